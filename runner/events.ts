@@ -1,0 +1,201 @@
+// The event stream: all that reporters, watch mode and the exit code read. Every event survives
+// JSON. File names are relative to the project's root and use forward slashes.
+import type { Comparison, Explanation } from "../assert/render/explanation.ts";
+
+/** A place in the source as it was typed. Lines and columns count from 1. */
+export interface Frame {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+  /** The function's name, if it has one. */
+  readonly name?: string;
+}
+
+/** Why a test, a hook, a file or the run failed. */
+export interface Failure {
+  /** What sort of fault it was. */
+  readonly kind:
+    | "assertion"
+    | "thrown"
+    | "uncaught"
+    | "rejection"
+    | "exit"
+    | "timeout"
+    | "interrupted"
+    | "crash"
+    | "load"
+    | "misuse";
+  /** What went wrong. It may span lines. */
+  readonly message: string;
+  /** The error's class or the assertion's name, such as `TypeError` or `t.is`. */
+  readonly name?: string;
+  /** The title of the hook in which a test failed, when that was not its body. */
+  readonly hook?: string;
+  /** The values of the assertion's parts. */
+  readonly explanation?: Explanation;
+  /** Two unequal values, to be shown as a diff. */
+  readonly comparison?: Comparison;
+  /** Further values, already drawn. */
+  readonly details?: readonly { readonly label: string; readonly text: string }[];
+  /** What to do about it. */
+  readonly hint?: string;
+  /** The user's own stack frames, innermost first. The first is the failure's place. */
+  readonly frames: readonly Frame[];
+  /** The source around the first frame. */
+  readonly excerpt?: { readonly firstLine: number; readonly lines: readonly string[] };
+}
+
+/** Text from `t.log` or from a standard stream. Stream text keeps its line ends. */
+export interface Output {
+  readonly stream: "log" | "stdout" | "stderr";
+  readonly text: string;
+}
+
+/**
+ * A test's verdict. `known-failure` is a `test.failing` that failed, `flaky` passed on a retry, and
+ * `not-run` never started because something else failed or the run was stopped.
+ */
+export type Outcome =
+  | "passed"
+  | "failed"
+  | "known-failure"
+  | "flaky"
+  | "skipped"
+  | "todo"
+  | "not-run";
+
+/** The run has found its files. */
+export interface RunStart {
+  readonly type: "run-start";
+  /** The version of the event stream's format. */
+  readonly format: 1;
+  readonly files: readonly string[];
+  /** Which share of the files this machine runs. `index` counts from 1. */
+  readonly shard?: Shard & {
+    /** Every file of the whole run, so that a merge can tell that none was left out. */
+    readonly allFiles: readonly string[];
+  };
+}
+
+/** One machine's share of a run. `index` counts from 1. */
+export interface Shard {
+  readonly index: number;
+  readonly total: number;
+}
+
+/** A file was handed to a worker. */
+export interface FileStart {
+  readonly type: "file-start";
+  readonly file: string;
+}
+
+/** A file has loaded. Each selected test gets exactly one `test-end`. */
+export interface TestsSelected {
+  readonly type: "tests-selected";
+  readonly file: string;
+  readonly titles: readonly string[];
+  /** How many of the file's tests `.only` left out. Absent when the file has no `.only`. */
+  readonly leftOutByOnly?: number;
+}
+
+/** A test has its verdict. That covers its `beforeEach` and `afterEach` hooks. */
+export interface TestEnd {
+  readonly type: "test-end";
+  readonly file: string;
+  readonly title: string;
+  readonly outcome: Outcome;
+  /** In milliseconds. */
+  readonly duration: number;
+  /** Why it failed. For a flaky test, why its earlier attempts did. */
+  readonly failures: readonly Failure[];
+  readonly output: readonly Output[];
+  /** Why the test was skipped or not run. */
+  readonly reason?: string;
+  /** The steps of a `Deno.test`, in the order in which they started. */
+  readonly steps?: readonly Step[];
+}
+
+/** A step of a `Deno.test`. A failed step fails its test, which lists the failure. */
+export interface Step {
+  /** The step's name, after those of the steps that hold it. */
+  readonly path: readonly string[];
+  readonly outcome: "passed" | "failed" | "skipped";
+  readonly duration: number;
+}
+
+/** A `before`, `after` or `after.always` hook failed or wrote something. Quiet passes send none. */
+export interface HookEnd {
+  readonly type: "hook-end";
+  readonly file: string;
+  readonly title: string;
+  /** Empty when the hook passed. */
+  readonly failures: readonly Failure[];
+  readonly output: readonly Output[];
+}
+
+/** Text that was written while no test owned it, or after its test had ended. */
+export interface StrayOutput extends Output {
+  readonly type: "output";
+  readonly file: string;
+  /** The title of the ended test that wrote it. */
+  readonly title?: string;
+}
+
+/** A fault that no running test can take. It fails the run. */
+export interface Fault {
+  readonly type: "fault";
+  /** Absent when the fault is the whole run's. */
+  readonly file?: string;
+  /** The title of the ended test or hook that started the work. */
+  readonly title?: string;
+  readonly failure: Failure;
+}
+
+/** Something that the user should know. It fails nothing. */
+export interface Notice {
+  readonly type: "notice";
+  readonly file?: string;
+  readonly message: string;
+}
+
+/** A file has ended, or was never started because the run stopped first. */
+export interface FileEnd {
+  readonly type: "file-end";
+  readonly file: string;
+  /** `passed` only when the file's worker said that it finished and nothing in it failed. */
+  readonly outcome: "passed" | "failed" | "not-run";
+  /** In milliseconds. */
+  readonly duration: number;
+  /** The project's files that it loaded, computed imports included. Only sent when asked for. */
+  readonly imports?: readonly string[];
+}
+
+/** The run is over. Always the last event. */
+export interface RunEnd {
+  readonly type: "run-end";
+  /** True when every file finished and nothing failed. The exit code is 0 exactly then. */
+  readonly passed: boolean;
+  /** How many tests had each outcome. */
+  readonly tests: Readonly<Record<Outcome, number>>;
+  /** How many `hook-end` events had failures. */
+  readonly failedHooks: number;
+  /** How many `fault` events there were. */
+  readonly faults: number;
+  /** In milliseconds. */
+  readonly duration: number;
+  /** What ended the run early. */
+  readonly stoppedBy?: "fail-fast" | "interrupt";
+}
+
+/** Anything that happens in a run. */
+export type RunEvent =
+  | RunStart
+  | FileStart
+  | TestsSelected
+  | TestEnd
+  | HookEnd
+  | StrayOutput
+  | Fault
+  | Notice
+  | FileEnd
+  | RunEnd;
