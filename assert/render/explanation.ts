@@ -1,0 +1,64 @@
+// What is known about a failure once its values have been turned into text. These shapes survive
+// JSON, so they can leave the worker that made them and be drawn elsewhere.
+
+/** The value of one part of an assertion. Offsets are UTF-16 units into `Explanation.source`. */
+export interface ExplainedValue {
+  /** Where the expression starts. */
+  readonly start: number;
+  /** Where the expression ends. */
+  readonly end: number;
+  /** The token that the value is drawn under. */
+  readonly anchor: number;
+  /** The value, on one line of bounded length. */
+  readonly text: string;
+}
+
+/** One side of a failed `==` or `===`. */
+export interface Operand {
+  /** The expression as it was typed. */
+  readonly source: string;
+  /** The value's type or class, such as `string` or `Cart`. */
+  readonly type: string;
+  /** The value, on one line of bounded length. */
+  readonly text: string;
+}
+
+/** Two unequal values, each cut down to the lines around their first difference. */
+export interface Comparison {
+  /** The value that the code produced, as lines joined by `\n`. */
+  readonly actual: string;
+  /** The value that was wanted, as lines joined by `\n`. */
+  readonly expected: string;
+  /** Where they first differ, such as `.items[2]` or `line 7, column 3`; absent at the top. */
+  readonly path?: string;
+  /** How they differ, when the two texts do not show it. */
+  readonly note?: string;
+}
+
+/** An `==` or `===` that was a whole argument of an assertion, and was false. */
+export interface FailedEquality {
+  /** The left side, taken to be the actual value. */
+  readonly left: Operand;
+  /** The right side, taken to be the expected value. */
+  readonly right: Operand;
+  /** Present for two strings, and for values whose one-line texts hide their difference. */
+  readonly comparison?: Comparison;
+}
+
+/** A failed assertion: its source and the values of its parts. */
+export interface Explanation {
+  /** The file's name as it should be shown. */
+  readonly file: string;
+  /** The line on which the call starts, from 1. */
+  readonly line: number;
+  /** The column at which the call starts, from 0. */
+  readonly column: number;
+  /** The whole call as it was typed. Line ends are `\n`. */
+  readonly source: string;
+  /** The white space that opens the call's first line. */
+  readonly indent: string;
+  /** The parts that were evaluated, in the order in which they produced their values. */
+  readonly values: readonly ExplainedValue[];
+  /** The failed equalities among the arguments. */
+  readonly equalities: readonly FailedEquality[];
+}
