@@ -1,0 +1,182 @@
+// The run-time side of the rewrite. Every worker loads this file, so it stays small and imports
+// nothing. Tests may replace any global or method, so what is needed is taken at load time, and
+// arrays are read by index.
+import type { Probe, Recording } from "./recording.ts";
+
+/**
+ * The non-enumerable global through which rewritten code reaches the recorder. It is a plain name
+ * because that needs no set-up in the file: it works in an import cycle, beside a local called
+ * `Symbol`, and after `globalThis` was replaced. The digit is the version of the protocol.
+ */
+export const RECORDER_NAME = "__avow1";
+
+/** A probe as it is stored: start, end, anchor, path, operator, literal, the engine's spelling. */
+export type StoredProbe = [number, number, number, string, string?, (0 | 1)?, string?];
+
+/** A site as it is stored, in JSON: file, line, column, source, indent, probes. */
+export type StoredSite = [string, number, number, string, string, StoredProbe[]];
+
+/**
+ * A call whose arguments are ready: its site, how many arguments it has, and a value for each
+ * probe. The recorder itself stands for the value of a part that was not evaluated.
+ */
+type Call = [site: string, count: number, ...values: unknown[]];
+
+/** What rewritten code calls. */
+interface Recorder {
+  /** The call that is under way, until it ends or is taken. */
+  pending: Call | undefined;
+  /** That call's last argument. */
+  last: unknown;
+  report: ((error: unknown, call: Call) => void) | undefined;
+  apply: typeof Reflect.apply;
+  enter(last: unknown, call: Call): unknown;
+  leave(result?: unknown): unknown;
+  /** `call` is still the bare site if an argument threw. Returns the error. */
+  fail(error: unknown, call: Call | string): unknown;
+}
+
+/**
+ * Returns the global recorder, making it first if need be. The `./instrument` export copies this
+ * function's text into its output, so it may refer to nothing outside itself.
+ */
+export function sharedRecorder(name: string): Recorder {
+  const { defineProperty, getOwnPropertyDescriptor } = Object;
+  const found = getOwnPropertyDescriptor(globalThis, name);
+  if (found) return found.value;
+  const { parse } = JSON;
+
+  // Two kinds of message quote the running code, and so would show the rewrite: the engine's
+  // "x is not a function", and the one that node:assert makes up for a bare `assert(value)`.
+  function restoreMessage(error: unknown, call: Call | string): void {
+    const own = (key: string) => getOwnPropertyDescriptor(error, key)?.value;
+    const message = own("message");
+    const site = (): StoredSite => parse(typeof call === "string" ? call : call[0]);
+    let restored = message;
+    if (typeof call === "string") {
+      restored = message.replace(/\b__+av(\d+)(_\d+)?\b/g, (_: string, index: number) => {
+        const stored = site();
+        const probe = stored[5][index];
+        return probe[6] ?? stored[3].slice(probe[0], probe[1]);
+      });
+    } else if (call[1] === 1 && own("generatedMessage") && own("operator") === "==") {
+      const opening = "The expression evaluated to a falsy value:\n\n";
+      if (/^(The expression evaluated to a falsy value:\n\n( .*\n)+|\S+ == true)$/.test(message)) {
+        const stored = site();
+        restored = `${opening}  ${stored[3].split(`\n${stored[4]}`).join("\n  ")}\n`;
+      }
+    }
+    if (restored === message) return;
+    const target = error as Error;
+    const stack = target.stack;
+    target.message = restored;
+    target.stack = stack?.replace(message, () => restored);
+  }
+
+  const recorder: Recorder = {
+    pending: undefined,
+    last: undefined,
+    report: undefined,
+    apply: Reflect.apply,
+    enter(last, call) {
+      recorder.pending = call;
+      return recorder.last = last;
+    },
+    leave(result) {
+      recorder.pending = recorder.last = undefined;
+      return result;
+    },
+    fail(error, call) {
+      recorder.pending = recorder.last = undefined;
+      try {
+        restoreMessage(error, call);
+      } catch { /* Anything can be thrown, and it goes on as it is. */ }
+      try {
+        if (typeof call !== "string") recorder.report?.(error, call);
+      } catch { /* A fault in reporting must not take the failure's place. */ }
+      return error;
+    },
+  };
+  defineProperty(globalThis, name, { value: recorder });
+  return recorder;
+}
+
+const recorder = sharedRecorder(RECORDER_NAME);
+const { parse } = JSON;
+const { is } = Object;
+
+/**
+ * Calls `onFailure` whenever a rewritten call throws, just before that very error goes on. It is
+ * not called when an argument throws, and what it throws is dropped. The last listener wins.
+ */
+export function installRecorder(onFailure: (error: unknown, recording: Recording) => void): void {
+  recorder.report = (error, call) => onFailure(error, decode(call));
+}
+
+/**
+ * Gives an assert function the recording of the rewritten call that is calling it, once. Call it
+ * first thing, and pass the arguments that the function received: if they are not those of the
+ * rewritten call, then that call went to some other function and nothing is handed out.
+ *
+ * The result is a lazy handle, so a pass costs one small object. `site` and `values` are getters
+ * on its prototype: read them only on failure, and do not spread or clone the handle. It stays
+ * valid after the call has ended.
+ */
+export function takeRecording(args?: ArrayLike<unknown>): Recording | undefined {
+  const call = recorder.pending;
+  if (call === undefined || call[1] === 0) return undefined;
+  if (args && (args.length !== call[1] || !is(args[args.length - 1], recorder.last))) {
+    return undefined;
+  }
+  recorder.pending = undefined;
+  return new LazyRecording(call);
+}
+
+class LazyRecording implements Recording {
+  #call: Call;
+  #decoded: Recording | undefined;
+
+  constructor(call: Call) {
+    this.#call = call;
+  }
+
+  get site(): Recording["site"] {
+    return (this.#decoded ??= decode(this.#call)).site;
+  }
+
+  get values(): Recording["values"] {
+    return (this.#decoded ??= decode(this.#call)).values;
+  }
+}
+
+/** Probes are stored in the order in which they produce their values. */
+function decode(call: Call): Recording {
+  const stored: StoredSite = parse(call[0]);
+  const probes: Probe[] = [];
+  const values: { probe: Probe; value: unknown }[] = [];
+  for (let index = 0; index < stored[5].length; index++) {
+    const { 0: start, 1: end, 2: anchor, 3: path, 4: operator, 5: literal } = stored[5][index];
+    const probe = probes[index] = {
+      start,
+      end,
+      anchor,
+      argument: firstNumber(path),
+      path,
+      ...operator ? { operator } : undefined,
+      ...literal ? { literal: true } : undefined,
+    };
+    const value = call[index + 2];
+    if (value !== recorder) values[values.length] = { probe, value };
+  }
+  const { 0: file, 1: line, 2: column, 3: source, 4: indent } = stored;
+  return { site: { file, line, column, source, indent, probes }, values };
+}
+
+function firstNumber(path: string): number {
+  let digits = "";
+  for (let index = 0; index < path.length; index++) {
+    if (path[index] >= "0" && path[index] <= "9") digits += path[index];
+    else if (digits) break;
+  }
+  return +digits;
+}
