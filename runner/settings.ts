@@ -31,6 +31,10 @@ export interface Settings {
   readonly files?: readonly string[];
   /** The extensions of test files, without dots. */
   readonly extensions: readonly string[];
+  /** The runner that the project was laid out for. It decides where their conventions disagree. */
+  readonly conventions?: "ava" | "deno";
+  /** Absolute paths of folders that hold compiled copies of the tests, and are not searched. */
+  readonly buildFolders?: readonly string[];
   /** Files, folders, globs and `file:3,8-12` from the command line, with absolute paths. */
   readonly paths: readonly string[];
   readonly match: readonly string[];

@@ -1,0 +1,42 @@
+// Finds a project's root and reads the files that mark it.
+import { dirname, join } from "node:path";
+import { readJsonObject, statOf } from "./json_file.ts";
+
+/** A deno.json, deno.jsonc or package.json. */
+export interface Manifest {
+  readonly path: string;
+  readonly folder: string;
+  readonly json: Readonly<Record<string, unknown>>;
+}
+
+/** A folder and those above it, nearest first. */
+export function ancestorsOf(folder: string): string[] {
+  const parent = dirname(folder);
+  return parent === folder ? [folder] : [folder, ...ancestorsOf(parent)];
+}
+
+/** The nearest folder with a manifest, looking no higher than the repository. Else `cwd` itself. */
+export function findRoot(cwd: string): string {
+  for (const folder of ancestorsOf(cwd)) {
+    const has = (name: string): boolean => statOf(join(folder, name)) !== undefined;
+    if (["deno.json", "deno.jsonc", "package.json"].some(has)) return folder;
+    if (has(".git")) break;
+  }
+  return cwd;
+}
+
+/** The folder's deno.json, or else its deno.jsonc. */
+export function denoManifest(folder: string): Manifest | undefined {
+  return manifest(folder, "deno.json") ?? manifest(folder, "deno.jsonc");
+}
+
+/** The folder's package.json. */
+export function packageManifest(folder: string): Manifest | undefined {
+  return manifest(folder, "package.json");
+}
+
+function manifest(folder: string, name: string): Manifest | undefined {
+  const path = join(folder, name);
+  const json = readJsonObject(path);
+  return json && { path, folder, json };
+}

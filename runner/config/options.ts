@@ -1,0 +1,95 @@
+// The options that programs give to `run`, which are also the keys of the config.
+
+/**
+ * What a run may be told. Each option overrides the config key of the same name. Relative paths
+ * start at `cwd`, except in `files` and `require`, where they start at the project's root.
+ */
+export interface RunOptions {
+  /** Where the search for the project's root starts. The default is the working directory. */
+  readonly cwd?: string;
+  /** Files, folders and globs to run. `file:3,8-12` runs the tests on those lines. */
+  readonly paths?: readonly string[];
+  /** A module or a JSON file to read in place of the project's config. */
+  readonly config?: string;
+  /** Arguments that tests find in `process.argv` and `Deno.args`. */
+  readonly argv?: readonly string[];
+  /** Globs that say which files are tests. Exclusions (`!glob`) alone narrow the defaults. */
+  readonly files?: readonly string[];
+  /** The extensions of test files, without dots. Of an object, only the keys count. */
+  readonly extensions?: readonly string[] | Readonly<Record<string, unknown>>;
+  /** Runs only tests whose titles match. `*` stands for anything, and a leading `!` negates. */
+  readonly match?: string | readonly string[];
+  /** How many files run at once. The default, and the meaning of 0, is one for each core. */
+  readonly concurrency?: number;
+  /** Runs one file, and one test, at a time. */
+  readonly serial?: boolean;
+  /** Starts no more tests after the first failure. */
+  readonly failFast?: boolean;
+  /** Whether a test that asserts nothing fails. The default is true. */
+  readonly failWithoutAssertions?: boolean;
+  /** How long a file may go without progress: milliseconds, or text like `"2m"`. 0 is no limit. */
+  readonly timeout?: number | string;
+  /** How many more times a failed test is tried. One that then passes is reported as flaky. */
+  readonly retry?: number;
+  /** What each file gets afresh. The default is `"worker"`. */
+  readonly isolate?: "worker" | "process" | "modules";
+  /** AVA's way to choose: `false` means `isolate: "process"`. */
+  readonly workerThreads?: boolean;
+  /** Whether `.only` may stand. The default is true outside CI. */
+  readonly allowOnly?: boolean;
+  /** Records snapshots anew. */
+  readonly updateSnapshots?: boolean;
+  /** One folder for all snapshots, which mirrors the project's tree. */
+  readonly snapshotDir?: string;
+  /** Variables to set for the tests. */
+  readonly environmentVariables?: Readonly<Record<string, string>>;
+  /** Modules to load before each file. In `[module, ...args]`, its function is given `args`. */
+  readonly require?: string | readonly (string | readonly [string, ...unknown[]])[];
+  /** Flags for Node, added to those of the config. */
+  readonly nodeArguments?: readonly string[];
+  /** More calls that get a diagram, such as `"check(value, [message])"`. */
+  readonly signatures?: readonly string[];
+  /** Whether compiled files are kept between runs. The default is true. */
+  readonly cache?: boolean;
+  /** Whether tests should believe that their output takes colour. */
+  readonly color?: boolean;
+  /** This machine's share of the files, as `"2/5"` or as an object. It counts from 1. */
+  readonly shard?: string | { readonly index: number; readonly total: number };
+  /** The JSON report of an earlier run, by whose durations the shards are balanced. */
+  readonly timings?: string;
+  /** Whether the variables of a CI service choose the shard. The default is true. */
+  readonly utilizeParallelBuilds?: boolean;
+  /** Orders the test files. It is given absolute paths. */
+  readonly sortTestFiles?: (left: string, right: string) => number;
+  /** Measures coverage. Text names the folder for the reports, which is otherwise `coverage`. */
+  readonly coverage?: boolean | string;
+}
+
+/** The formats of `--reporter`. */
+export type ReporterName = "tap" | "junit" | "json" | "github";
+
+/** A report to write. */
+export interface ReporterChoice {
+  readonly name: ReporterName;
+  /** An absolute path. Absent means the standard output. */
+  readonly file?: string;
+}
+
+/** How results are shown. */
+export interface ReportChoices {
+  readonly reporters: readonly ReporterChoice[];
+  readonly verbose: boolean;
+  /** Undefined leaves it to whether the output is a terminal. */
+  readonly color: boolean | undefined;
+}
+
+/** The options of a run, with those that only the command line acts on. */
+export interface CommandOptions extends RunOptions {
+  /** Each is `name` or `name=file`. */
+  readonly reporters?: string | readonly string[];
+  readonly tap?: boolean;
+  readonly verbose?: boolean;
+}
+
+/** Environment variables. */
+export type Environment = Readonly<Record<string, string | undefined>>;

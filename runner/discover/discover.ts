@@ -1,0 +1,109 @@
+// Decides which files a run has, and in what order.
+import type { Settings, TestFile } from "../settings.ts";
+import { UsageError } from "../usage_error.ts";
+import { compareNaturally } from "./names.ts";
+import { type Found, type Search, searchOf } from "./search.ts";
+import { refusalOf, selectorOf } from "./selectors.ts";
+import { shareOf } from "./shard.ts";
+
+/** The files of a run. */
+export interface Discovery {
+  /** This machine's files. Only a shard can have none. */
+  readonly files: TestFile[];
+  /** The names of the files of all shards. */
+  readonly allFiles: string[];
+  /** What the user should know about files that were passed over. */
+  readonly notices: string[];
+}
+
+type Picked = Found & Pick<TestFile, "lines">;
+
+/** Finds the test files. Throws a `UsageError` when there are none, or a path leads to none. */
+export async function discover(settings: Settings): Promise<Discovery> {
+  const { sortTestFiles, shard } = settings;
+  const notices: string[] = [];
+  const files = distinct(await pick(settings, notices))
+    .sort((a, b) => compareNaturally(a.name, b.name));
+  if (sortTestFiles) files.sort((a, b) => sortTestFiles(a.path, b.path));
+  return {
+    files: shard ? shareOf(files, shard, settings.timings) : files,
+    allFiles: files.map(({ name }) => name),
+    notices: [...new Set(notices)],
+  };
+}
+
+async function pick(settings: Settings, notices: string[]): Promise<Picked[]> {
+  const { root, paths } = settings;
+  const wanted = paths.filter((path) => !path.startsWith("!"));
+  const named: Picked[] = [];
+  const searched: Picked[] = [];
+  const refusals: string[] = [];
+  let search: Search | undefined;
+  for (const path of wanted.length > 0 ? wanted : [root]) {
+    const { file, folder, matches, lines } = await selectorOf(path, root);
+    if (file) {
+      // A shell's `test/*` brings helpers along, and they must not spoil the run.
+      const refusal = refusalOf(file, settings);
+      if (refusal) refusals.push(`${file.name} is not run as a test: ${refusal}.`);
+      else named.push({ ...file, lines });
+      continue;
+    }
+    search ??= await searchOf(settings, notices);
+    const found = search(folder).filter((file) => path === root || matches(file.path));
+    if (found.length === 0) throw new UsageError(nothingFound(path, settings, notices));
+    for (const file of found) searched.push({ ...file, lines });
+  }
+  notices.push(...refusals);
+
+  let picked = [...named, ...await withoutCompiledCopies(searched, settings, notices)];
+  if (picked.length === 0) throw new UsageError(refusals.join("\n"));
+  for (const path of paths.filter((path) => path.startsWith("!"))) {
+    const { matches } = await selectorOf(path.slice(1), root);
+    picked = picked.filter((file) => !matches(file.path));
+    if (picked.length === 0) throw new UsageError(`No test file is left after ${path}.`);
+  }
+  return picked;
+}
+
+async function withoutCompiledCopies(
+  files: Picked[],
+  settings: Settings,
+  notices: string[],
+): Promise<Picked[]> {
+  const has = (pattern: RegExp): boolean => files.some(({ name }) => pattern.test(name));
+  if (!has(/\.[cm]?tsx?$/) || !has(/\.[cm]?jsx?$/)) return files;
+  return (await import("./compiled_copies.ts")).withoutCopies(files, settings, notices);
+}
+
+/** One entry for each file, by its own path rather than a link's, with all the lines asked for. */
+function distinct(picked: readonly Picked[]): TestFile[] {
+  const byFile = new Map<string, Picked>();
+  for (const file of picked) {
+    const earlier = byFile.get(file.realPath);
+    const lines = earlier ? earlier.lines && file.lines?.concat(earlier.lines) : file.lines;
+    byFile.set(file.realPath, {
+      ...earlier && file.path !== file.realPath ? earlier : file,
+      lines,
+    });
+  }
+  return [...byFile.values()].map(({ path, name, lines }) =>
+    lines ? { path, name, lines: [...new Set(lines)].sort((a, b) => a - b) } : { path, name }
+  );
+}
+
+function nothingFound(place: string, settings: Settings, notices: readonly string[]): string {
+  const { files = [], extensions, conventions } = settings;
+  const defaults =
+    "*.test.*, *.spec.*, *_test.*, test-*, test.* and files under test/, tests/ or __tests__/";
+  const patterns = files.every((glob) => glob.startsWith("!")) ? [defaults, ...files] : files;
+  return [
+    `No test files were found in ${place}.`,
+    `Looked for: ${patterns.join(", ")}`,
+    `With the extensions: ${extensions.join(", ")}`,
+    `Left out: helpers, fixtures, node_modules, names that start with _ or a dot${
+      conventions === "deno" ? ", and what deno.json excludes" : ""
+    }`,
+    ...notices,
+    'Name a file to run it, set "files" in the config, or start with `avow init`.',
+  ].join("\n");
+}

@@ -1,0 +1,27 @@
+// Globs from the config and the command line. Only a real one pays for loading picomatch.
+import { isWithin } from "./names.ts";
+
+/** Tells whether a name, with forward slashes, matches. */
+export type Matcher = (name: string) => boolean;
+
+const MAGIC = /[*?[\]{}()|\\]/;
+
+/** Whether the text may mean more than one path. */
+export function isGlob(text: string): boolean {
+  return MAGIC.test(text);
+}
+
+/** The folders at the start of a glob that stand for themselves. */
+export function baseOf(glob: string): string {
+  const parts = glob.split("/");
+  const firstMagic = parts.findIndex(isGlob);
+  return parts.slice(0, firstMagic === -1 ? undefined : firstMagic).join("/");
+}
+
+/** Matches what the glob names and, with `inside`, all that is in a folder which it names. */
+export async function matcherOf(glob: string, inside: boolean): Promise<Matcher> {
+  if (!isGlob(glob)) return (name) => isWithin(name, glob);
+  const { default: picomatch } = await import("picomatch");
+  const matches: Matcher = picomatch(inside ? [glob, `${glob}/**`] : glob, { nocase: true });
+  return (name) => isWithin(name, glob) || matches(name);
+}

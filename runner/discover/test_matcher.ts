@@ -1,0 +1,38 @@
+// Which names are tests, by the default patterns or by the config's `files`.
+import { isAbsolute, posix } from "node:path";
+import type { Settings } from "../settings.ts";
+import { baseOf, matcherOf } from "./globs.ts";
+import { defaultMatch, hasExtension, isUnderscoredHelper, nameOf } from "./names.ts";
+
+/** The project's rule for test files. */
+export interface TestMatcher {
+  /** Why the file is a test: a pattern names it, or it merely stands in a place for tests. */
+  readonly match: (name: string) => "name" | "place" | undefined;
+  /** The names of the folders or files at which a search starts. */
+  readonly bases: readonly string[];
+  /** Whether a pattern reaches for hidden files or folders below its base. */
+  readonly hidden: boolean;
+}
+
+/** Builds the rule from the settings. */
+export async function testMatcherOf(settings: Settings): Promise<TestMatcher> {
+  const { root, files = [], extensions, conventions } = settings;
+  const tidy = (glob: string): string =>
+    posix.normalize(isAbsolute(glob) ? nameOf(root, glob) : glob).replace(/^\.\/?$|\/$/, "");
+  const isExclusion = (glob: string): boolean => glob.startsWith("!") && !glob.startsWith("!(");
+  const globs = files.filter((glob) => !isExclusion(glob)).map(tidy);
+  const wanted = await Promise.all(globs.map((glob) => matcherOf(glob, false)));
+  const unwanted = await Promise.all(
+    files.filter(isExclusion).map((glob) => matcherOf(tidy(glob.slice(1)), true)),
+  );
+  return {
+    match(name): "name" | "place" | undefined {
+      if (!hasExtension(name, extensions) || isUnderscoredHelper(name, conventions)) return;
+      if (unwanted.some((matches) => matches(name))) return;
+      if (wanted.length === 0) return defaultMatch(name, conventions);
+      return wanted.some((matches) => matches(name)) ? "name" : undefined;
+    },
+    bases: globs.length === 0 ? [""] : [...new Set(globs.map(baseOf))],
+    hidden: globs.some((glob) => /[/{,]\.\w/.test(glob.slice(baseOf(glob).length))),
+  };
+}
