@@ -12,3 +12,6 @@ export type {
   ChainWords,
   OptionChain,
 } from "./option_types.ts";
+export { phrasal } from "./phrasal.ts";
+export type { PhraseElement, PhraseOptions, PhraseSpec } from "./phrase_types.ts";
+export { proxy } from "./proxy.ts";
