@@ -18,7 +18,7 @@ export interface MergeOptions {
 export async function mergeCommand({ files, report }: MergeOptions): Promise<number> {
   if (files.length === 0) {
     throw new UsageError(
-      "Name the shards' JSON reports, as in: avow merge shard-1.json shard-2.json",
+      "Name the shards' JSON reports, as in: avow merge 1.jsonl 2.jsonl",
     );
   }
   const shards = files.map(readShardReport).sort((a, b) => shardOf(a).index - shardOf(b).index);

@@ -20,6 +20,7 @@ export interface Look {
 /** The look of reports that programs read. */
 export const PLAIN_LOOK: Look = { paint: plain, columns: 100 };
 
+const DIFF_STYLES = { actual: "red", expected: "green", note: "dim" } as const;
 const INDENT = "    ";
 /** A minified file is one long line, which would bury the report. */
 const LONGEST_SOURCE_LINE = 240;
@@ -62,7 +63,8 @@ export function drawFailures(failures: readonly Failure[], file: string | undefi
 }
 
 /** What went wrong, led by the error's class and by how it escaped. */
-export function headline({ kind, name, message }: Failure): string[] {
+export function headline({ kind, name, message: given }: Failure): string[] {
+  const message = given.replace(/^[\r\n]+/, "").trimEnd();
   const isError = kind !== "assertion" && name !== undefined && !message.startsWith(name);
   const text = isError ? (message === "" ? name : `${name}: ${message}`) : message;
   if (kind === "uncaught" && !/^uncaught/i.test(text)) return printableLines(`Uncaught ${text}`);
@@ -85,17 +87,9 @@ export function drawDiagram({ explanation }: Failure, { columns }: Look): Paragr
 
 /** The difference between two values, under its legend. Empty when there is none. */
 export function drawDiff({ comparison }: Failure, { paint }: Look): Paragraph {
-  const rows = comparison ? drawComparison(comparison) : [];
-  const lines = rows.map(({ kind, text }) => {
-    const line = printable(text);
-    if (kind === "actual") return paint("red", `- ${line}`);
-    if (kind === "expected") return paint("green", `+ ${line}`);
-    return kind === "note" ? paint("dim", `  ${line}`) : `  ${line}`;
-  });
-  if (!rows.some(({ kind }) => kind === "actual" || kind === "expected")) return lines;
-  const legend = paint("dim", "Difference (") + paint("red", "- actual") + paint("dim", ", ") +
-    paint("green", "+ expected") + paint("dim", "):");
-  return [legend, ...lines];
+  return (comparison ? drawComparison(comparison) : []).map(({ kind, text }) =>
+    kind === "same" ? printable(text) : paint(DIFF_STYLES[kind], printable(text))
+  );
 }
 
 function describe(failure: Failure, file: string | undefined, look: Look): Paragraph[] {

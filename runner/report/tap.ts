@@ -28,17 +28,16 @@ export function tap(writeTap: Write, writeConsole: Write): Format {
     return (prefixes.get(file ?? "") ?? "") + printable(title);
   }
 
-  function point(kind: keyof typeof totals, title: string, reason?: string): void {
+  function point(kind: keyof typeof totals, title: string, reason?: string, yaml = ""): void {
     totals[kind]++;
     const status = kind === "fail" || kind === "todo" ? "not ok" : "ok";
     const directive = kind === "skip" || kind === "todo" ? ` # ${kind.toUpperCase()}` : "";
     const why = directive && reason ? ` ${escape(printable(reason))}` : "";
-    write(`${status} ${++points} - ${escape(title)}${directive}${why}\n`);
+    write(`${status} ${++points} - ${escape(title)}${directive}${why}\n${yaml}`);
   }
 
   function fail(title: string, failures: readonly Failure[], file: string | undefined): void {
-    point("fail", title);
-    if (failures.length > 0) write(diagnostics(failures, file));
+    point("fail", title, undefined, failures.length > 0 ? diagnostics(failures, file) : "");
   }
 
   /** Comments start with a word of ours, since parsers give meaning to some, such as `Subtest`. */

@@ -12,7 +12,7 @@ export type Problem = TestEnd | HookEnd | Fault;
 
 /** The paint of a report without colour. */
 export const plain: Paint = (_style, text) => text;
-const colored: Paint = (style, text) => `\x1b[${STYLES[style]}m${text}\x1b[0m`;
+const colored: Paint = (style, text) => text && `\x1b[${STYLES[style]}m${text}\x1b[0m`;
 
 // Controls, line and direction marks, and what neither UTF-8 nor XML can hold.
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu;
@@ -42,7 +42,7 @@ function expandTabs(line: string): string {
 /** Breaks what CI would obey: `::` at the start of a line, and `##[` or `##vso[` anywhere. */
 export function withoutCommands(text: string): string {
   if (!text.includes("::") && !text.includes("##")) return text;
-  return text.replace(/^((?:[^\S\n]|\p{Cf})*)::/gmu, "$1\\::").replace(/(##(?:vso)?)\[/g, "$1\\[");
+  return text.replace(/^([\p{Zs}\p{Cf}]*)::/gmu, "$1\\::").replace(/(##(?:vso)?)\[/g, "$1\\[");
 }
 
 /** Calls `visit` with each line of output. A line that was written in pieces is whole again. */
