@@ -1,0 +1,94 @@
+// One file from source to runnable JavaScript: one parse, assertions rewritten, types removed.
+import { Edits } from "./edits.ts";
+import { lower, type LowerOptions } from "./lower.ts";
+import { rewrite, type RewriteOptions } from "./rewrite.ts";
+import { type Survey, survey } from "./scopes.ts";
+import type { SourceMap } from "./source_map.ts";
+import { type Parsed, parseSource } from "./syntax.ts";
+
+export { SourceError } from "./source_error.ts";
+export type { SourceMap };
+
+/** How to compile. `filename` is absolute, and its extension picks the language. */
+export interface CompileOptions extends LowerOptions, RewriteOptions {
+  /** Whether to rewrite assertions. If not, only types are removed. */
+  readonly assertions: boolean;
+  /** By default the extension decides, and failing that the syntax. */
+  readonly commonjs?: boolean;
+  /** Replacements for the specifiers of static imports and re-exports. */
+  readonly alias?: Readonly<Record<string, string>>;
+}
+
+/** A compiled file. */
+export interface Compiled {
+  /** JavaScript that needs `assert/recorder.ts` to have been loaded. It has no byte-order mark. */
+  readonly code: string;
+  /** Leads to the source as typed, under the name `filename`. Absent if nothing was changed. */
+  readonly map: SourceMap | undefined;
+  readonly format: "module" | "commonjs";
+  /** The specifiers of the static imports and re-exports in `code`, so with aliases applied. */
+  readonly imports: string[];
+}
+
+/** Compiles a file. Throws a `SourceError` for a syntax error or a source past the limits. */
+export function compile(source: string, options: CompileOptions): Compiled {
+  const parsed = parseSource(source, options.filename, options.commonjs);
+  const edits = new Edits(parsed.text, parsed.lines);
+  let found: Survey | undefined;
+  const surveyed = () => found ??= survey(parsed.program);
+  const commonjs = options.commonjs ?? isCommonJs(parsed, options.filename, surveyed);
+  const format = commonjs ? "commonjs" : "module";
+  const imports = applyAliases(parsed, edits, options.alias ?? {});
+  if (options.assertions) rewrite(parsed, surveyed(), edits, options);
+  const edited = edits.apply();
+  const map = { version: 3 as const, sources: [options.filename], names: [] };
+
+  if (parsed.language === "js") {
+    const mappings = edits.isEmpty ? undefined : edits.mappings();
+    return { code: edited, map: mappings ? { ...map, mappings } : undefined, format, imports };
+  }
+  const { code, ...mapped } = lower(edited, edits, parsed.language, commonjs, options);
+  return { code, map: { ...map, ...mapped }, format, imports: importsLeft(code, imports) };
+}
+
+function isCommonJs({ module, text }: Parsed, filename: string, surveyed: () => Survey): boolean {
+  if (/\.(cjs|mjs|mts)$/.test(filename)) return filename.endsWith(".cjs");
+  if (filename.endsWith(".cts")) return !hasValueImportOrExport(module);
+  if (!/\b(require|module|exports|__dirname|__filename)\b|\bexport\s*=/.test(text)) return false;
+  if (hasValueImportOrExport(module) || module.importMetas.length > 0) return false;
+  return surveyed().usesCommonJs;
+}
+
+function hasValueImportOrExport({ staticImports, staticExports }: Parsed["module"]): boolean {
+  return [...staticImports, ...staticExports].some(({ entries }) =>
+    entries.length === 0 || entries.some((entry) => !entry.isType)
+  );
+}
+
+/** Replaces specifiers, and returns all of them as they then stand. */
+function applyAliases(parsed: Parsed, edits: Edits, alias: Record<string, string>): string[] {
+  const { staticImports, staticExports } = parsed.module;
+  // The module record leaves out `export {} from "x"`.
+  const requests: { start: number; end: number; value: string }[] = /export\s*\{\s*\}\s*from/
+      .test(parsed.text)
+    ? parsed.program.body.flatMap((node: Parsed["program"]) => node.source ?? [])
+    : [...staticImports, ...staticExports.flatMap(({ entries }) => entries)]
+      .flatMap(({ moduleRequest }) => moduleRequest ?? []);
+  const specifiers = new Set<string>();
+  const byPlace = new Map(requests.map((request) => [request.start, request]));
+  for (const request of [...byPlace.values()].sort((a, b) => a.start - b.start)) {
+    const replaced = Object.hasOwn(alias, request.value);
+    if (replaced) edits.replace(request, JSON.stringify(alias[request.value]));
+    specifiers.add(replaced ? alias[request.value] : request.value);
+  }
+  return [...specifiers];
+}
+
+/** The transformer prints each import on one line. It drops those of types, and JSX may add one. */
+function importsLeft(code: string, written: string[]): string[] {
+  const printed = code.matchAll(/^(?:import |(?:import|export) .*? from )("(?:[^"\\\n]|\\.)*")/gm);
+  const left = new Set(Array.from(printed, (match) => match[1]));
+  const added = [...left].filter((literal) => /^"[^\\]*\/jsx-(dev-)?runtime"$/.test(literal));
+  const kept = written.filter((specifier) => left.has(JSON.stringify(specifier)));
+  return [...new Set([...kept, ...added.map((literal) => literal.slice(1, -1))])];
+}

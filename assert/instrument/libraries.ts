@@ -1,0 +1,107 @@
+// What is known about assertion libraries: which calls get a diagram, and how imports lead to them.
+//
+// A value is known by a dotted name, whatever the file calls it. `assert.ok` is the `ok` of
+// node:assert or of a library like it, `t.is` is the runner's, and `std.assertEquals` is from
+// @std/assert. Names that start with `#` are steps on the way, such as a module or `test` itself.
+
+const ONE = "(value, [message])";
+const TWO = "(actual, expected, [message])";
+
+function declare(object: string, members: string, parameters: string): string[] {
+  return members.split(" ").map((member) => `${object}.${member}${parameters}`);
+}
+
+/**
+ * The calls that get a diagram. Every argument is recorded except one called `message`. Assertions
+ * about what a function throws are absent, because a diagram of a function tells nothing.
+ */
+export const SIGNATURES: readonly string[] = [
+  ...declare("t", "assert truthy falsy true false", ONE),
+  ...declare("t", "is not deepEqual notDeepEqual like regex notRegex", TWO),
+  `assert${ONE}`,
+  ...declare("assert", "ok notOk true false", ONE),
+  "assert.ifError(value)",
+  ...declare("assert", "equal strictEqual deepEqual deepStrictEqual partialDeepStrictEqual", TWO),
+  ...declare("assert", "notEqual notStrictEqual notDeepEqual notDeepStrictEqual", TWO),
+  ...declare("assert", "match doesNotMatch propEqual notPropEqual", TWO),
+  ...declare("std", "assert assertFalse assertExists", ONE),
+  ...declare("std", "assertEquals assertNotEquals assertStrictEquals assertNotStrictEquals", TWO),
+  ...declare("std", "assertGreater assertGreaterOrEqual assertLess assertLessOrEqual", TWO),
+  ...declare("std", "assertMatch assertNotMatch assertStringIncludes assertArrayIncludes", TWO),
+  ...declare("std", "assertInstanceOf assertNotInstanceOf assertObjectMatch", TWO),
+  "std.assertAlmostEquals(actual, expected, [tolerance], [message])",
+  "std.assertIsError(error, [type], [includes], [message])",
+  `expect${ONE}`,
+];
+
+/** The start of the name of anything that is imported from a module that is not listed here. */
+export const FOREIGN = "#foreign";
+
+const MODULES: [RegExp, string][] = [
+  [/^((node:)?assert(\/strict)?|power-assert)$/, "assert"],
+  [/^ava$/, "#test"],
+  [/^@avow\/test(\/mod\.[jt]s)?$/, "#avow"],
+  [/^@avow\/test\/assert(\/mod\.[jt]s)?$/, "#avow/assert"],
+  [/^@std\/(assert(\/|$)|testing\/asserts)/, "std"],
+  [/^@std\/expect(\/|$)/, "#expect"],
+  [/^empower$/, "#empower"],
+  [/^node:test$/, "#node:test"],
+  [/^vitest$/, "#vitest"],
+  [/^qunit$/, "#qunit"],
+];
+
+/** The name of a module, by any of the specifiers that registries and CDNs give it. */
+export function moduleName(specifier: string): string {
+  const bare = specifier
+    .replace(/^https:\/\/deno\.land\/std(@[^/]*)?\//, "@std/")
+    .replace(/^https:\/\/jsr\.io\/(@[^/]+\/[^/]+)\/[^/]+/, "$1")
+    .replace(/^(jsr:|npm:|https:\/\/esm\.sh\/(jsr\/)?)\/?/, "")
+    .replace(/^@jsr\/([^/]+?)__/, "@$1/")
+    .replace(/^(@?[^@]+)@[^/]*/, "$1");
+  return MODULES.find(([pattern]) => pattern.test(bare))?.[1] ?? FOREIGN;
+}
+
+/** The name of a global variable. */
+export function globalName(name: string): string | undefined {
+  return name === "QUnit" ? "#qunit" : undefined;
+}
+
+/** The name of a member of a known value. */
+export function memberName(object: string, member: string): string | undefined {
+  switch (object) {
+    case "assert":
+      return member === "default" || member === "strict" ? "assert" : `assert.${member}`;
+    case "#avow":
+    case "#test":
+      if (member === "assert" && object === "#avow") return "assert";
+      if (member === "ExecutionContext") return "#context";
+      return member === "meta" ? undefined : "#test";
+    case "#avow/assert":
+      if (member === "empower") return "#empower";
+      return member === "assert" ? "assert" : memberName("assert", member);
+    case "#empower":
+      return member === "default" ? object : undefined;
+    case "#expect":
+    case "#vitest":
+      return member === "expect" || member === "assert" ? member : undefined;
+    case "#node:test":
+    case "#qunit":
+      return object;
+    case "#node:test/t":
+      return member === "assert" ? "assert" : member === "test" ? "#node:test" : undefined;
+    default:
+      return `${object}.${member}`;
+  }
+}
+
+/** The name of what a known function returns. */
+export function resultName(callee: string): string | undefined {
+  return callee === "#empower" || callee === "assert.customize" ? "assert" : undefined;
+}
+
+/** The name of the first argument that a known function passes to its callback. */
+export function callbackParameterName(callee: string): string | undefined {
+  if (callee === "#test" || callee === "#avow" || callee === "t.try") return "t";
+  if (callee === "#node:test") return "#node:test/t";
+  return callee === "#qunit" ? "assert" : undefined;
+}

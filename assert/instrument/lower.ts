@@ -1,0 +1,52 @@
+// Turns TypeScript and JSX into JavaScript.
+import { type JsxOptions, transformSync } from "oxc-transform";
+import type { Edits } from "./edits.ts";
+import { appendHelpers } from "./helpers.ts";
+import { Lines } from "./lines.ts";
+import { SourceError } from "./source_error.ts";
+import { describe, firstError, type Language, offsetOf } from "./syntax.ts";
+
+/** The compiler options that change what TypeScript and JSX mean. */
+export interface LowerOptions {
+  readonly filename: string;
+  /** By default `React.createElement`, as in Deno, unless the file has a `@jsxImportSource`. */
+  readonly jsx?: JsxOptions;
+  /** TypeScript's `experimentalDecorators`. */
+  readonly legacyDecorators?: boolean;
+  /** Keeps imports that are not marked `type`, even if they are unused. */
+  readonly verbatimModuleSyntax?: boolean;
+}
+
+/** Lowers the text that `edits` produced. The mappings point into the source before the edits. */
+export function lower(
+  edited: string,
+  edits: Edits,
+  language: Language,
+  commonjs: boolean,
+  options: LowerOptions,
+): { code: string; mappings: string; names: string[] } {
+  const result = transformSync(options.filename, edited, {
+    lang: language,
+    sourceType: commonjs ? "commonjs" : "module",
+    sourcemap: true,
+    // Node 20 and 22 lack `using`, the only syntax that is newer than this.
+    target: edited.includes("using") ? "es2025" : undefined,
+    jsx: options.jsx ?? { runtime: edited.includes("@jsxImportSource") ? "automatic" : "classic" },
+    typescript: { onlyRemoveTypeImports: options.verbatimModuleSyntax },
+    decorator: { legacy: options.legacyDecorators },
+    helpers: { mode: "External" as never },
+  });
+  const error = firstError(result.errors);
+  if (error) {
+    const { line, column } = new Lines(edited).locate(offsetOf(error));
+    const position = { line, column: edits.sourceColumn(line, column) };
+    throw new SourceError(describe(error), options.filename, position);
+  }
+  // The transformer marks a file as a module when it removes the last import of a type.
+  const code = commonjs ? result.code.replace(/^export \{\};\n$(?![^])/m, "") : result.code;
+  return {
+    code: appendHelpers(code, Object.keys(result.helpersUsed)),
+    mappings: edits.remap(result.map?.mappings ?? ""),
+    names: result.map?.names ?? [],
+  };
+}

@@ -1,0 +1,127 @@
+// Rewrites assertions in place. With R for the recorder, the statement `t.is(a.b, c);` becomes
+//
+//   {let s='[site]',v0,v1,v2;try{
+//     R.leave(t.is((v1=(v0=a).b), R.enter((v2=c),s=[s,2,v0,v1,v2])));
+//   }catch(e){throw R.fail(e,s)}}
+//
+// on the same line. The call stays where it was, so its receiver and its stack are as typed. The
+// values sit in local variables, so loops, recursion and interleaved awaits cannot mix them.
+import { RECORDER_NAME } from "../recorder.ts";
+import { type Assertion, Assertions } from "./assertions.ts";
+import { Bindings } from "./bindings.ts";
+import type { Edits } from "./edits.ts";
+import { FOREIGN, moduleName } from "./libraries.ts";
+import { placeProbes } from "./probes.ts";
+import type { Survey } from "./scopes.ts";
+import { siteLiteral } from "./site.ts";
+import { type Node, type Parsed, unwrap } from "./syntax.ts";
+
+/** An assertion with more characters than this runs as typed. */
+export const MAX_ASSERTION_LENGTH = 64 * 1024;
+
+/** How to rewrite. */
+export interface RewriteOptions {
+  /** The file's name in diagrams. */
+  readonly displayName: string;
+  /** More calls that get a diagram. */
+  readonly signatures?: readonly string[];
+  /** What a specifier stands for, where an import map gives a library another name. */
+  readonly resolve?: (specifier: string) => string | undefined;
+  /** The expression that gives the recorder. It must start with a name. */
+  readonly recorder?: string;
+}
+
+/** Adds the edits that rewrite a file's assertions, and returns how many there are. */
+export function rewrite(
+  parsed: Parsed,
+  survey: Survey,
+  edits: Edits,
+  options: RewriteOptions,
+): number {
+  const { text } = parsed;
+  if (text.includes(RECORDER_NAME) && survey.calls.some(({ node }) => isRecorderCall(node))) {
+    return 0;
+  }
+  const bindings = new Bindings(survey, (specifier) => {
+    const name = moduleName(specifier);
+    return name === FOREIGN ? moduleName(options.resolve?.(specifier) ?? "") : name;
+  });
+  const assertions = new Assertions(bindings, options.signatures);
+  const recorder = options.recorder ?? RECORDER_NAME;
+  let prefix = "__av";
+  while (new RegExp(`${prefix}(\\d|[sret](_|\\b))`).test(text)) prefix = `_${prefix}`;
+  /** The variables of calls that cannot be put in a block, by the function that declares them. */
+  const hoisted = new Map<Node, string[]>();
+  const arrowsWithBlocks = new Set<Node>();
+  let count = 0;
+
+  function rewriteOne({ call, recorded, last, chained }: Assertion): void {
+    const { node, statement, owner } = call;
+    const inPlace = !statement && call.suspends;
+    if (inPlace && arrowsWithBlocks.has(owner)) return;
+    const suffix = inPlace ? `_${count}` : "";
+    const site = `${prefix}s${suffix}`;
+    const error = `${prefix}e`;
+    const variable = (index: number) => prefix + index + suffix;
+    const handler = `}catch(${error}){throw ${recorder}.fail(${error},${site})}`;
+    count++;
+
+    let opening;
+    let frame: (setUp: string) => string;
+    if (inPlace) {
+      [opening] = edits.wrap(node, "", "))");
+      frame = (setUp) => `${recorder}.leave((${setUp},`;
+      guardCallee(node.callee, `${prefix}t${suffix}`, handler);
+    } else if (!statement) {
+      [opening] = edits.wrap(node, "", `${handler}})())`);
+      frame = (setUp) => `${recorder}.leave((()=>{let ${setUp};try{return `;
+    } else {
+      const isArrow = statement.type === "ArrowFunctionExpression";
+      if (isArrow) arrowsWithBlocks.add(statement);
+      [opening] = edits.wrap(isArrow ? statement.body : statement, "", `${handler}}`);
+      frame = (setUp) => `{let ${setUp};try{${isArrow ? "return " : ""}`;
+      edits.wrap(node, `${recorder}.leave(`, ")");
+    }
+    const [, closing] = edits.wrap(last, `${recorder}.enter(`, "");
+    const parts = placeProbes(text, edits, recorded, variable);
+    const variables = parts.map((_, index) => variable(index));
+    const setUp = parts.flatMap(({ conditional }, index) =>
+      conditional ? [`${variables[index]}=${recorder}`] : inPlace ? [] : [variables[index]]
+    );
+    const literal = siteLiteral(parsed, options.displayName, node, parts);
+    opening.text = frame([`${site}=${literal}`, ...setUp].join());
+    closing.text = `,${site}=[${[site, chained ? 0 : node.arguments.length, ...variables]}])`;
+    if (inPlace) {
+      if (!hoisted.has(owner)) hoisted.set(owner, []);
+      hoisted.get(owner)!.push(site, `${prefix}t${suffix}`, ...variables);
+    }
+  }
+
+  // In `const ok = t.is(await a, b)` there is no room for a block, and a function around the call
+  // would change what `await` waits for. So a function goes around the callee alone.
+  function guardCallee(callee: Node, receiver: string, handler: string): void {
+    const target = unwrap(callee);
+    const isMethod = target.type === "MemberExpression";
+    const guard = `((f,t)=>(...a)=>{try{return ${recorder}.apply(f,t,a)${handler}})(`;
+    edits.wrap(callee, guard, isMethod ? `,${receiver})` : ")");
+    if (isMethod) edits.wrap(target.object, `(${receiver}=`, ")");
+  }
+
+  for (const call of survey.calls) {
+    const assertion = assertions.match(call);
+    if (assertion && call.node.end - call.node.start <= MAX_ASSERTION_LENGTH) rewriteOne(assertion);
+  }
+  for (const [owner, variables] of hoisted) {
+    const declaration = `var ${variables};`;
+    if (owner.type === "Program") edits.insert(owner.body.at(-1).end, `;${declaration}`);
+    else if (!owner.expression) edits.insert(owner.body.end - 1, `;${declaration}`);
+    else edits.wrapOutside(owner.body, `{${declaration}return `, "}");
+  }
+  return count;
+}
+
+/** Whether the file was rewritten before, by another of our tools. */
+function isRecorderCall({ callee }: Node): boolean {
+  const object: Node | undefined = callee.object?.callee ?? callee.object;
+  return callee.property?.name === "enter" && Boolean(object?.name?.startsWith(RECORDER_NAME));
+}

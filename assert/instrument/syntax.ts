@@ -1,0 +1,160 @@
+// Parsing, and the few things that every pass needs to know about the tree.
+import { type EcmaScriptModule, type OxcError, parseSync, visitorKeys } from "oxc-parser";
+import { findExcessDepth, MAX_SOURCE_LENGTH } from "./limits.ts";
+import { Lines } from "./lines.ts";
+import { SourceError } from "./source_error.ts";
+
+/** An ESTree node. The passes switch on `type` and read the fields that it implies. */
+export interface Node {
+  readonly type: string;
+  readonly start: number;
+  readonly end: number;
+  // deno-lint-ignore no-explicit-any
+  readonly [field: string]: any;
+}
+
+/** The grammars that a file's extension can select. */
+export type Language = "js" | "jsx" | "ts" | "tsx";
+
+/** A parsed file. */
+export interface Parsed {
+  /** The source without its byte-order mark. All offsets point into this. */
+  readonly text: string;
+  readonly language: Language;
+  readonly lines: Lines;
+  readonly module: EcmaScriptModule;
+  /** The tree, which is built on first use. */
+  readonly program: Node;
+}
+
+/** Parses a file. Throws a {@link SourceError} for a syntax error or a source past the limits. */
+export function parseSource(source: string, filename: string, commonjs?: boolean): Parsed {
+  const text = source[0] === "\ufeff" ? source.slice(1) : source;
+  if (text.length > MAX_SOURCE_LENGTH) {
+    throw new SourceError(
+      `The file has ${text.length} characters, and the limit is ${MAX_SOURCE_LENGTH}. ` +
+        "Move its data to a file that is read at run time.",
+      filename,
+      { line: 0, column: 0 },
+    );
+  }
+  const lines = new Lines(text);
+  const excess = findExcessDepth(text);
+  if (excess !== -1) {
+    throw new SourceError(
+      "The code nests too deeply: the limit is about 400 brackets, or 1600 operators in one " +
+        "expression. Split it into several statements.",
+      filename,
+      lines.locate(excess),
+    );
+  }
+  const language = languageOf(filename);
+  const attempt = (sourceType: "module" | "commonjs" | "unambiguous") =>
+    parseSync(filename, text, {
+      lang: language,
+      sourceType,
+      // For the other languages the transformer makes these checks.
+      showSemanticErrors: language === "js",
+    });
+  const isModule = commonjs === false || /\.m[jt]s$/.test(filename);
+  let result = attempt(isModule ? "module" : "unambiguous");
+  const error = firstError(result.errors);
+  if (error) {
+    // Only CommonJS may `return` at the top level.
+    if (!isModule && !result.module.hasModuleSyntax) result = attempt("commonjs");
+    if (firstError(result.errors)) {
+      throw new SourceError(describe(error), filename, lines.locate(offsetOf(error)));
+    }
+  }
+  return {
+    text,
+    language,
+    lines,
+    module: result.module,
+    get program() {
+      return result.program as unknown as Node;
+    },
+  };
+}
+
+function languageOf(filename: string): Language {
+  return (/\.[cm]?(tsx?|jsx)$/.exec(filename)?.[1] ?? "js") as Language;
+}
+
+/** The first diagnostic that is more than a warning. */
+export function firstError<T extends { severity: string }>(errors: T[]): T | undefined {
+  return errors.find((error) => error.severity === "Error");
+}
+
+/** A diagnostic as one plain line. */
+export function describe(error: Pick<OxcError, "message" | "helpMessage">): string {
+  const { message, helpMessage } = error;
+  return helpMessage ? `${message.replace(/\.$/, "")}. ${helpMessage}` : message;
+}
+
+/** Where a diagnostic points. Of two labels, the later is the fault and the earlier its cause. */
+export function offsetOf(error: Pick<OxcError, "labels">): number {
+  return Math.max(0, ...error.labels.map((label) => label.start));
+}
+
+const TRANSPARENT = new Set([
+  "ParenthesizedExpression",
+  "TSAsExpression",
+  "TSInstantiationExpression",
+  "TSNonNullExpression",
+  "TSSatisfiesExpression",
+  "TSTypeAssertion",
+]);
+
+/** The expression inside any parentheses and type syntax. */
+export function unwrap(node: Node): Node {
+  while (TRANSPARENT.has(node.type)) node = node.expression;
+  return node;
+}
+
+/** Whether the node is a function that has a body. */
+export function isFunction({ type }: Node): boolean {
+  return type === "ArrowFunctionExpression" || type === "FunctionExpression" ||
+    type === "FunctionDeclaration";
+}
+
+/** The name of a member or a property, if it can be told without running anything. */
+export function keyOf(node: Node): string | undefined {
+  const key: Node = node.property ?? node.key;
+  if (key.type === "Identifier") return node.computed ? undefined : key.name;
+  return stringOf(key);
+}
+
+/** The value of a string literal, or of a template that has no expressions. */
+export function stringOf(node: Node | undefined): string | undefined {
+  if (node?.type === "TemplateLiteral" && node.quasis.length === 1) {
+    return node.quasis[0].value.cooked;
+  }
+  return node?.type === "Literal" && typeof node.value === "string" ? node.value : undefined;
+}
+
+const TYPE_FIELDS = /^(typeAnnotation|typeArguments|typeParameters|returnType|superTypeArguments)$/;
+const fieldsByType = new Map<string, string[]>();
+
+/** Visits a node's children in the order of the source, leaving out type annotations. */
+export function forEachChild(node: Node, visit: (child: Node) => void): void {
+  let fields = fieldsByType.get(node.type);
+  if (!fields) {
+    fields = (visitorKeys[node.type] ?? []).filter((field) => !TYPE_FIELDS.test(field));
+    fieldsByType.set(node.type, fields);
+  }
+  for (let index = 0; index < fields.length; index++) {
+    const child = node[fields[index]];
+    if (!child) continue;
+    if (!Array.isArray(child)) visit(child);
+    else for (let at = 0; at < child.length; at++) if (child[at]) visit(child[at]);
+  }
+}
+
+const GAP = /[\s)]+|\/\/.*|\/\*[^]*?\*\//y;
+
+/** The offset of the next token, past white space, comments and closing parentheses. */
+export function nextToken(text: string, from: number): number {
+  for (GAP.lastIndex = from; GAP.test(text);) from = GAP.lastIndex;
+  return from;
+}
