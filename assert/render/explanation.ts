@@ -35,7 +35,7 @@ export interface Comparison {
   readonly note?: string;
 }
 
-/** An `==` or `===` that was a whole argument of an assertion, and was false. */
+/** An `==` or `===` within an assertion that was false. */
 export interface FailedEquality {
   /** The left side, taken to be the actual value. */
   readonly left: Operand;
@@ -59,6 +59,6 @@ export interface Explanation {
   readonly indent: string;
   /** The parts that were evaluated, in the order in which they produced their values. */
   readonly values: readonly ExplainedValue[];
-  /** The failed equalities among the arguments. */
+  /** The equalities that were false, from left to right. */
   readonly equalities: readonly FailedEquality[];
 }

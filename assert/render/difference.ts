@@ -1,0 +1,193 @@
+// Finds the first place at which two values differ. This only guides a report: the verdict was the
+// assertion's, which may have used other rules and may have called getters.
+import { brief, keyText, type Step } from "./print.ts";
+import { ABSENT, GETTER, isObject, type Shape, shapeOf } from "./shape.ts";
+import { noteOnCharacters } from "./text.ts";
+
+const { getPrototypeOf } = Reflect;
+const { is } = Object;
+
+const MOST_VALUES = 5_000_000;
+const DEEPEST = 500;
+/** Remembering pairs guards against cycles and shared parts; near the top it only costs time. */
+const SHALLOWEST_REMEMBERED = 3;
+
+/** One level on the way to a difference. */
+export interface Level {
+  /** The step as source text, such as `.name` or `[2]`. */
+  readonly label: string;
+  readonly actual: { readonly parent: object; readonly step: Step };
+  readonly expected: { readonly parent: object; readonly step: Step };
+}
+
+/** The innermost values that differ, and the way to them from the outside. */
+export interface Difference {
+  readonly levels: Level[];
+  readonly actual: unknown;
+  readonly expected: unknown;
+  /** How they differ, when their texts would not say. */
+  readonly note?: string;
+}
+
+/** What a search found, and what it could not look at. */
+export interface Search {
+  difference?: Difference;
+  sawGetter: boolean;
+  gaveUp: boolean;
+}
+
+interface State extends Search {
+  visits: number;
+  readonly pairs: Map<object, Set<object>>;
+}
+
+/** A difference in one child, and that child's position on each side. */
+interface Found {
+  readonly difference: Difference;
+  readonly label: string;
+  readonly actual: Step;
+  readonly expected: Step;
+}
+
+function leaf(actual: unknown, expected: unknown, note?: string): Difference {
+  return { levels: [], actual, expected, note };
+}
+
+function noteOnPrimitives(a: unknown, b: unknown): string | undefined {
+  if (typeof a === "string" && typeof b === "string") return noteOnCharacters(a, b);
+  if (typeof a === "function" && typeof b === "function") {
+    return "They are two different functions.";
+  }
+  if (typeof a === "symbol" && typeof b === "symbol" && a.description === b.description) {
+    return "They are two different symbols with the same description.";
+  }
+  return undefined;
+}
+
+function noteOnPrototypes(a: object, b: object, x: Shape, y: Shape): string | undefined {
+  if (getPrototypeOf(a) === null) return "Only the actual object has a null prototype.";
+  if (getPrototypeOf(b) === null) return "Only the expected object has a null prototype.";
+  if (x.name !== y.name) return undefined;
+  return `They have different prototypes, though both are called ${x.name || "nothing"}.`;
+}
+
+function compare(a: unknown, b: unknown, depth: number, state: State): Difference | undefined {
+  if (a === GETTER || b === GETTER) {
+    state.sawGetter = true;
+    if (a !== ABSENT && b !== ABSENT) return undefined;
+  }
+  if (is(a, b)) return undefined;
+  if (!isObject(a) || !isObject(b)) return leaf(a, b, noteOnPrimitives(a, b));
+  if (depth > DEEPEST) return void (state.gaveUp = true);
+  if (depth < SHALLOWEST_REMEMBERED) return compareObjects(a, b, depth + 1, state);
+  const partners = state.pairs.get(a) ?? new Set();
+  if (partners.has(b)) return undefined;
+  state.pairs.set(a, partners.add(b));
+  const difference = compareObjects(a, b, depth + 1, state);
+  if (difference) partners.delete(b);
+  return difference;
+}
+
+function compareObjects(a: object, b: object, depth: number, state: State): Difference | undefined {
+  const x = shapeOf(a);
+  const y = shapeOf(b);
+  if (x.kind !== y.kind || x.name !== y.name) return leaf(a, b, noteOnPrototypes(a, b, x, y));
+  if (x.summary !== y.summary) return leaf(a, b);
+  if (x.kind === "opaque") return leaf(a, b, `They are two different ${x.name} objects.`);
+  const found = (x.kind === "list" ? compareItems : compareMembers)(x, y, depth, state) ??
+    compareFields(x, y, depth, state);
+  if (found) {
+    found.difference.levels.unshift({
+      label: found.label,
+      actual: { parent: a, step: found.actual },
+      expected: { parent: b, step: found.expected },
+    });
+    return found.difference;
+  }
+  if (getPrototypeOf(a) === getPrototypeOf(b)) return undefined;
+  return leaf(a, b, noteOnPrototypes(a, b, x, y));
+}
+
+function isSpent(state: State): boolean {
+  return ++state.visits > MOST_VALUES && (state.gaveUp = true);
+}
+
+function compareItems(x: Shape, y: Shape, depth: number, state: State): Found | undefined {
+  const shared = Math.min(x.size, y.size);
+  for (let index = 0; index <= shared && !isSpent(state); index++) {
+    const a = index < x.size ? x.item(index) : ABSENT;
+    const b = index < y.size ? y.item(index) : ABSENT;
+    const isEnd = index === shared && x.size !== y.size;
+    const difference = isEnd ? leaf(a, b) : compare(a, b, depth, state);
+    if (difference) {
+      return { difference, label: `[${index}]`, actual: { index }, expected: { index } };
+    }
+  }
+  return undefined;
+}
+
+/** Pairs the members of two sets or maps, by identity where it can and otherwise by contents. */
+function compareMembers(x: Shape, y: Shape, depth: number, state: State): Found | undefined {
+  if (x.size + y.size === 0) return undefined;
+  const isMap = x.kind === "map";
+  const part = (shape: Shape, index: number, half: number) =>
+    isMap ? (shape.item(index) as unknown[])[half] : shape.item(index);
+  const found = (difference: Difference, key: unknown, index: number, other = index): Found => ({
+    difference,
+    label: `.${isMap ? "get" : "has"}(${brief(key)})`,
+    actual: { index },
+    expected: { index: other },
+  });
+  // Collections that were filled in the same order need no index for the part that they share.
+  let first = 0;
+  while (first < x.size && first < y.size && is(part(x, first, 0), part(y, first, 0))) first++;
+  const unpaired = new Map<unknown, number>();
+  for (let index = first; index < y.size; index++) unpaired.set(part(y, index, 0), index);
+
+  const takePartner = (key: unknown): number | undefined => {
+    const exact = unpaired.get(key);
+    if (unpaired.delete(key) || !isObject(key)) return exact;
+    for (const [candidate, index] of unpaired) {
+      if (!isSpent(state) && compare(key, candidate, depth, state)) continue;
+      unpaired.delete(candidate);
+      return index;
+    }
+    return undefined;
+  };
+  for (let index = 0; index < x.size; index++) {
+    if (isSpent(state)) return undefined;
+    const key = part(x, index, 0);
+    const partner = index < first ? index : takePartner(key);
+    if (partner === undefined) return found(leaf(key, ABSENT), key, index);
+    const difference = isMap && compare(part(x, index, 1), part(y, partner, 1), depth, state);
+    if (difference) return found(difference, key, index, partner);
+  }
+  for (const [key, index] of unpaired) return found(leaf(ABSENT, key), key, index);
+  return undefined;
+}
+
+function compareFields(x: Shape, y: Shape, depth: number, state: State): Found | undefined {
+  const isAligned = x.keys.length === y.keys.length &&
+    x.keys.every((key, at) => key === y.keys[at]);
+  const [inX, inY] = isAligned ? [] : [new Set(x.keys), new Set(y.keys)];
+  const keys = inX ? [...x.keys, ...y.keys.filter((key) => !inX.has(key))] : x.keys;
+  for (const key of keys) {
+    if (isSpent(state)) break;
+    const a = inX?.has(key) === false ? ABSENT : x.field(key);
+    const b = inY?.has(key) === false ? ABSENT : y.field(key);
+    const difference = compare(a, b, depth, state);
+    if (!difference) continue;
+    const text = keyText(key);
+    const step = { key, index: (a === ABSENT ? y : x).keys.indexOf(key) };
+    const label = text[0] === '"' ? `[${text}]` : text[0] === "[" ? text : `.${text}`;
+    return { difference, label, actual: step, expected: step };
+  }
+  return undefined;
+}
+
+/** Looks for the first difference, with a bounded amount of work. */
+export function findDifference(actual: unknown, expected: unknown): Search {
+  const state: State = { sawGetter: false, gaveUp: false, visits: 0, pairs: new Map() };
+  const difference = compare(actual, expected, 0, state);
+  return { difference, sawGetter: state.sawGetter, gaveUp: state.gaveUp };
+}
