@@ -21,8 +21,6 @@ export interface Anatomy {
   readonly length: number;
   /** Its own enumerable keys, without those of items and facts. */
   readonly keys: readonly (string | symbol)[];
-  /** Keys under which this runtime happens to keep a body that cannot be read otherwise. */
-  readonly internalKeys: readonly symbol[];
   /** Whether iterating it shows more of it. */
   readonly iterable: boolean;
 }
@@ -71,10 +69,17 @@ export function dissect(value: Indexable): Anatomy {
     bytes,
     length: tag === "String" && facts.length > 0 ? 0 : length,
     keys: isPlatform || symbols.length === 0 ? names : [...names, ...symbols],
-    internalKeys: tag === "Request" || tag === "Response" ? symbols : NONE,
     iterable: !bytes && !isArray(value) && tag !== "Arguments" && tag !== "String" &&
       typeof value[ITERATOR] === "function",
   };
+}
+
+/** Whether an object holds something that can be read only by waiting for it. */
+export function isSealed(value: Indexable, { tag, facts }: Anatomy): boolean {
+  if (tag === "Promise") return true;
+  if (facts.length === 0) return false;
+  if (tag === "Blob" || tag === "File") return value.size !== 0;
+  return (tag === "Request" || tag === "Response") && isObject(value.body);
 }
 
 /** Starts iterating an object whose anatomy is `iterable`. */

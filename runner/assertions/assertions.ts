@@ -87,12 +87,21 @@ function not(ledger: Ledger, actual: unknown, expected: unknown, message?: strin
   return conclude(ledger, "t.not", differ, "The values are the same.", actual, message);
 }
 
+const SEALED = "A promise, a blob, or a request or response with a body equals only itself. " +
+  "Await what it holds, and compare that.";
+
+/** Ends an assertion that needs two values to be deeply equal. */
+function compare(ledger: Ledger, complaint: Complaint, actual: unknown, expected: unknown): true {
+  let hint: string | undefined;
+  if (isDeepEqual(actual, expected, () => hint = SEALED)) return pass(ledger);
+  throw ledger.fail({ ...complaint, compared: { actual, expected }, hint });
+}
+
 function deepEqual(ledger: Ledger, actual: unknown, expected: unknown, message?: string): true {
   const assertion = "t.deepEqual";
   checkMessage(ledger, assertion, message);
-  if (isDeepEqual(actual, expected)) return pass(ledger);
   const reason = "The values are not deeply equal.";
-  throw ledger.fail({ assertion, reason, message, compared: { actual, expected } });
+  return compare(ledger, { assertion, reason, message }, actual, expected);
 }
 
 function notDeepEqual(ledger: Ledger, actual: unknown, expected: unknown, message?: string): true {
@@ -112,14 +121,8 @@ function like(ledger: Ledger, actual: unknown, selector: unknown, message?: stri
     const hint = "List the properties to compare, or compare whole values with t.deepEqual().";
     throw ledger.fail(misuse(assertion, reason, selector, hint));
   }
-  if (isDeepEqual(selected.part, selector)) return pass(ledger);
-  const compared = { actual: selected.part, expected: selector };
-  throw ledger.fail({
-    assertion,
-    reason: "The value is not like the selector.",
-    message,
-    compared,
-  });
+  const reason = "The value is not like the selector.";
+  return compare(ledger, { assertion, reason, message }, selected.part, selector);
 }
 
 function checkMatch(

@@ -1,5 +1,5 @@
 // Deep equality and the selection behind `t.like`. Both keep their own stack, so depth is no limit.
-import { type Anatomy, dissect, iterate } from "./anatomy.ts";
+import { type Anatomy, dissect, isSealed, iterate } from "./anatomy.ts";
 import { type Indexable, original } from "./basics.ts";
 
 const { is, isArray, isEnumerable, Map, Set } = original;
@@ -7,8 +7,11 @@ const { is, isArray, isEnumerable, Map, Set } = original;
 /** Yields the pairs of parts that still need comparing, and returns whether all else is equal. */
 type Comparison = Generator<readonly [unknown, unknown], boolean, void>;
 
-/** Whether two values have the same structure and content. */
-export function isDeepEqual(actual: unknown, expected: unknown): boolean {
+/**
+ * Whether two values have the same structure and content. Content that cannot be read now, such as
+ * a blob's, is never assumed to be equal; `onSealed` is called when that decides the verdict.
+ */
+export function isDeepEqual(actual: unknown, expected: unknown, onSealed?: () => void): boolean {
   if (is(actual, expected)) return true;
   const stack: { left: object; right: object; rest: Comparison; cyclesBefore: number }[] = [];
   // Each open object and its counterpart: a cycle must close at the same place on both sides.
@@ -27,7 +30,7 @@ export function isDeepEqual(actual: unknown, expected: unknown): boolean {
     if (proven.get(left) === right) return true;
     openLeft.set(left, right);
     openRight.add(right);
-    stack.push({ left, right, rest: compare(left, right), cyclesBefore: cycles });
+    stack.push({ left, right, rest: compare(left, right, onSealed), cyclesBefore: cycles });
     return true;
   }
 
@@ -53,10 +56,14 @@ function hasContent(value: unknown): value is Indexable {
   return typeof value === "object" && value !== null;
 }
 
-function* compare(left: Indexable, right: Indexable): Comparison {
+function* compare(left: Indexable, right: Indexable, onSealed?: () => void): Comparison {
   const ours = dissect(left);
   const theirs = dissect(right);
   if (!haveSameOutline(ours, theirs)) return false;
+  if (isSealed(left, ours) || isSealed(right, theirs)) {
+    onSealed?.();
+    return false;
+  }
 
   for (let index = 0; index < ours.facts.length; index++) {
     const a = ours.facts[index][1], b = theirs.facts[index][1];
@@ -66,7 +73,7 @@ function* compare(left: Indexable, right: Indexable): Comparison {
     const a = left[index], b = right[index];
     if (!is(a, b)) yield [a, b];
   }
-  for (const key of ours.keys.concat(ours.internalKeys)) {
+  for (const key of ours.keys) {
     if (!isEnumerable(right, key)) return false;
     const a = left[key], b = right[key];
     if (!is(a, b)) yield [a, b];
@@ -90,7 +97,7 @@ function haveSameOutline(ours: Anatomy, theirs: Anatomy): boolean {
   const sameKind = ours.tag === theirs.tag
     ? ours.className === theirs.className
     : ours.tag === "Arguments" && theirs.tag === "Array";
-  return sameKind && ours.tag !== "Promise" &&
+  return sameKind &&
     ours.length === theirs.length &&
     ours.keys.length === theirs.keys.length &&
     ours.facts.length === theirs.facts.length &&

@@ -83,7 +83,7 @@ export interface Assertions {
     <Actual>(
       actual: Actual,
       message?: string,
-    ): actual is Actual & (false | 0 | 0n | "" | null | undefined);
+    ): actual is Exclude<Actual, object> & (false | 0 | 0n | "" | null | undefined);
     skip(actual: unknown, message?: string): void;
   };
 

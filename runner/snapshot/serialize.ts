@@ -17,8 +17,8 @@ const SELF_TAGGED = new Set(
   (`AbortController AbortSignal Arguments Array ArrayBuffer BigInt BigInt64Array BigUint64Array
     Blob Boolean DOMException DataView Date File Float16Array Float32Array Float64Array FormData
     Headers Int16Array Int32Array Int8Array Map Number Object Promise RegExp Request Response Set
-    SharedArrayBuffer String Symbol URL URLSearchParams Uint16Array Uint32Array Uint8Array
-    Uint8ClampedArray WeakMap WeakRef WeakSet`).split(/\s+/),
+    SharedArrayBuffer String Symbol TextDecoder URL URLPattern URLSearchParams Uint16Array
+    Uint32Array Uint8Array Uint8ClampedArray WeakMap WeakRef WeakSet`).split(/\s+/),
 );
 
 /** Text to append, or a value to write in its place. `null` starts a new line. */
@@ -50,6 +50,7 @@ export function serialize(root: unknown): string {
     // What a promise holds cannot be read, and its keys are the runtime's.
     if (anatomy.tag === "Promise") return void (text += head);
     const { facts, keys, length, iterable } = anatomy;
+    if (typeof value === "function" && keys.length === 0) return void (text += head);
     if (facts.length === 1 && keys.length + length === 0 && !iterable && !isObject(facts[0][1])) {
       return void (text += `${head}(${primitive(facts[0][1])})`);
     }
