@@ -48,7 +48,8 @@ function insert(text: string, section: string, entry: string): string {
   const added = `${lineAt(1)}${section}: {${lineAt(2)}${entry}${lineAt(1)}}`;
   const tail = text.slice(last, close);
   const hasComma = blankComments(`${tail}0`).includes(",");
-  const at = last + tail.trimEnd().length;
+  // `trimEnd` would take the last byte of a comment's "à" for a space.
+  const at = last + tail.replace(/[ \t\r\n]+$/, "").length;
   const closing = isOneLine || text.slice(at, close).includes("\n") ? "" : lineEnd;
   return text.slice(0, last) + (hasComma || last === top + 1 ? "" : ",") + text.slice(last, at) +
     added + (hasComma ? "," : "") + closing + text.slice(at);

@@ -137,9 +137,9 @@ function extensionsOf({ extensions = EXTENSIONS, typescript }: Config): string[]
 /** What the command line sends to the standard output displaces what the config sends there. */
 function reporterChoices(options: CommandOptions, config: Config): string[] {
   const listed = listOf(options.reporters ?? config.reporters);
-  const toFiles = listed.filter((choice) => choice.includes("="));
-  if (options.tap) return ["tap", ...options.reporters ? listed : toFiles];
-  const displaced = options.reporters !== undefined && toFiles.length < listed.length;
+  const beside = listed.filter((choice) => choice.includes("=") || choice === "github");
+  if (options.tap) return ["tap", ...options.reporters ? listed : beside];
+  const displaced = options.reporters !== undefined && beside.length < listed.length;
   return [...config.tap && options.tap !== false && !displaced ? ["tap"] : [], ...listed];
 }
 

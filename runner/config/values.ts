@@ -47,25 +47,14 @@ export function parseShard(value: unknown): Shard | undefined {
     : undefined;
 }
 
-/** Reads reporters as `name` or `name=file`, and refuses two that would write to one place. */
+/** Reads reporters as `name` or `name=file`. A file's path starts at `folder`. */
 export function parseReporters(choices: readonly string[], folder: string): ReporterChoice[] {
-  const reporters = [...new Set(choices)].map((choice): ReporterChoice => {
+  return [...new Set(choices)].map((choice) => {
     const name = choice.split("=")[0] as ReporterName;
     return name === choice
       ? { name }
       : { name, file: resolve(folder, choice.slice(name.length + 1)) };
   });
-  for (const [index, { name, file }] of reporters.entries()) {
-    const rival = reporters.slice(0, index).find((other) => other.file === file);
-    if (!rival) continue;
-    throw new UsageError(
-      `The ${rival.name} and ${name} reporters would both write to ${
-        file ?? "the standard output"
-      }. ` +
-        `Give one a file of its own, as in --reporter ${name}=FILE.`,
-    );
-  }
-  return reporters;
 }
 
 /** A single value or a list, as a list. */

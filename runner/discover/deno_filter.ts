@@ -61,9 +61,10 @@ export function denoFilterOf(root: string): DenoFilter {
     },
     allows(path): boolean {
       const over = rulesOver(path);
-      const { rules, name = "" } = over.findLast(({ rules }) => rules.include) ?? {};
+      // A workspace's `include` does not reach into its members.
+      const { rules, name = "" } = over.at(-1) ?? {};
       const last = rules?.include?.findLast(({ expression }) => expression.test(name));
-      return !excludes(over) && (rules === undefined || last?.negated === false);
+      return !excludes(over) && (rules?.include === undefined || last?.negated === false);
     },
     lists: (path) =>
       rulesOver(path).some(({ rules, name }) => rules.include?.some(({ text }) => text === name)),

@@ -9,9 +9,11 @@ const AVA_ROOT_FILE = /^((src|source)\/)?test\.[^./]+$/i;
 const AVA_PLACE = /(^|\/)((tests?|__tests__)\/|test-[^/]*$)/i;
 const AVA_HELPER =
   /(^|\/)(tests?\/(.*\/)?(helper|fixture)s?|__tests__\/(.*\/)?__(helper|fixture)s?__)\//i;
-const DENO_SUFFIX = /_test\.[^./]+$/;
 const DENO_NAME = /(^|[/._])test\.[^./]+$/;
 const UNDERSCORED = /(^|\/)_[^/]*$/;
+
+/** The ending that only Deno gives its tests. */
+export const DENO_SUFFIX = /_test\.[^./]+$/;
 
 /** The name of the file at an absolute path. */
 export function nameOf(root: string, path: string): string {

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { readText } from "../config/json_file.ts";
 import type { Settings } from "../settings.ts";
 import { denoFilterOf } from "./deno_filter.ts";
-import { hasExtension, isWithin, nameOf } from "./names.ts";
+import { DENO_SUFFIX, hasExtension, isWithin, nameOf } from "./names.ts";
 import { testMatcherOf } from "./test_matcher.ts";
 import { walk } from "./walk.ts";
 
@@ -30,7 +30,9 @@ export async function searchOf(settings: Settings, notices: string[]): Promise<S
   const matcher = await testMatcherOf(settings);
   const deno = denoFilterOf(root);
   const builds = (settings.buildFolders ?? []).map((folder) => nameOf(root, folder));
-  const skipped = [...SKIPPED_AT_ROOT, ...builds];
+  // `deno test` also looks where AVA does not, and its `_test` files must not be lost there.
+  const roams = conventions === "deno" && matcher.byDefault;
+  const skipped = roams ? builds : [...SKIPPED_AT_ROOT, ...builds];
 
   function isTest(path: string, name: string): boolean {
     const match = matcher.match(name);
@@ -50,11 +52,14 @@ export async function searchOf(settings: Settings, notices: string[]): Promise<S
     );
     for (const base of new Set(bases)) {
       walk(resolve(root, base), {
-        hidden: matcher.hidden,
+        hidden: matcher.hidden || roams,
         enters: (path) => !skipped.includes(nameOf(root, path)) && deno.enters(path),
         file(path, realPath): void {
           const name = nameOf(root, path);
           if (!hasExtension(name, extensions) || !deno.allows(path)) return;
+          const isRemote = `/${name}`.includes("/.", base.length) ||
+            (base === "" && SKIPPED_AT_ROOT.some((folder) => isWithin(name, folder)));
+          if (roams && isRemote && !DENO_SUFFIX.test(name)) return;
           if (isTest(path, name)) found.push({ path, name, realPath });
         },
         unreadable: (path, error) =>

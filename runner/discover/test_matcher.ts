@@ -10,6 +10,8 @@ export interface TestMatcher {
   readonly match: (name: string) => "name" | "place" | undefined;
   /** The names of the folders or files at which a search starts. */
   readonly bases: readonly string[];
+  /** Whether the default patterns are in force. */
+  readonly byDefault: boolean;
   /** Whether a pattern reaches for hidden files or folders below its base. */
   readonly hidden: boolean;
 }
@@ -33,6 +35,7 @@ export async function testMatcherOf(settings: Settings): Promise<TestMatcher> {
       return wanted.some((matches) => matches(name)) ? "name" : undefined;
     },
     bases: globs.length === 0 ? [""] : [...new Set(globs.map(baseOf))],
+    byDefault: globs.length === 0,
     hidden: globs.some((glob) => /[/{,]\.\w/.test(glob.slice(baseOf(glob).length))),
   };
 }

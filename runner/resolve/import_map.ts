@@ -100,7 +100,8 @@ function exportedPath(exports: LocalPackage["exports"], subpath: string): string
 
 /** A specifier's range is one version, which may be partial and may follow `^` or `~`. */
 function satisfies(version: string | undefined, range: string): boolean {
-  if (version === undefined || range === "*") return true;
+  if (version === undefined) return true;
+  if (range === "*") return !/^[\d.]+-/.test(version);
   const [, operator, wantedText, wantedTag] = /^([\^~]?)([\dx*.]+)(?:-([^+]+))?/i.exec(range) ?? [];
   const [, actualText, actualTag] = /^([\d.]+)(?:-([^+]+))?/.exec(version) ?? [];
   if (!wantedText || !actualText) return false;
