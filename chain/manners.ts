@@ -16,11 +16,17 @@ const PROBES = new Set([
 ]);
 
 /** The key under which Node, Deno and Bun look for a value's own way to be printed. */
-export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
+const INSPECT = Symbol.for("nodejs.util.inspect.custom");
 
-/** Whether reading this unknown key is a tool's question, to be answered with `undefined`. */
-export function isProbe(key: string | symbol): boolean {
-  return typeof key === "symbol" || PROBES.has(key) || "_$@".includes(key[0]);
+/** Whether a key that is no word is a mistake: neither a member of `call` nor a tool's question. */
+export function isWrong(call: object, key: string | symbol): key is string {
+  return typeof key === "string" && !(key in call || PROBES.has(key) || "_$@".includes(key[0]));
+}
+
+/** What a key that is no word gives. A chain prints as its phrase, whatever its words hide. */
+export function memberOf(call: object, key: string | symbol, phrase: string): unknown {
+  if (key === INSPECT || key === Symbol.toPrimitive) return () => `[Function: ${phrase}]`;
+  return Reflect.get(call, key);
 }
 
 /** The error for a misused chain: what is wrong, then which words could follow the phrase. */

@@ -1,4 +1,4 @@
-import { answerAwait, either, INSPECT, isHidden, isProbe, misuse, wrongWord } from "./manners.ts";
+import { answerAwait, either, isHidden, isWrong, memberOf, misuse, wrongWord } from "./manners.ts";
 import type {
   ChainOptions,
   ChainRules,
@@ -49,16 +49,10 @@ export function optionChain<
 export function optionChain(spec: ChainSpec, callback: unknown, target?: object): unknown {
   const grammar = readGrammar(spec, callback);
   const start = { phrase: spec.name ?? "chain", options: { ...spec.defaults }, used: [], depth: 0 };
-  if (!target) return createLink(grammar, start, undefined);
-
-  const linksOf = new WeakMap<object, Map<string, unknown>>();
+  if (!target) return grammar.root = createLink(grammar, start, undefined);
   for (const word of grammar.words.keys()) {
-    defineWord(target, word, true, function () {
-      const links = linksOf.get(this) ?? new Map();
-      // The target may be the prototype of a primitive, which cannot be a weak key.
-      if (Object(this) === this) linksOf.set(this, links);
-      if (!links.has(word)) links.set(word, follow(grammar, start, word, this, this));
-      return links.get(word);
+    defineWord(target, word, function () {
+      return follow(grammar, start, word, this, this);
     });
   }
   return target;
@@ -74,6 +68,8 @@ interface Grammar {
   once: boolean;
   spread: boolean;
   callback: (options: object, ...args: unknown[]) => unknown;
+  /** The chain before any word, where there is no target. */
+  root?: object;
 }
 
 /** What the words so far amount to. */
@@ -82,98 +78,134 @@ interface State {
   options: object;
   used: readonly string[];
   depth: number;
+  /** The states that words have led to from here. */
+  next?: Map<string, State>;
+  /** The link for this state. Those of a target belong to an instance, and are not kept. */
+  link?: object;
 }
 
-/** Links down to this depth are made once. Keeping deeper ones would let a loop fill the memory. */
+/** States down to this depth are made once. Keeping deeper ones would let a loop fill the memory. */
 const KEPT_DEPTH = 4;
 
-const phrases = new WeakMap<object, string>();
-
-// Words are own properties of a link, so only a wrong word gets as far as this proxy.
-const LINK_PROTOTYPE = new Proxy(Object.create(Function.prototype), {
-  get(inherited, key, link) {
-    const phrase = phrases.get(link);
-    if (phrase === undefined) return Reflect.get(inherited, key, link);
-    if (key === INSPECT || key === Symbol.toPrimitive) return () => `[Function: ${phrase}]`;
-    if (key in inherited || isProbe(key)) return Reflect.get(inherited, key, link);
-    throw wrongWord(key as string, phrase, Object.keys(link));
-  },
-});
-
+/** A proxy, so that making one costs the same however many words there are. */
 function createLink(grammar: Grammar, state: State, self: unknown, awaited?: unknown): object {
-  const { callback, spread } = grammar;
   const { phrase, options, used } = state;
-  const unmet = used.find((word) => isUnmet(grammar, used, word));
   // A method, because it takes `this` and has no `prototype` to stand in the way of that word.
-  const { link } = {
-    link(this: unknown, ...args: unknown[]): unknown {
+  const { call } = {
+    call(this: unknown, ...args: unknown[]): unknown {
       if (awaited !== undefined && answerAwait(awaited, args)) return;
+      const unmet = used.find((word) => isUnmet(grammar, used, word));
       if (unmet !== undefined) {
         const problem = `${phrase} is unfinished: ${needText(grammar, unmet)}.`;
-        throw misuse(problem, phrase, Object.keys(link));
+        throw misuse(problem, phrase, nextWords(grammar, used));
       }
-      return spread
-        ? callback.call(self ?? this, { ...options }, ...args)
-        : callback.call(self ?? this, { ...options }, args);
+      return grammar.spread
+        ? grammar.callback.call(self ?? this, { ...options }, ...args)
+        : grammar.callback.call(self ?? this, { ...options }, args);
     },
   };
-  Object.defineProperty(link, "name", { value: phrase });
-  for (const word of grammar.words.keys()) {
-    const objection = objectionTo(grammar, used, word);
-    let kept: unknown;
-    defineWord(link, word, !objection, () => {
-      if (kept) return kept;
-      if (objection) throw misuse(`${phrase}.${word}: ${objection()}`, phrase, Object.keys(link));
-      const next = follow(grammar, state, word, self ?? link, link);
-      if (state.depth < KEPT_DEPTH) kept = next;
-      return next;
-    });
-  }
-  phrases.set(link, phrase);
-  return Object.setPrototypeOf(link, LINK_PROTOTYPE);
-}
+  Object.defineProperty(call, "name", { value: phrase });
 
-function defineWord(owner: object, word: string, legal: boolean, read: (this: object) => unknown) {
-  const get = word !== "then" ? read : function (this: object) {
-    return isHidden(word) ? undefined : read.call(this);
+  // The words become real properties only for code that lists, describes or freezes them.
+  let revealed = false;
+  const reveal = () => {
+    for (const word of revealed ? [] : nextWords(grammar, used)) {
+      defineWord(call, word, () => follow(grammar, state, word, self ?? link, link));
+    }
+    revealed = true;
+    return call;
   };
-  Object.defineProperty(owner, word, { get, enumerable: legal, configurable: true });
+  const link: object = new Proxy(call, {
+    get(_, key) {
+      if (grammar.words.has(key as string)) {
+        return follow(grammar, state, key as string, self ?? link, link);
+      }
+      if (isWrong(call, key)) throw wrongWord(key, phrase, nextWords(grammar, used));
+      return memberOf(call, key, phrase);
+    },
+    has: (_, key) => key in reveal(),
+    ownKeys: () => Reflect.ownKeys(reveal()),
+    getOwnPropertyDescriptor: (_, key) => Reflect.getOwnPropertyDescriptor(reveal(), key),
+    preventExtensions: () => Reflect.preventExtensions(reveal()),
+  });
+  return link;
 }
 
-function follow(grammar: Grammar, state: State, word: string, self: unknown, from: object): object {
+function defineWord(owner: object, word: string, get: (this: object) => unknown): void {
+  Object.defineProperty(owner, word, { get, enumerable: true, configurable: true });
+}
+
+/** What reading a declared word on `from` gives. */
+function follow(
+  grammar: Grammar,
+  state: State,
+  word: string,
+  self: unknown,
+  from: object,
+): unknown {
+  if (isHidden(word)) return;
   const awaited = word === "then" ? from : undefined;
-  const advance = (text: string, options: object) => ({
-    phrase: `${state.phrase}.${text}`,
+  let next = state.next?.get(word);
+  if (!next) {
+    const { phrase, used } = state;
+    const objection = objectionTo(grammar, used, word);
+    if (objection && awaited) return;
+    if (objection) {
+      throw misuse(`${phrase}.${word}: ${objection}`, phrase, nextWords(grammar, used));
+    }
+    const meaning = grammar.words.get(word)!;
+    if (typeof meaning === "function") {
+      return takeArguments(`${phrase}.${word}`, (...args) => {
+        if (awaited && answerAwait(awaited, args)) return;
+        return createLink(grammar, advance(state, word, "(...)", meaning(...args)), self);
+      });
+    }
+    next = advance(state, word, "", meaning);
+    if (state.depth < KEPT_DEPTH) (state.next ??= new Map()).set(word, next);
+  }
+  return grammar.root
+    ? next.link ??= createLink(grammar, next, self, awaited)
+    : createLink(grammar, next, self, awaited);
+}
+
+function advance(state: State, word: string, suffix: string, options: object): State {
+  return {
+    phrase: `${state.phrase}.${word}${suffix}`,
     options: { ...state.options, ...options },
     used: state.used.includes(word) ? state.used : [...state.used, word],
     depth: state.depth + 1,
-  });
-  const meaning = grammar.words.get(word)!;
-  if (typeof meaning !== "function") {
-    return createLink(grammar, advance(word, meaning), self, awaited);
-  }
-  return (...args: unknown[]) => {
-    if (awaited !== undefined && answerAwait(awaited, args)) return;
-    return createLink(grammar, advance(`${word}(...)`, meaning(...args)), self);
   };
 }
 
-/** Why the word cannot come next, if it cannot. The text is made only for an error. */
-function objectionTo(grammar: Grammar, used: readonly string[], word: string) {
+function takeArguments(phrase: string, call: (...args: unknown[]) => unknown): object {
+  return new Proxy(call, {
+    get(_, key) {
+      if (!isWrong(call, key)) return memberOf(call, key, phrase);
+      throw new TypeError(`${phrase} takes arguments. Write ${phrase}(...).${key}.`);
+    },
+  });
+}
+
+function nextWords(grammar: Grammar, used: readonly string[]): string[] {
+  return [...grammar.words.keys()].filter((word) => !objectionTo(grammar, used, word));
+}
+
+/** Why the word cannot come next, if it cannot. */
+function objectionTo(grammar: Grammar, used: readonly string[], word: string): string | undefined {
   if (grammar.once && used.includes(word) && typeof grammar.words.get(word) !== "function") {
-    return () => `"${word}" is there twice. Remove one.`;
+    return `"${word}" is there twice. Remove one.`;
   }
   const rival = rivalOf(grammar, used, word);
-  if (rival !== undefined) return () => `"${word}" and "${rival}" exclude each other. Remove one.`;
+  if (rival !== undefined) return `"${word}" and "${rival}" exclude each other. Remove one.`;
   const earlier = grammar.notAfter.get(word)?.find((other) => used.includes(other));
-  if (earlier !== undefined) return () => `"${word}" cannot come after "${earlier}".`;
+  if (earlier !== undefined) return `"${word}" cannot come after "${earlier}".`;
   const all = [...used, word];
   const stranded = all.find((each) =>
     isUnmet(grammar, all, each) &&
     grammar.needs.get(each)!.every((needed) => rivalOf(grammar, all, needed) !== undefined)
   );
   if (stranded === undefined) return;
-  return () => `${needText(grammar, stranded)}, which the other words rule out.`;
+  return `${needText(grammar, stranded)}, which the other words rule out.`;
 }
 
 function rivalOf(grammar: Grammar, used: readonly string[], word: string): string | undefined {
@@ -219,7 +251,7 @@ function readGrammar(spec: ChainSpec, callback: unknown): Grammar {
       Object.entries(lists).map(([key, list]) => [readList(rule, [key])[0], readList(rule, list)]),
     );
   if (!Array.isArray(exclusive)) refuse("rules.exclusive must hold lists of words");
-  const grammar = {
+  const grammar: Grammar = {
     words,
     exclusive: exclusive.map((group) => readList("exclusive", group)),
     needs: readLists("needs", needs),
@@ -228,8 +260,11 @@ function readGrammar(spec: ChainSpec, callback: unknown): Grammar {
     spread: Boolean(spec.spread),
     callback: callback as Grammar["callback"],
   };
-  for (const word of grammar.needs.keys()) {
-    if (objectionTo(grammar, [], word)) refuse(`${needText(grammar, word)}, which it excludes`);
+  for (const [word, needed] of grammar.needs) {
+    if (needed.includes(word)) refuse(`"${word}" cannot need itself`);
+    if (needed.every((other) => rivalOf(grammar, [word], other) !== undefined)) {
+      refuse(`${needText(grammar, word)}, which it excludes`);
+    }
   }
   return grammar;
 }

@@ -1,4 +1,4 @@
-import { answerAwait, either, INSPECT, isHidden, isProbe, misuse, wrongWord } from "./manners.ts";
+import { answerAwait, either, isHidden, isWrong, memberOf, misuse, wrongWord } from "./manners.ts";
 import { nextWords, type Reading, step } from "./reading.ts";
 
 /**
@@ -22,11 +22,10 @@ export function createPhrase(readings: Reading[], words: string[], awaited?: obj
     get(target, key) {
       const next = followWord(readings, words, key, phrase);
       if (next) return next;
-      if (key === INSPECT || key === Symbol.toPrimitive) return () => `[Function: ${name}]`;
-      if (key in target || isProbe(key)) return Reflect.get(target, key);
+      if (!isWrong(target, key)) return memberOf(target, key, name);
       throw words.length === 0
         ? wrongStart(`No phrase starts with ${JSON.stringify(key)}.`, readings)
-        : wrongWord(key as string, text, nextWords(readings));
+        : wrongWord(key, text, nextWords(readings));
     },
     has: (target, key) => key in target || canFollow(readings, key),
   });

@@ -15,9 +15,9 @@ export interface PhraseSpec<
   This = unknown,
 > {
   /** The elements that must all be there, in order. */
-  readonly path: Path;
+  readonly path: Learn<Path, This>;
   /** Elements that may each appear once, anywhere but last. */
-  readonly floating?: Floating;
+  readonly floating?: Learn<Floating, This>;
   /** `this` for `fn` and for `values` functions. */
   readonly bind?: This;
   /** Called at the phrase's end, with the word that was used for each key. */
@@ -46,19 +46,32 @@ export interface Shape<Path, Floating, Args extends unknown[], Result> {
   fn: (options: never, ...args: Args) => Result;
 }
 
-/** @internal A list of elements. */
-export type Elements<This> = readonly PhraseElement<This>[];
+/** @internal A list of elements, or a sketch of one. */
+export type Elements<This> = readonly PhraseElement<This>[] | Keyed;
 
 /** @internal A spec whose `options` are typed only as strings. */
 export interface LooseSpec<This> {
-  readonly path: Elements<This>;
-  readonly floating?: Elements<This>;
+  readonly path: readonly PhraseElement<This>[];
+  readonly floating?: readonly PhraseElement<This>[];
   readonly bind?: unknown;
   fn(this: This, options: Record<string, string>, ...args: never[]): unknown;
 }
 
 /** @internal A list of things with keys. */
 type Keyed = readonly { readonly key: string }[];
+
+/**
+ * @internal A list of elements, from which `List` is inferred. The second branch is there only for
+ * inference: outside a condition it would rob `values` functions of their parameter's type.
+ */
+type Learn<List, This> = [List] extends [Keyed] ? readonly PhraseElement<This>[]
+  : List | Sketch<List>;
+
+/**
+ * @internal A list, field by field. It lets the compiler learn the keys and the listed words for
+ * `fn` before it has looked into any `values` function.
+ */
+type Sketch<List> = { [Index in keyof List]: { [Key in keyof List[Index]]: List[Index][Key] } };
 
 /** @internal Taken from a method, so that its parameter may be annotated more narrowly. */
 type ValuesFn<This> = {
@@ -72,7 +85,7 @@ type AnyWord = "" | (string & Record<never, never>);
 type WordsOf<Element> = Element extends { readonly values: infer Values }
   ? Values extends (...args: never[]) => readonly (infer Word)[] ? Word
   : Values extends readonly (infer Word)[] ? Word
-  : never
+  : string
   : Element extends { readonly key: infer Key } ? Key
   : never;
 

@@ -1,5 +1,5 @@
 // Checked by the compiler, never run.
-import { optionChain } from "../../../chain/mod.ts";
+import { type ChainWords, optionChain } from "../../../chain/mod.ts";
 import { keyOf, typeOf } from "./same.ts";
 
 const say = optionChain({
@@ -70,3 +70,9 @@ ruled.retry.retry();
 
 // @ts-expect-error: a rule names an undeclared word
 optionChain({ chainableMethods: { a: {} }, rules: { exclusive: [["a", "b"]] } }, () => {});
+
+const querySpec = { chainableMethods: { all: { all: true } } };
+interface Query extends ChainWords<typeof querySpec, [], string> {}
+class Query {}
+optionChain(querySpec, () => "rows", Query.prototype);
+typeOf(new Query().all.all()).is<string>(true);

@@ -43,8 +43,7 @@ const computed = phrasal({
   ],
   floating: [{ key: "not" }],
   fn(options) {
-    typeOf(options.manner).is<"warmly" | "wildly" | "once">(true);
-    typeOf(options.name).is<string>(true);
+    typeOf(options).is<{ verb: "greet" | "wave"; manner: string; name: string; not?: "not" }>(true);
     return this.names.length;
   },
 });
@@ -59,12 +58,14 @@ const annotated = phrasal({
 });
 typeOf(annotated.a.x()).is<"x" | "y">(true);
 
-// With `fn` first and an unannotated `values` parameter, the compiler cannot learn the words.
-const loose = phrasal({
-  fn: (options) => options.b,
-  path: [{ key: "a" }, { key: "b", values: (options) => [options.a] }],
-});
-typeOf(loose.a.a()).is<string>(true);
+// A path that was widened before it got here takes any words.
+const path = [{ key: "a" }, { key: "b" }];
+typeOf(phrasal({ path, fn: () => names.length }).a.b()).is<number>(true);
+
+// @ts-expect-error: words are strings
+phrasal({ path: [{ key: "a", values: [1] }], fn() {} });
+// @ts-expect-error: a misspelt field
+phrasal({ path: [{ key: "a", value: ["b"] }], fn() {} });
 
 const several = phrasal(
   { path: [{ key: "go" }], fn: (options) => options.go },
