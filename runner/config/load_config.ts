@@ -77,7 +77,7 @@ function findAvaFiles(root: string, isPackage: boolean): string[] {
 
 async function loadFile(path: string, root: string): Promise<unknown> {
   if (!statOf(path)?.isFile()) throw new UsageError(`There is no config file at ${path}.`);
-  if (/\.jsonc?$/.test(path)) {
+  if (/\.jsonc?$/i.test(path)) {
     const json = readJsonObject(path)!;
     const isManifest = /^(deno|package)\.jsonc?$/.test(basename(path));
     return isManifest ? json.avow ?? json.ava ?? {} : json.avow ?? json;
@@ -92,7 +92,7 @@ async function loadFile(path: string, root: string): Promise<unknown> {
     if (encodingOf(readFileSync(path)) !== "utf-8") {
       throw new Error("it is UTF-16. Save it as UTF-8.");
     }
-    const exported = await importDefault(path);
+    const exported = await importDefault(path, root);
     config = typeof exported === "function" ? await exported({ projectDir: root }) : exported;
   } catch (error) {
     if (isDenied(error)) throw error;
@@ -105,10 +105,14 @@ async function loadFile(path: string, root: string): Promise<unknown> {
   );
 }
 
-async function importDefault(path: string): Promise<unknown> {
+async function importDefault(path: string, root: string): Promise<unknown> {
   try {
     return (await import(pathToFileURL(path).href)).default;
   } catch (error) {
+    if (error instanceof TypeError && /not a dependency|not in import map/.test(error.message)) {
+      const { importInProject } = await import("./foreign_import.ts");
+      return (await importInProject(path, root)).default;
+    }
     // Without a "type" in package.json, Node takes a .js file for CommonJS and Deno does not.
     const isCommonJs = error instanceof ReferenceError &&
       /^(module|exports|require|__dirname|__filename) is not defined/.test(error.message);

@@ -44,6 +44,25 @@ Deno.test("every source of config is read", async () => {
   ) assert.equal((await settingsOf(files)).retry, 3, JSON.stringify(files));
 });
 
+Deno.test("a config module imports the project's packages, which avow's deno.json lacks", async () => {
+  const files = {
+    "package.json": { type: "module" },
+    "deno.json": { imports: { mapped: "./four.js" } },
+    "ava.config.js":
+      'import mapped from "mapped"; import sum from "./sum.js"; export default { retry: sum + mapped };',
+    "sum.js": 'import one from "one"; import { two } from "two"; export default one + two;',
+    "four.js": "export default 4;",
+    "node_modules/one/package.json": { type: "module", exports: "./main.js" },
+    "node_modules/one/main.js": "export default 1;",
+    "node_modules/two/package.json": {},
+    "node_modules/two/index.js": 'module.exports = require("./two");',
+    "node_modules/two/two.js": "exports.two = 2;",
+  };
+  assert.equal((await settingsOf(files)).retry, 7);
+  const lacking = { "ava.config.mjs": 'import "absent";' };
+  await assert.rejects(settingsOf(lacking), usage(/Could not load .*absent/s));
+});
+
 Deno.test("a JSON config means the same however it was saved", async () => {
   const text = '{\r\n// é\r\n"avow": { "match": "é" }\r\n}\r\n';
   const wide = (text) => Buffer.from(text, "utf16le");
@@ -205,6 +224,7 @@ Deno.test("bad config and bad options name the cause", async () => {
       [avow({ require: "./gone.js" }), /no file at .*gone\.js/],
       [avow({ signatures: ["a("] }), /"a\(", which is no signature/],
       [avow({ isolate: "worker", workerThreads: false }), /contradicts/],
+      [{ "deno.json": Buffer.from('{"avow":{"match":"é"}}', "latin1") }, /"match" .* not UTF-8/],
       [avow([]), /must be an object/],
       [{ "deno.json": '{\n/* \n */"a": 1\n"b": 2 }' }, /deno\.json:4 is not valid JSON/],
       [{ "deno.json": "[]" }, /must hold a JSON object/],
