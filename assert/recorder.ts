@@ -41,6 +41,7 @@ interface Recorder {
  * function's text into its output, so it may refer to nothing outside itself.
  */
 export function sharedRecorder(name: string): Recorder {
+  const { JSON, Object, Reflect } = globalThis;
   const { defineProperty, getOwnPropertyDescriptor } = Object;
   const found = getOwnPropertyDescriptor(globalThis, name);
   if (found) return found.value;

@@ -1,6 +1,7 @@
 // Follows a name back through declarations, imports and parameters to the value that it stands for.
 import {
   callbackParameterName,
+  FOREIGN,
   globalName,
   memberName,
   moduleName,
@@ -12,16 +13,18 @@ import { isFunction, keyOf, type Node, stringOf, unwrap } from "./syntax.ts";
 /** A chain of aliases that is longer than this is not followed. */
 const MAX_STEPS = 100;
 
+type Resolve = (specifier: string) => string | undefined;
+
 /** Names the values in one file, in the terms of `libraries.ts`. */
 export class Bindings {
   readonly #survey: Survey;
-  readonly #resolve: (specifier: string) => string;
+  readonly #resolve: Resolve | undefined;
   readonly #known = new Map<Origin[], string | undefined>();
   /** The variables met during the present question. They may refer to each other in a cycle. */
   readonly #visited = new Set<Origin[]>();
   #steps = 0;
 
-  constructor(survey: Survey, resolve: (specifier: string) => string = moduleName) {
+  constructor(survey: Survey, resolve?: Resolve) {
     this.#survey = survey;
     this.#resolve = resolve;
     for (const call of survey.calls) this.#linkArguments(call);
@@ -122,7 +125,9 @@ export class Bindings {
   }
 
   #module(specifier: string | undefined): string | undefined {
-    return specifier && this.#resolve(specifier);
+    if (!specifier) return undefined;
+    const name = moduleName(specifier);
+    return name === FOREIGN && this.#resolve ? moduleName(this.#resolve(specifier) ?? "") : name;
   }
 
   #variable(origins: Origin[]): string | undefined {

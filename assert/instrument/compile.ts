@@ -1,5 +1,6 @@
 // One file from source to runnable JavaScript: one parse, assertions rewritten, types removed.
 import { Edits } from "./edits.ts";
+import { isCommonJs } from "./format.ts";
 import { lower, type LowerOptions } from "./lower.ts";
 import { rewrite, type RewriteOptions } from "./rewrite.ts";
 import { type Survey, survey } from "./scopes.ts";
@@ -49,20 +50,6 @@ export function compile(source: string, options: CompileOptions): Compiled {
   }
   const { code, ...mapped } = lower(edited, edits, parsed.language, commonjs, options);
   return { code, map: { ...map, ...mapped }, format, imports: importsLeft(code, imports) };
-}
-
-function isCommonJs({ module, text }: Parsed, filename: string, surveyed: () => Survey): boolean {
-  if (/\.(cjs|mjs|mts)$/.test(filename)) return filename.endsWith(".cjs");
-  if (filename.endsWith(".cts")) return !hasValueImportOrExport(module);
-  if (!/\b(require|module|exports|__dirname|__filename)\b|\bexport\s*=/.test(text)) return false;
-  if (hasValueImportOrExport(module) || module.importMetas.length > 0) return false;
-  return surveyed().usesCommonJs;
-}
-
-function hasValueImportOrExport({ staticImports, staticExports }: Parsed["module"]): boolean {
-  return [...staticImports, ...staticExports].some(({ entries }) =>
-    entries.length === 0 || entries.some((entry) => !entry.isType)
-  );
 }
 
 /** Replaces specifiers, and returns all of them as they then stand. */

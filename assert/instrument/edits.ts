@@ -125,6 +125,18 @@ export class Edits {
     return encode(decoded);
   }
 
+  /** Makes mappings that start from the source start from the edited text. */
+  carry(mappings: string): string {
+    const decoded = decode(mappings);
+    decoded.forEach((segments, line) => {
+      for (const segment of segments) {
+        const shift = this.#shifts[line]?.findLast(({ start }) => start <= segment[0]);
+        if (shift) segment[0] = shift.outputEnd + Math.max(0, segment[0] - shift.end);
+      }
+    });
+    return encode(decoded);
+  }
+
   /** Mappings from the edited text to the source, one for each token and each edit. */
   mappings(): string {
     return encode(this.#lines.starts.map((lineStart, line, starts) => {

@@ -1,5 +1,6 @@
 // Turns TypeScript and JSX into JavaScript.
 import { type JsxOptions, transformSync } from "oxc-transform";
+import { lowerDecorators } from "./decorators.ts";
 import type { Edits } from "./edits.ts";
 import { appendHelpers } from "./helpers.ts";
 import { Lines } from "./lines.ts";
@@ -44,9 +45,11 @@ export function lower(
   }
   // The transformer marks a file as a module when it removes the last import of a type.
   const code = commonjs ? result.code.replace(/^export \{\};\n$(?![^])/m, "") : result.code;
+  const mappings = edits.remap(result.map?.mappings ?? "");
+  const lowered = lowerDecorators(code, mappings, commonjs);
   return {
-    code: appendHelpers(code, Object.keys(result.helpersUsed)),
-    mappings: edits.remap(result.map?.mappings ?? ""),
+    code: appendHelpers(lowered.code, Object.keys(result.helpersUsed)),
+    mappings: lowered.mappings,
     names: result.map?.names ?? [],
   };
 }

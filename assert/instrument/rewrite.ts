@@ -10,7 +10,6 @@ import { RECORDER_NAME } from "../recorder.ts";
 import { type Assertion, Assertions } from "./assertions.ts";
 import { Bindings } from "./bindings.ts";
 import type { Edits } from "./edits.ts";
-import { FOREIGN, moduleName } from "./libraries.ts";
 import { placeProbes } from "./probes.ts";
 import type { Survey } from "./scopes.ts";
 import { siteLiteral } from "./site.ts";
@@ -42,11 +41,7 @@ export function rewrite(
   if (text.includes(RECORDER_NAME) && survey.calls.some(({ node }) => isRecorderCall(node))) {
     return 0;
   }
-  const bindings = new Bindings(survey, (specifier) => {
-    const name = moduleName(specifier);
-    return name === FOREIGN ? moduleName(options.resolve?.(specifier) ?? "") : name;
-  });
-  const assertions = new Assertions(bindings, options.signatures);
+  const assertions = new Assertions(new Bindings(survey, options.resolve), options.signatures);
   const recorder = options.recorder ?? RECORDER_NAME;
   let prefix = "__av";
   while (new RegExp(`${prefix}(\\d|[sret](_|\\b))`).test(text)) prefix = `_${prefix}`;
