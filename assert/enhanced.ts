@@ -78,33 +78,36 @@ export function createAssert(loadRenderer: () => Renderer): Assert {
   const loadLoose = () => loose ??= builtinModule("node:assert") ?? loadRenderer().portableAssert;
   const loadStrict = () => loadLoose().strict as BaseAssert;
 
-  function run(
-    original: Method,
-    args: unknown[],
-    recording: Recording | undefined,
-    callee: Method,
-  ) {
+  function amended(call: FailedCall): unknown {
     try {
-      return apply(original, undefined, args);
-    } catch (error) {
-      try {
-        loadRenderer().amend({ error, args, recording, callee });
-      } catch {
-        // The failure matters more than its diagram.
-      }
-      throw error;
+      loadRenderer().amend(call);
+    } catch {
+      // The failure matters more than its diagram.
     }
+    return call.error;
   }
 
   function createOk(): Method {
     return function ok(...args: unknown[]): void {
       const recording = takeRecording(args);
-      if (!args[0]) run(loadLoose(), args, recording, ok);
+      if (args[0]) return;
+      try {
+        apply(loadLoose(), undefined, args);
+      } catch (error) {
+        throw amended({ error, args, recording, callee: ok });
+      }
     };
   }
 
   function wrap(original: Method): Method {
-    const method: Method = (...args) => run(original, args, takeRecording(args), method);
+    function method(...args: unknown[]): unknown {
+      const recording = takeRecording(args);
+      try {
+        return apply(original, undefined, args);
+      } catch (error) {
+        throw amended({ error, args, recording, callee: method });
+      }
+    }
     defineProperty(method, "name", { value: original.name });
     return method;
   }

@@ -101,7 +101,7 @@ function noteOnHidden({ actual, expected }: Difference): string {
 function noteOnAlike(actual: unknown, expected: unknown, search: Search): string {
   if (actual === expected) return "They are the same value.";
   if (!isObject(actual)) return "NaN is not equal to itself, except by Object.is.";
-  if (search.gaveUp) return "They are two different objects, too large to search to the end.";
+  if (search.skimmed) return "They are two different objects, too large to search in full.";
   return search.sawGetter
     ? "They are two different objects, alike apart from their getters, which were not called."
     : "They are two different objects with the same contents.";
@@ -109,11 +109,8 @@ function noteOnAlike(actual: unknown, expected: unknown, search: Search): string
 
 /** The false `==` and `===` of a recording with their two sides, from left to right. */
 export function falseEqualities({ values }: Recording): { left: Recorded; right: Recorded }[] {
-  // A type assertion or an optional chain adds a level to the path without changing the value.
   const side = ({ path }: Probe, name: string) =>
-    values.findLast(({ probe }) =>
-      probe.path.replace(/(\/expression)+$/, "") === `${path}/${name}`
-    );
+    values.find(({ probe }) => probe.path === `${path}/${name}`);
   return values
     .filter(({ probe, value }) => value === false && /^===?$/.test(probe.operator ?? ""))
     .sort((a, b) => a.probe.start - b.probe.start || b.probe.end - a.probe.end)

@@ -1,14 +1,17 @@
 // Finds the first place at which two values differ. This only guides a report: the verdict was the
 // assertion's, which may have used other rules and may have called getters.
 import { brief, keyText, type Step } from "./print.ts";
-import { ABSENT, GETTER, isObject, type Shape, shapeOf } from "./shape.ts";
+import { ABSENT, GETTER, isObject, readOwn, type Shape, shapeOf } from "./shape.ts";
 import { noteOnCharacters } from "./text.ts";
 
 const { getPrototypeOf } = Reflect;
-const { is } = Object;
+const { is, keys: namesOf } = Object;
+const { isArray } = Array;
+const PLAIN = getPrototypeOf({});
 
 const MOST_VALUES = 5_000_000;
 const DEEPEST = 500;
+const LONGEST_LIST_READ_CLOSELY = 20_000;
 /** Remembering pairs guards against cycles and shared parts; near the top it only costs time. */
 const SHALLOWEST_REMEMBERED = 3;
 
@@ -33,7 +36,8 @@ export interface Difference {
 export interface Search {
   difference?: Difference;
   sawGetter: boolean;
-  gaveUp: boolean;
+  /** Whether some part was skipped, or only glanced at, to save time. */
+  skimmed: boolean;
 }
 
 interface State extends Search {
@@ -78,7 +82,7 @@ function compare(a: unknown, b: unknown, depth: number, state: State): Differenc
   }
   if (is(a, b)) return undefined;
   if (!isObject(a) || !isObject(b)) return leaf(a, b, noteOnPrimitives(a, b));
-  if (depth > DEEPEST) return void (state.gaveUp = true);
+  if (depth > DEEPEST) return void (state.skimmed = true);
   if (depth < SHALLOWEST_REMEMBERED) return compareObjects(a, b, depth + 1, state);
   const partners = state.pairs.get(a) ?? new Set();
   if (partners.has(b)) return undefined;
@@ -109,7 +113,27 @@ function compareObjects(a: object, b: object, depth: number, state: State): Diff
 }
 
 function isSpent(state: State): boolean {
-  return ++state.visits > MOST_VALUES && (state.gaveUp = true);
+  return ++state.visits > MOST_VALUES && (state.skimmed = true);
+}
+
+/** A quick look at plain data, which overlooks symbol keys and the named fields of arrays. */
+function looksAlike(a: unknown, b: unknown, depthLeft: number, state: State): boolean {
+  if (is(a, b)) return a !== GETTER;
+  if (!isObject(a) || !isObject(b) || depthLeft === 0 || isSpent(state)) return false;
+  const prototype = getPrototypeOf(a);
+  if (prototype !== getPrototypeOf(b)) return false;
+  if (isArray(a) && isArray(b)) {
+    if (a.length !== b.length || a.length > LONGEST_LIST_READ_CLOSELY) return false;
+    for (let index = 0; index < a.length; index++) {
+      if (!looksAlike(readOwn(a, index), readOwn(b, index), depthLeft - 1, state)) return false;
+    }
+    return true;
+  }
+  const names = namesOf(a);
+  if (prototype !== PLAIN || names.length !== namesOf(b).length) return false;
+  return names.every((name) =>
+    looksAlike(readOwn(a, name), readOwn(b, name), depthLeft - 1, state)
+  );
 }
 
 function compareItems(x: Shape, y: Shape, depth: number, state: State): Found | undefined {
@@ -117,6 +141,10 @@ function compareItems(x: Shape, y: Shape, depth: number, state: State): Found | 
   for (let index = 0; index <= shared && !isSpent(state); index++) {
     const a = index < x.size ? x.item(index) : ABSENT;
     const b = index < y.size ? y.item(index) : ABSENT;
+    if (shared > LONGEST_LIST_READ_CLOSELY && isObject(a) && looksAlike(a, b, 4, state)) {
+      state.skimmed = true;
+      continue;
+    }
     const isEnd = index === shared && x.size !== y.size;
     const difference = isEnd ? leaf(a, b) : compare(a, b, depth, state);
     if (difference) {
@@ -187,7 +215,7 @@ function compareFields(x: Shape, y: Shape, depth: number, state: State): Found |
 
 /** Looks for the first difference, with a bounded amount of work. */
 export function findDifference(actual: unknown, expected: unknown): Search {
-  const state: State = { sawGetter: false, gaveUp: false, visits: 0, pairs: new Map() };
+  const state: State = { sawGetter: false, skimmed: false, visits: 0, pairs: new Map() };
   const difference = compare(actual, expected, 0, state);
-  return { difference, sawGetter: state.sawGetter, gaveUp: state.gaveUp };
+  return { difference, sawGetter: state.sawGetter, skimmed: state.skimmed };
 }

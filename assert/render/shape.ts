@@ -2,7 +2,8 @@
 // not through globals, so values from another realm, or made under fake timers, read the same.
 import { clip, printable, quote } from "./text.ts";
 
-const { apply, getOwnPropertyDescriptor, getPrototypeOf, ownKeys } = Reflect;
+const { apply, getPrototypeOf, ownKeys } = Reflect;
+const { getOwnPropertyDescriptor } = Object;
 const { isArray } = Array;
 const functionSource = getPrototypeOf(() => {})!.toString;
 

@@ -91,7 +91,7 @@ function characterAt(text: string, offset: number): string {
 export function noteOnCharacters(actual: string, expected: string): string | undefined {
   const offset = sharedLength(actual, expected);
   const [a, b] = [characterAt(actual, offset), characterAt(expected, offset)];
-  if (/^[ -~\n]*$/.test(a + b)) return undefined;
+  if (/^[ -~\n\p{Emoji_Presentation}\p{Unified_Ideograph}]*$/u.test(a + b)) return undefined;
   const name = (found: string) => found ? `U+${hex(found).toUpperCase()}` : "nothing";
   const facts = `The actual string has ${name(a)} where the expected one has ${name(b)}.`;
   const isAlike = actual.length < 1e5 && actual.normalize() === expected.normalize();
