@@ -3,19 +3,11 @@
 import { builtinModule, type Method } from "./enhanced.ts";
 import { quotesItsCaller, quotingMessage, replaceMessage } from "./message.ts";
 
-const FRAMES = /\n {4}at [^]*/;
 const TOP_FRAME = /^\n {4}at (?:[^\n(]*\()?((?:file:|\/|[A-Za-z]:\\).*?):(\d+):(\d+)\)?(?:\n|$)/;
 const CALLEE_AT_END = /[\p{ID_Continue}$](?:[\p{ID_Continue}$]|\??\.|\[["']\w+["']\])*$/u;
 const TOKENS =
   /\/\/.*|\/\*[^]*?\*\/|(?<=[(,=!&|]\s*)\/(?:\\.|\[(?:\\.|[^\]\\])*\]|[^\\/\n])+\/|(["'`])(?:\\[^]|[^\\])*?\1|[()]/g;
 const LONGEST_CALL = 4000;
-
-function framesAbove(callee: Method): string | undefined {
-  const holder: { stack?: unknown } = {};
-  (Error as { captureStackTrace?(holder: object, callee: Method): void })
-    .captureStackTrace?.(holder, callee);
-  return typeof holder.stack === "string" ? FRAMES.exec(holder.stack)?.[0] : undefined;
-}
 
 function readSource(location: string): string | undefined {
   const path = location.startsWith("file:") ? new URL(location) : location;
@@ -47,10 +39,17 @@ function messageQuoting(frames: string): string | undefined {
 /** Takes the wrapper out of an assertion error's stack. Returns the frames that remain. */
 export function startStackAtCaller(error: Error, callee: Method): string | undefined {
   const { stack, message } = error;
-  const frames = framesAbove(callee);
-  if (!frames || typeof stack !== "string") return undefined;
-  const start = stack.indexOf("\n    at ", stack.indexOf(message) + message.length);
-  if (start !== -1) Reflect.set(error, "stack", stack.slice(0, start) + frames);
+  const engine = Error as { captureStackTrace?(error: object, callee: Method): void };
+  if (typeof stack !== "string" || !engine.captureStackTrace) return undefined;
+  const split = (text: string) => {
+    const start = text.indexOf("\n    at ", text.indexOf(message) + message.length);
+    return start === -1 ? [text, ""] : [text.slice(0, start), text.slice(start)];
+  };
+  // Editing the text is not enough: `deno test` prints the frames that the engine captured.
+  engine.captureStackTrace(error, callee);
+  const frames = split(`${error.stack}`)[1];
+  // The old heading is kept, because the new one lacks Node's error code.
+  Reflect.set(error, "stack", frames ? split(stack)[0] + frames : stack);
   return frames;
 }
 

@@ -110,6 +110,15 @@ for (const [name, command] of Object.entries(RUNTIMES)) {
   });
 }
 
+Deno.test("deno test points at the test's line, and not at a wrapper", () => {
+  const source = `import assert from "${SOURCE}";
+    Deno.test("ok", () => assert(0));
+    Deno.test("equal", () => assert.equal(0, 1));`;
+  const command = [Deno.execPath(), "test", "-A", "--no-check", ...CONFIG];
+  const { stdout } = runFile(command, "a_test.mjs", source);
+  assert.deepEqual(stdout.match(/(?<=^ {4}at .*\/)[\w.]+:\d+/gm), ["a_test.mjs:2", "a_test.mjs:3"]);
+});
+
 Deno.test("without leave to read, the message falls back and nothing is asked", () => {
   const source = `import assert from "${SOURCE}";
     try { assert(0); } catch (error) { console.log(error.message); }`;
