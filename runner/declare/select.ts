@@ -1,0 +1,78 @@
+// Picks the tests of a file that a run asks for.
+import type { CallRange, Job } from "../protocol.ts";
+import type { Test } from "./suite.ts";
+
+/** The tests that are reported, skipped ones included, and how many `.only` left out. */
+export interface Selection {
+  readonly tests: readonly Test[];
+  readonly leftOutByOnly?: number;
+}
+
+/** Applies line numbers, `--match` and `.only`. Either of the first two overrides `.only`. */
+export function selectTests(
+  declared: readonly Test[],
+  { match, lines, url, path }: Pick<Job, "match" | "lines" | "url" | "path">,
+): Selection {
+  let tests = declared;
+  if (lines) tests = tests.filter((test) => isOnLines(test.stack ?? "", [url, path], lines));
+  if (match.length > 0) {
+    const matches = titleMatcher(match);
+    tests = tests.filter((test) => matches(test.title));
+  }
+  if (lines || match.length > 0) return { tests };
+  const only = tests.filter((test) => test.only);
+  return only.length > 0 ? { tests: only, leftOutByOnly: tests.length - only.length } : { tests };
+}
+
+/** A title must fit one of the plain patterns, if there are any, and none of those with a `!`. */
+export function titleMatcher(patterns: readonly string[]): (title: string) => boolean {
+  const lowered = patterns.map((pattern) => pattern.toLowerCase());
+  const wanted = lowered.filter((pattern) => !pattern.startsWith("!"));
+  const unwanted = lowered.filter((pattern) => pattern.startsWith("!")).map((it) => it.slice(1));
+  return (title) => {
+    const fits = (pattern: string): boolean => fitsWildcards(title.toLowerCase(), pattern);
+    return (wanted.length === 0 || wanted.some(fits)) && !unwanted.some(fits);
+  };
+}
+
+function fitsWildcards(text: string, pattern: string): boolean {
+  const [first, ...rest] = pattern.split("*");
+  const last = rest.pop();
+  if (last === undefined) return text === first;
+  if (!text.startsWith(first)) return false;
+  let from = first.length;
+  for (const part of rest) {
+    const at = text.indexOf(part, from);
+    if (at === -1) return false;
+    from = at + part.length;
+  }
+  return text.length - last.length >= from && text.endsWith(last);
+}
+
+/** Whether the call that declared a test covers one of the wanted lines. */
+function isOnLines(
+  stack: string,
+  names: readonly string[],
+  lines: NonNullable<Job["lines"]>,
+): boolean {
+  for (const frame of stack.split("\n")) {
+    const place = /:(\d+):(\d+)\)?$/.exec(frame);
+    const file = frame.slice(0, place?.index).replace(/\?avow=\d+$/, "");
+    if (!place || !names.some((name) => file.endsWith(name))) continue;
+    // Every frame in the file counts, so a test that a helper declares is found at either call.
+    const call = innermostCall(lines.calls, Number(place[1]), Number(place[2]));
+    if (call && lines.wanted.some((line) => call[0] <= line && line <= call[2])) return true;
+  }
+  return false;
+}
+
+function innermostCall(
+  calls: readonly CallRange[],
+  line: number,
+  column: number,
+): CallRange | undefined {
+  const holds = (call: CallRange): boolean =>
+    (call[0] - line || call[1] - column) <= 0 && (call[2] - line || call[3] - column) > 0;
+  const innerFirst = (a: CallRange, b: CallRange): number => a[2] - b[2] || a[3] - b[3];
+  return calls.filter(holds).sort(innerFirst)[0];
+}
