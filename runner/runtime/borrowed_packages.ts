@@ -1,0 +1,78 @@
+// A lane runs under the project's config, which knows nothing of avow's own dependencies. When avow
+// runs from a checkout, the few that a worker can need are borrowed from the host's package cache.
+import { createRequire } from "node:module";
+import { isOwnUrl, type Question, type Resolved } from "../worker/resolution.ts";
+import { commonJsLoader } from "./require_hooks.ts";
+import type { ModuleRules } from "./worker_side.ts";
+
+const PACKAGE = /^(?![./]|[a-z]+:)((?:@[^/]+\/)?[^/]+)(.*)$/i;
+const isCheckout = import.meta.url.startsWith("file:") && import.meta.url.endsWith(".ts");
+
+/** Resolves and loads borrowed packages, and theirs. */
+export class BorrowedPackages {
+  readonly #rules: ModuleRules;
+  /** Each package's folder, by name. */
+  readonly #folders = new Map<string, string>();
+
+  constructor(rules: ModuleRules) {
+    this.#rules = rules;
+  }
+
+  resolve({ specifier, parentURL }: Question): Resolved | undefined {
+    const name = PACKAGE.exec(specifier)?.[1];
+    if (!isCheckout || !name || !parentURL?.startsWith("file:")) return undefined;
+    const isOurs = isOwnUrl(parentURL);
+    if (!isOurs && (this.#folders.size === 0 || !this.#holds(pathOf(parentURL)))) return undefined;
+    if (isOurs && !this.#folders.has(name)) this.#borrow(name);
+    const path = this.#find(specifier);
+    return path
+      ? { url: process.getBuiltinModule("node:url").pathToFileURL(path).href }
+      : undefined;
+  }
+
+  /** Deno takes a file outside the project's packages for an ES module unless it is told. */
+  load(url: string): ReturnType<ModuleRules["load"]> {
+    if (this.#folders.size === 0 || !url.startsWith("file:") || !this.#holds(pathOf(url))) return;
+    const source = Deno.readTextFileSync(pathOf(url));
+    return { source, format: /^(import|export) /m.test(source) ? "module" : "commonjs" };
+  }
+
+  #holds(path: string): boolean {
+    return [...this.#folders.values()].some((folder) => path.startsWith(folder));
+  }
+
+  #borrow(name: string): void {
+    if (this.#folders.size === 0) this.#hookRequire();
+    for (const [lent, folder] of Object.entries(this.#rules.ask("packages", name))) {
+      this.#folders.set(lent, folder);
+    }
+  }
+
+  #find(specifier: string): string | undefined {
+    const [, name, subpath] = PACKAGE.exec(specifier) ?? [];
+    const folder = this.#folders.get(name);
+    if (!folder) return undefined;
+    const manifest = `${folder}/package.json`;
+    // A package that has "exports" can resolve its own name, and only so are they applied.
+    const hasExports = "exports" in JSON.parse(Deno.readTextFileSync(manifest));
+    this.#isFinding = true;
+    try {
+      return createRequire(manifest).resolve(hasExports ? specifier : folder + subpath);
+    } finally {
+      this.#isFinding = false;
+    }
+  }
+
+  #isFinding = false;
+
+  #hookRequire(): void {
+    const resolve = commonJsLoader._resolveFilename.bind(commonJsLoader);
+    commonJsLoader._resolveFilename = (request, parent, ...rest) =>
+      (!this.#isFinding && this.#holds(parent?.filename ?? "") && this.#find(request)) ||
+      resolve(request, parent, ...rest);
+  }
+}
+
+function pathOf(url: string): string {
+  return process.getBuiltinModule("node:url").fileURLToPath(url);
+}

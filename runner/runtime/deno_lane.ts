@@ -1,0 +1,47 @@
+// The main thread of a lane on Deno.
+import type { LaneSetup } from "../protocol.ts";
+import { keepStartingWorkers } from "./lane.ts";
+
+/** Runs files until the host ends the process. */
+export async function runLane(setup: LaneSetup): Promise<void> {
+  // Ctrl-C reaches every process on the terminal, but it is the host that winds the run down.
+  Deno.addSignalListener("SIGINT", () => {});
+  if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => {});
+
+  if (setup.isolate !== "worker") {
+    const [{ serve }, { denoWorker }] = await Promise.all([
+      import("../worker/serve.ts"),
+      import("./deno_worker.ts"),
+    ]);
+    serve(denoWorker, setup).then(() => Deno.kill(Deno.pid, "SIGKILL"));
+    return;
+  }
+
+  const environment = Deno.env.toObject();
+  await keepStartingWorkers(setup, {
+    write: (text) => void Deno.stdout.writeSync(new TextEncoder().encode(text)),
+    exit: () => Deno.kill(Deno.pid, "SIGKILL"),
+    async runWorker(): Promise<void> {
+      const entry = new URL("./deno_entry.ts", import.meta.url);
+      const worker = new Worker(entry, { type: "module", name: JSON.stringify(setup) });
+      await new Promise<void>((resolve, reject) => {
+        worker.onmessage = ({ data }) => data === setup.marker && resolve();
+        worker.onerror = (event) => {
+          event.preventDefault();
+          reject(new Error(event.message));
+        };
+      });
+      worker.terminate();
+      restoreEnvironment(environment);
+    },
+  });
+}
+
+/** Workers share the process's environment. One runs at a time, so each can have it to itself. */
+function restoreEnvironment(original: Readonly<Record<string, string>>): void {
+  const changed = Deno.env.toObject();
+  for (const name in changed) if (!(name in original)) Deno.env.delete(name);
+  for (const name in original) {
+    if (changed[name] !== original[name]) Deno.env.set(name, original[name]);
+  }
+}

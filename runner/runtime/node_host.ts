@@ -1,0 +1,44 @@
+// Node, as the host sees it.
+import { spawn } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import type { HostRuntime } from "./host_side.ts";
+
+/** The Node side of {@link HostRuntime}. */
+export const nodeHost: HostRuntime = {
+  canLoad: (path) => /\.[cm]?js$/.test(path),
+
+  startLane({ setup, settings, environment, flags, onOutput }) {
+    const entry = fileURLToPath(import.meta.url.replace("node_host", "node_lane"));
+    const args = [
+      ...settings.nodeArguments,
+      ...flags,
+      entry,
+      JSON.stringify(setup),
+      ...settings.argv,
+    ];
+    const child = spawn(process.execPath, args, {
+      cwd: settings.root,
+      env: { ...process.env, ...environment },
+      stdio: ["ignore", "pipe", "pipe"],
+    });
+    child.stdout.on("data", (bytes) => onOutput("stdout", bytes));
+    child.stderr.on("data", (bytes) => onOutput("stderr", bytes));
+    return {
+      exited: new Promise((resolve) => {
+        child.on("exit", (code, signal) => resolve(signal ? `by ${signal}` : `with code ${code}`));
+        child.on("error", (error) => resolve(`with "${error.message}"`));
+      }),
+      drained: new Promise((resolve) => child.on("close", resolve)),
+      kill: () => void child.kill("SIGKILL"),
+      release(): void {
+        child.stdout.destroy();
+        child.stderr.destroy();
+      },
+    };
+  },
+
+  // Node resolves a package from the file that imports it, whatever the project.
+  lendPackages: () => Promise.resolve({}),
+  notices: () => [],
+  checkPermissions() {},
+};

@@ -1,0 +1,70 @@
+// Node, as a worker sees it.
+import { original } from "../worker/builtins.ts";
+import { captureProcessStreams, trapProcessExits, watchForTakeover } from "./process_object.ts";
+import { hasSyncHooks, registerSyncHooks } from "./sync_hooks.ts";
+import type { WorkerRuntime } from "./worker_side.ts";
+
+const { fstatSync, openSync, readSync, writeSync } = process.getBuiltinModule("node:fs");
+const kill = process.kill.bind(process, process.pid, "SIGKILL");
+
+/** Writes to the real standard output, waiting if something has made it non-blocking. */
+function writeAll(bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += writeSync(1, bytes, written);
+    } catch (error) {
+      if ((error as { code?: string }).code !== "EAGAIN") throw error;
+    }
+  }
+}
+
+/** The Node side of {@link WorkerRuntime}. */
+export const nodeWorker: WorkerRuntime = {
+  detectsStalls: true,
+
+  connect(inbox) {
+    const file = openSync(inbox, "r");
+    let position = fstatSync(file).size;
+    const read = (into: Uint8Array): number => {
+      const size = readSync(file, into, 0, into.length, position);
+      position += size;
+      return size;
+    };
+    return { write: writeAll, read, abandon: kill };
+  },
+
+  async hookModules(rules) {
+    process.setSourceMapsEnabled(true);
+    if (hasSyncHooks) registerSyncHooks(rules);
+    else (await import("./threaded_hooks.ts")).registerThreadedHooks(rules);
+  },
+
+  // These go through `emit` and not through listeners, which a test could remove.
+  catchStrays(handlers) {
+    const errorsAreTaken = watchForTakeover("uncaughtException");
+    const rejectionsAreTaken = watchForTakeover("unhandledRejection");
+    const emit = process.emit.bind(process) as (event: string, ...args: unknown[]) => boolean;
+    process.emit = ((event: string, ...args: unknown[]): boolean => {
+      if (event === "uncaughtException" && !errorsAreTaken()) handlers.error(args[0]);
+      else if (event === "unhandledRejection" && !rejectionsAreTaken()) {
+        handlers.rejection(args[0], args[1]);
+      } else if (event === "rejectionHandled") handlers.handled(args[0]);
+      // The immediate revives the event loop, so that a second stall is announced too.
+      else if (event === "beforeExit") original.setImmediate(handlers.stall);
+      else return emit(event, ...args);
+      emit(event, ...args);
+      return true;
+    }) as typeof process.emit;
+  },
+
+  captureOutput: captureProcessStreams,
+  trapExits: trapProcessExits,
+
+  trapChdir(trap) {
+    process.chdir = trap;
+  },
+
+  announceEnd() {
+    process.emit("exit", 0);
+  },
+};

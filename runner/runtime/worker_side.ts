@@ -1,0 +1,48 @@
+// All that a worker needs from Deno or Node.
+import type { Link, Wire } from "../worker/link.ts";
+import type { Resolution } from "../worker/resolution.ts";
+
+/** Where errors that nothing caught are sent. */
+export interface StrayHandlers {
+  error(error: unknown): void;
+  rejection(reason: unknown, promise: unknown): void;
+  /** A rejection that was announced has been handled after all. */
+  handled(promise: unknown): void;
+  /** The event loop is empty. Only a runtime that can tell calls this. */
+  stall(): void;
+}
+
+/** Decides what specifiers mean and what modules hold. */
+export interface ModuleRules {
+  /** Plain data, from which `resolveWith` in worker/resolution.ts works on any thread. */
+  readonly resolution: Resolution;
+  /** Set by hooks that need to hear when `resolution` changes. */
+  onResolution?: (resolution: Resolution) => void;
+  /** A module's source, or nothing if the runtime should load it. `type` is an import attribute. */
+  load(
+    url: string,
+    type?: string,
+  ): { readonly source: string; readonly format: "module" | "commonjs" } | undefined;
+  /** Asks the host, and blocks until it has answered. */
+  ask: Link["ask"];
+}
+
+/** The runtime, as a worker sees it. */
+export interface WorkerRuntime {
+  /** Opens the line to the host. Orders that were sent before now are skipped. */
+  connect(inbox: string): Wire;
+  hookModules(rules: ModuleRules): void | Promise<void>;
+  catchStrays(handlers: StrayHandlers): void;
+  /** Sends what is written to the standard streams, by any ordinary means, to `write`. */
+  captureOutput(write: (stream: "stdout" | "stderr", text: string) => void): void;
+  /** Replaces every function that would end the worker. `call` is how the call would read. */
+  trapExits(trap: (call: string) => never): void;
+  /** Replaces every function that changes the working directory. */
+  trapChdir(trap: () => never): void;
+  /** Replaces the runtime's own way to declare tests, if it has one. `make` is called at first use. */
+  replaceTestFunction?(make: () => unknown): void;
+  /** Lets the worker's own timer keep the event loop alive only if `stall` cannot be told. */
+  readonly detectsStalls: boolean;
+  /** Tells those who listen for the end of the process that it has come. */
+  announceEnd(): void;
+}

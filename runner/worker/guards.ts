@@ -1,0 +1,82 @@
+// Puts the runner between the user's code and the runtime: whatever that code throws, prints or
+// tries to end is charged to the task that started it.
+import { syncBuiltinESMExports } from "node:module";
+import { installRecorder, RECORDER_NAME, sharedRecorder } from "../../assert/recorder.ts";
+import { describeHere, describeThrown, rememberRecording } from "../execute/failures.ts";
+import { type FileState, owner, runningFile } from "../execute/file_state.ts";
+import { markReported, settleReported, type Task } from "../execute/task.ts";
+import type { RawFailure } from "../protocol.ts";
+import type { WorkerRuntime } from "../runtime/worker_side.ts";
+import type { Isolation } from "../settings.ts";
+import { original } from "./builtins.ts";
+import { timerOwnerOf, watchTimers } from "./timers.ts";
+
+/** Installs the guards once for a worker's life. */
+export function installGuards(runtime: WorkerRuntime, isolate: Isolation): void {
+  installRecorder(rememberRecording);
+  countRewrittenAssertions();
+  watchTimers();
+  runtime.catchStrays({
+    error(error) {
+      const task = timerOwnerOf(error) ?? owner.getStore();
+      if (!settleReported(error)) {
+        blame(runningFile.current, task, describeThrown("uncaught", error));
+      }
+    },
+    rejection(reason, promise) {
+      if (settleReported(reason)) return;
+      runningFile.current?.rejected(
+        promise,
+        describeThrown("rejection", reason),
+        owner.getStore()?.scope,
+      );
+    },
+    handled: (promise) => runningFile.current?.handled(promise),
+    stall: () => runningFile.current?.stall(),
+  });
+  runtime.captureOutput((stream, text) => {
+    const scope = owner.getStore()?.scope;
+    const file = runningFile.current;
+    file?.write(stream, text, scope?.file === file ? scope.id : undefined);
+  });
+  runtime.trapExits((call) => {
+    const file = runningFile.current;
+    if (!file?.mayExit) {
+      const hint =
+        "It would have ended the whole file. Stub it, or run that code in a child process.";
+      blame(file, owner.getStore(), describeHere("exit", `${call} was called.`, hint));
+    }
+    throw markReported(new original.Error(`${call} cannot end a test file.`));
+  });
+  if (isolate !== "process") {
+    runtime.trapChdir(() => {
+      throw new original.Error(
+        "A test cannot change the working directory in a worker. Run with --isolate=process, " +
+          'or set "isolate": "process" in the config.',
+      );
+    });
+  }
+  syncBuiltinESMExports();
+}
+
+/** A test that only calls `assert(…)`, or another library, has still made an assertion. */
+function countRewrittenAssertions(): void {
+  const recorder = sharedRecorder(RECORDER_NAME);
+  const { enter } = recorder;
+  recorder.enter = (last, call) => {
+    const task = owner.getStore();
+    if (task) task.hasAsserted = true;
+    return enter(last, call);
+  };
+}
+
+/** Fails the test or hook that started the faulty work, and stops waiting for it. */
+function blame(file: FileState | undefined, task: Task | undefined, failure: RawFailure): void {
+  if (!file) return;
+  if (!task || task.scope.ended) return file.fail(failure, task?.scope);
+  task.scope.fail({ ...failure, hook: task.label });
+  // A fault in a test's leftovers is no reason to cut its cleanup short.
+  for (const running of [...task.scope.running]) {
+    if (running === task || !running.isCleanup) running.giveUp();
+  }
+}

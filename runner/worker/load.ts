@@ -1,0 +1,49 @@
+// Loads a test file, after the modules that the config asks for.
+import { describeThrown } from "../execute/failures.ts";
+import type { FileState } from "../execute/file_state.ts";
+import { settleReported } from "../execute/task.ts";
+import type { Job, RawFailure } from "../protocol.ts";
+import { original } from "./builtins.ts";
+import { prepareCustomize } from "./light_assert.ts";
+import type { Modules } from "./modules.ts";
+import { FROM_ROOT } from "./resolution.ts";
+
+/** Says whether the file loaded to its end. If it did not, the host has been told why. */
+export async function loadTestFile(file: FileState, modules: Modules): Promise<boolean> {
+  const loaded = await new original.Promise<boolean>((resolve) => {
+    const abort = (failure: RawFailure | undefined): void => {
+      if (file.abortLoading !== abort) return;
+      file.abortLoading = undefined;
+      file.gaveUp = true;
+      if (failure) file.fail(failure);
+      resolve(false);
+    };
+    file.abortLoading = abort;
+    (async (): Promise<void> => {
+      try {
+        await importAll(file.job);
+        for (const prerequisite of file.prerequisites) await prerequisite;
+        await file.snapshots.open();
+        resolve(true);
+      } catch (error) {
+        abort(settleReported(error) ? undefined : describeThrown("load", modules.realError(error)));
+      }
+    })();
+  });
+  file.abortLoading = undefined;
+  return loaded;
+}
+
+async function importAll({ preloads, url, modules }: Job): Promise<void> {
+  const compiled = modules[url];
+  if (compiled && "code" in compiled && compiled.code.includes("customize")) {
+    await prepareCustomize();
+  }
+  for (const { specifier, args } of preloads) {
+    const { default: exported } = await import(FROM_ROOT + specifier);
+    // A CommonJS module that was compiled from an ES module has its default one level down.
+    const setUp = typeof exported === "function" ? exported : exported?.default;
+    if (typeof setUp === "function") await setUp(...args);
+  }
+  await import(url);
+}

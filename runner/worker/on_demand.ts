@@ -1,0 +1,44 @@
+// The parts that a passing run does not need. They are wanted in the middle of synchronous code,
+// so they are loaded with `require`. That cannot reach a copy of avow that is served from a
+// registry, which therefore loads them before its first test.
+import { createRequire } from "node:module";
+
+const isLocal = import.meta.url.startsWith("file:");
+const extension = import.meta.url.slice(import.meta.url.lastIndexOf("."));
+const loadAhead: (() => Promise<void>)[] = [];
+let require: ((path: string) => unknown) | undefined;
+
+function onDemand<Module>(path: string, load: () => Promise<Module>): () => Module {
+  let loaded: Module | undefined;
+  if (!isLocal) loadAhead.push(async () => void (loaded = await load()));
+  return () => loaded ??= (require ??= createRequire(import.meta.url))(path + extension) as Module;
+}
+
+/** Loads whatever could not be loaded on demand. */
+export async function prepareOnDemand(): Promise<void> {
+  await Promise.all(loadAhead.splice(0).map((load) => load()));
+}
+
+/** Turns values into text. */
+export const capture: () => typeof import("../../assert/render/capture.ts") = onDemand(
+  "../../assert/render/capture",
+  () => import("../../assert/render/capture.ts"),
+);
+
+/** Stores snapshots. */
+export const snapshotStore: () => typeof import("../snapshot/store.ts") = onDemand(
+  "../snapshot/store",
+  () => import("../snapshot/store.ts"),
+);
+
+/** Moves the stack of an error of `node:assert` on to the test. */
+export const caller: () => typeof import("../../assert/caller.ts") = onDemand(
+  "../../assert/caller",
+  () => import("../../assert/caller.ts"),
+);
+
+/** Runs the tests that `Deno.test` declares. */
+export const denoTests: () => typeof import("../deno_test/declare.ts") = onDemand(
+  "../deno_test/declare",
+  () => import("../deno_test/declare.ts"),
+);

@@ -1,0 +1,113 @@
+// What a specifier means under the runner. It is free of state, because on Node 20 it runs on
+// another thread.
+
+/** What resolving depends on. */
+export interface Resolution {
+  /** The project's folder, ending in a slash. */
+  readonly rootUrl: string;
+  /** In a reused worker, a number that gives each test file its own copies of modules. */
+  readonly generation?: number;
+}
+
+/** What a runtime's resolver returns. */
+export interface Resolved {
+  readonly url: string;
+  readonly format?: string | null;
+}
+
+/** A question for the runtime's resolver. */
+export interface Question {
+  readonly specifier: string;
+  readonly parentURL: string | undefined;
+}
+
+/** Put before a specifier, makes it mean what it would in a file at the project's root. */
+export const FROM_ROOT = "avow-root:";
+
+const EXTENSION = import.meta.url.slice(import.meta.url.lastIndexOf("."));
+const PACKAGE_URL = import.meta.url.slice(0, import.meta.url.lastIndexOf("runner/worker/"));
+const OWN_PART = /^(?:(?:runner|assert|chain|signature)\/|mod\.[jt]s$)/;
+const OWN_NAME = /^(?:jsr:\/?|npm:\/?)?(ava|@avow\/test|@jsr\/avow__test)(?:@[^/]+)?(\/\w+)?$/;
+const DENO_PACKAGE_CACHE = /\/npm\/[^/]+\/(?:@[^/]+\/)?[^/]+\/\d+\.\d+\.\d+[^/]*\//;
+
+const OWN_MODULES: Readonly<Record<string, string | undefined>> = {
+  "": "runner/worker/test_module",
+  "/assert": "assert/mod",
+  "/chain": "chain/mod",
+  "/signature": "signature/mod",
+  "/plugin": "runner/plugin/mod",
+};
+
+/** The URL of the module of the running avow that a specifier stands for, if it names one. */
+export function ownModule(specifier: string): string | undefined {
+  const named = OWN_NAME.exec(specifier);
+  const path = named ? OWN_MODULES[named[2] ?? ""] : undefined;
+  return path && PACKAGE_URL + path + EXTENSION;
+}
+
+/** Whether a URL is part of the running avow. */
+export function isOwnUrl(url: string): boolean {
+  return url.startsWith(PACKAGE_URL) && OWN_PART.test(url.slice(PACKAGE_URL.length));
+}
+
+/** Whether a URL is the user's own file, as opposed to a package's or the runtime's. */
+export function isProjectUrl(url: string, rootUrl: string): boolean {
+  if (!url.startsWith("file:") || isOwnUrl(url)) return false;
+  const inside = url.startsWith(rootUrl);
+  return !url.includes("/node_modules/", inside ? rootUrl.length - 1 : 0) &&
+    (inside || !DENO_PACKAGE_CACHE.test(url));
+}
+
+/** A file URL without its query and fragment. */
+export function bareUrl(url: string): string {
+  return url.replace(/[?#].*$/, "");
+}
+
+/**
+ * Resolves a specifier. It yields each specifier that the runtime should resolve and is given the
+ * result or the error, so that synchronous and asynchronous hooks can both drive it.
+ */
+export function* resolveWith(
+  { rootUrl, generation }: Resolution,
+  specifier: string,
+  parentUrl: string | undefined,
+  isRequire: boolean,
+): Generator<Question, Resolved, Resolved> {
+  if (specifier.startsWith(FROM_ROOT)) {
+    specifier = specifier.slice(FROM_ROOT.length);
+    parentUrl = `${rootUrl}package.json`;
+  }
+  const own = ownModule(specifier);
+  if (own) return { url: own };
+  let resolved: Resolved;
+  try {
+    resolved = yield { specifier, parentURL: parentUrl };
+  } catch (error) {
+    resolved = yield* asTypeScript(specifier, parentUrl, error);
+  }
+  if (generation === undefined || isRequire || !isProjectUrl(resolved.url, rootUrl)) {
+    return resolved;
+  }
+  const url = new URL(resolved.url);
+  if (!url.searchParams.has("avow")) url.search += `${url.search ? "&" : ""}avow=${generation}`;
+  return { ...resolved, url: url.href };
+}
+
+/** TypeScript lets `./cart.js` and `./cart` stand for `./cart.ts`. */
+function* asTypeScript(
+  specifier: string,
+  parentUrl: string | undefined,
+  original: unknown,
+): Generator<Question, Resolved, Resolved> {
+  if (!specifier.startsWith(".") || !/\.[cm]?tsx?$/.test(bareUrl(parentUrl ?? ""))) throw original;
+  const stem = specifier.replace(/\.[cm]?jsx?$/, "");
+  const endings = stem === specifier
+    ? [".ts", ".tsx", ".js", "/index.ts", "/index.tsx", "/index.js"]
+    : [specifier.slice(stem.length).replace("j", "t"), ".tsx"];
+  for (const ending of endings) {
+    try {
+      return yield { specifier: stem + ending, parentURL: parentUrl };
+    } catch { /* The next ending may fit. */ }
+  }
+  throw original;
+}

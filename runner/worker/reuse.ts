@@ -1,0 +1,83 @@
+// For --isolate=modules: puts back what a file changed in the worker that the next file will use.
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
+import { original } from "./builtins.ts";
+import { isProjectUrl } from "./resolution.ts";
+
+const { getOwnPropertyDescriptor, defineProperty, deleteProperty, ownKeys, isExtensible } = Reflect;
+const { is } = Object;
+
+const CLASSES = [Object, Function, Array, String, Number, Date, RegExp, Promise, Map, Set, Error];
+
+// Copies of modules are never freed, so a worker is replaced once its heap has grown by this much.
+const HEAP_GROWTH_LIMIT = 24 * 2 ** 20;
+const FILES_BETWEEN_HEAP_CHECKS = 8;
+
+/** Notes the worker's state. The result restores it, and says whether that fully worked. */
+export function rememberWorker(): (rootUrl: string) => boolean {
+  const { cache } = createRequire(process.execPath);
+  const objects = [globalThis, process, console, JSON, Math, Reflect, ...CLASSES];
+  const { Deno } = globalThis as { Deno?: object };
+  const watched = [...objects, ...CLASSES.map(({ prototype }) => prototype), ...Deno ? [Deno] : []];
+  const restorers = [
+    ...watched.map(rememberProperties),
+    rememberEnvironment(),
+    rememberListeners(),
+  ];
+  const heapUsed = process.memoryUsage.bind(process);
+  const heapAtStart = heapUsed().heapUsed;
+  let files = 0;
+  return (rootUrl) => {
+    let restored = true;
+    for (let index = 0; index < restorers.length; index++) {
+      restored = restorers[index]() && restored;
+    }
+    for (const path in cache) {
+      if (isProjectUrl(pathToFileURL(path).href, rootUrl)) delete cache[path];
+    }
+    if (++files % FILES_BETWEEN_HEAP_CHECKS !== 0) return restored;
+    return restored && heapUsed().heapUsed - heapAtStart < HEAP_GROWTH_LIMIT;
+  };
+}
+
+function rememberProperties(object: object): () => boolean {
+  const keys = ownKeys(object);
+  const known = new Set(keys);
+  const properties = keys.map((key) => getOwnPropertyDescriptor(object, key)!);
+  return () => {
+    let restored = isExtensible(object);
+    for (let index = 0; index < keys.length; index++) {
+      const then = properties[index];
+      const now = getOwnPropertyDescriptor(object, keys[index]);
+      if (now && is(now.value, then.value) && now.get === then.get) continue;
+      restored = defineProperty(object, keys[index], then) && restored;
+    }
+    const keysNow = ownKeys(object);
+    if (keysNow.length === keys.length) return restored;
+    for (const key of keysNow) {
+      // A package that stays loaded may depend on what it added, so only a new worker is safe.
+      if (!known.has(key)) restored = deleteProperty(object, key) && false;
+    }
+    return restored;
+  };
+}
+
+function rememberEnvironment(): () => boolean {
+  const { env } = process;
+  const then = { ...env };
+  const text = original.stringify(then);
+  return () => {
+    if (original.stringify({ ...env }) === text) return true;
+    for (const name of Object.keys(env)) if (!(name in then)) delete env[name];
+    Object.assign(env, then);
+    return true;
+  };
+}
+
+/** A listener that stays on `process` would be called for the next file's events. */
+function rememberListeners(): () => boolean {
+  const count = (): number =>
+    process.eventNames().reduce((sum: number, name) => sum + process.listenerCount(name), 0);
+  const then = count();
+  return () => count() === then;
+}

@@ -1,0 +1,103 @@
+// Runs one test file from its loading to its last cleanup.
+import { selectTests } from "../declare/select.ts";
+import { Suite } from "../declare/suite.ts";
+import { setRegistry } from "../declare/test.ts";
+import { describeHere, describeThrown } from "../execute/failures.ts";
+import { type FileState, owner } from "../execute/file_state.ts";
+import { runSuite } from "../execute/run_suite.ts";
+import { markReported, settleReported } from "../execute/task.ts";
+import type { WorkerRuntime } from "../runtime/worker_side.ts";
+import { nextTurn, original } from "./builtins.ts";
+import { Leftovers } from "./leftovers.ts";
+import { loadTestFile } from "./load.ts";
+import type { Modules } from "./modules.ts";
+import { denoTests } from "./on_demand.ts";
+
+/** Runs the file, and says whether it left nothing running. */
+export async function runJob(
+  file: FileState,
+  runtime: WorkerRuntime,
+  modules: Modules,
+): Promise<boolean> {
+  const { job } = file;
+  const leftovers = new Leftovers();
+  const suite = new Suite({ serial: job.serial, keepStacks: job.lines !== undefined });
+  const completionHandlers: (() => unknown)[] = [];
+  setRegistry({
+    declare: (modifiers, args) => suite.declare(modifiers, args),
+    meta: Object.freeze({
+      file: job.url,
+      snapshotDirectory: job.snapshots.directoryUrl,
+      debugMode: job.debug,
+    }),
+    completionHandlers,
+  });
+  runtime.replaceTestFunction?.(() => denoTests().createDenoTest(suite, file));
+  process.argv[1] = job.path;
+  const takeCoverage = job.coverage
+    ? await (await import("../coverage/collect.ts")).startCoverage(job)
+    : undefined;
+
+  const loaded = await loadTestFile(file, modules);
+  modules.forgetSentAhead();
+  const hasTests = (): boolean => suite.tests.length > 0;
+  // CommonJS has no top-level await, so it may declare its tests from a callback.
+  if (loaded && !hasTests()) await leftovers.linger(hasTests);
+  suite.close((message, hint) => refuseLate(file, message, hint));
+  if (loaded && !hasTests()) {
+    const hint = 'Declare one with test(), or start the name of a helper file with "_".';
+    file.fail({ kind: "load", message: "The file declares no tests.", hint });
+  }
+
+  const selection = loaded ? selectTests(suite.tests, job) : { tests: [] };
+  await runSuite(file, suite, selection, !loaded);
+  await leftovers.linger(() => file.stopCause === "interrupt");
+  await file.finishLateCleanup();
+  await announceEnd(file, runtime, completionHandlers);
+  file.judgeRejections();
+  if (loaded) saveSnapshots(file, suite, selection.tests.length === suite.tests.length);
+  if (!file.failed && !file.stopCause) leftovers.announceDropped(file);
+  if (takeCoverage) file.link.send({ type: "coverage", scripts: await takeCoverage() });
+  return !file.gaveUp && !leftovers.exist;
+}
+
+/** A late declaration fails even if its error is caught, or its test would be lost in silence. */
+function refuseLate(file: FileState, message: string, hint: string): Error {
+  const failure = describeHere("misuse", message, hint);
+  const task = owner.getStore();
+  if (task && !task.ended) task.giveUp(failure);
+  else file.fail(failure, task?.scope);
+  return markReported(new original.Error(`${message} ${hint}`));
+}
+
+async function announceEnd(
+  file: FileState,
+  runtime: WorkerRuntime,
+  completionHandlers: readonly (() => unknown)[],
+): Promise<void> {
+  file.mayExit = true;
+  for (const announce of [...completionHandlers, () => runtime.announceEnd()]) {
+    try {
+      announce();
+    } catch (error) {
+      if (!settleReported(error)) file.fail(describeThrown("uncaught", error));
+    }
+  }
+  await nextTurn();
+  if (process.exitCode) {
+    const message = `The file left the exit code set to ${process.exitCode}.`;
+    file.fail({ kind: "exit", message, hint: "If a test sets it on purpose, set it back to 0." });
+    process.exitCode = 0;
+  }
+}
+
+function saveSnapshots(file: FileState, suite: Suite, unfiltered: boolean): void {
+  try {
+    const whole = unfiltered && !file.failed && !file.stopCause;
+    for (const message of file.snapshots.save(suite.tests.map(({ title }) => title), whole)) {
+      file.link.queue({ type: "notice", message });
+    }
+  } catch (error) {
+    file.fail(describeThrown("thrown", error));
+  }
+}

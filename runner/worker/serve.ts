@@ -1,0 +1,46 @@
+// A worker's life: get ready, then run the file, or with --isolate=modules the files, it is given.
+import { describeThrown } from "../execute/failures.ts";
+import { FileState, runningFile } from "../execute/file_state.ts";
+import type { LaneSetup } from "../protocol.ts";
+import type { WorkerRuntime } from "../runtime/worker_side.ts";
+import { original } from "./builtins.ts";
+import { installGuards } from "./guards.ts";
+import { Link } from "./link.ts";
+import { Modules } from "./modules.ts";
+import { prepareOnDemand } from "./on_demand.ts";
+import { runJob } from "./run_job.ts";
+
+const TICK_MILLISECONDS = 25;
+
+/** Resolves when the worker is used up. The caller must then end it at once. */
+export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<void> {
+  const link = new Link(setup.marker, runtime.connect(setup.inbox));
+  const reused = setup.isolate === "modules";
+  const reuse = reused ? await import("./reuse.ts") : undefined;
+  await prepareOnDemand();
+  const modules = new Modules(link, reused);
+  await runtime.hookModules(modules);
+  installGuards(runtime, setup.isolate);
+  const ticker = original.setInterval(() => runningFile.current?.tick(), TICK_MILLISECONDS);
+  if (runtime.detectsStalls) ticker.unref();
+  const restore = reuse?.rememberWorker();
+
+  link.send({ type: "ready" });
+  for (let fit = true; fit;) {
+    const { job } = link.waitFor("job");
+    modules.use(job);
+    const file = runningFile.current = new FileState(job, link);
+    let tidy = false;
+    try {
+      if (job.isSharedWorker) await (await import("../plugin/shared_side.ts")).serveShared(file);
+      tidy = await runJob(file, runtime, modules);
+    } catch (error) {
+      const hint = job.isSharedWorker ? undefined : "A test may have broken a built-in.";
+      file.fail({ ...describeThrown("crash", error), hint });
+    }
+    const cutShort = file.stopCause !== undefined;
+    runningFile.current = undefined;
+    fit = tidy && restore !== undefined && restore(job.rootUrl);
+    link.send({ type: "done", fit, cutShort });
+  }
+}

@@ -1,0 +1,70 @@
+// Watches the timers that tests set. The runtime forgets whose timer it was by the time it
+// announces an error, and a file should not end while a short timer could still fail it.
+import { owner } from "../execute/file_state.ts";
+import type { Task } from "../execute/task.ts";
+import { original, type Timer } from "./builtins.ts";
+
+type Schedule = (callback: unknown, ...rest: unknown[]) => Timer;
+
+/** A timer that was set by the user's code. */
+export interface WatchedTimer {
+  readonly handle: Timer & { _destroyed?: boolean };
+  readonly task: Task | undefined;
+  readonly repeats: boolean;
+  /** When it first fires. Infinite once it has. */
+  due: number;
+}
+
+const watched = new Set<WatchedTimer>();
+let pruneAt = 1000;
+let lastThrow: { readonly error: unknown; readonly task: Task | undefined } | undefined;
+
+/** The task whose timer has just thrown this error. */
+export function timerOwnerOf(error: unknown): Task | undefined {
+  const thrown = lastThrow;
+  lastThrow = undefined;
+  return thrown && thrown.error === error ? thrown.task : undefined;
+}
+
+/** The timers that have been neither cleared nor used up. */
+export function liveTimers(): WatchedTimer[] {
+  for (const timer of watched) if (timer.handle._destroyed) watched.delete(timer);
+  return [...watched];
+}
+
+function watching(schedule: Schedule, name: string): Schedule {
+  const repeats = name === "setInterval";
+  const wrapper: Schedule = (callback, ...rest) => {
+    if (typeof callback !== "function") return schedule(callback, ...rest);
+    const task = owner.getStore();
+    const handle = schedule(function (this: unknown, ...args: unknown[]): unknown {
+      timer.due = Infinity;
+      if (!repeats) watched.delete(timer);
+      try {
+        return original.apply(callback, this, args);
+      } catch (error) {
+        lastThrow = { error, task };
+        throw error;
+      }
+    }, ...rest);
+    const delay = name !== "setImmediate" && Number(rest[0]) || 0;
+    const timer: WatchedTimer = { handle, task, repeats, due: original.now() + delay };
+    if (name !== "setImmediate") watched.add(timer);
+    if (watched.size > pruneAt) pruneAt = 1000 + 2 * liveTimers().length;
+    return handle;
+  };
+  // The name, and the symbol by which `util.promisify` knows a timer function.
+  const { prototype: _, ...properties } = Object.getOwnPropertyDescriptors(schedule);
+  return Object.defineProperties(wrapper, properties);
+}
+
+/** Replaces the global timer functions, and those of `node:timers`, with ones that are watched. */
+export function watchTimers(): void {
+  const globals = globalThis as unknown as Record<string, Schedule>;
+  const timers = process.getBuiltinModule("node:timers") as unknown as Record<string, Schedule>;
+  for (const name of ["setTimeout", "setInterval", "setImmediate"]) {
+    const areSame = timers[name] === globals[name];
+    globals[name] = watching(globals[name], name);
+    timers[name] = areSame ? globals[name] : watching(timers[name], name);
+  }
+}
