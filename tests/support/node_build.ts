@@ -54,7 +54,7 @@ function readSources(): [path: string, source: string][] {
   const inside = (folder: string) =>
     (fs.readdirSync(join(ROOT, folder), { recursive: true }) as string[])
       .map((path) => join(folder, path));
-  return ["mod.ts", ...FOLDERS.filter((name) => fs.existsSync(join(ROOT, name))).flatMap(inside)]
+  return ["mod.ts", "deno.json", ...FOLDERS.filter((name) => fs.existsSync(join(ROOT, name))).flatMap(inside)]
     .filter((path) => /\.(ts|[cm]?js|json)$/.test(path) && fs.existsSync(join(ROOT, path)))
     .sort()
     .map((path) => [path, fs.readFileSync(join(ROOT, path), "utf8")]);

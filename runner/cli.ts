@@ -1,0 +1,10 @@
+#!/usr/bin/env -S deno run -A
+/**
+ * The `avow` command. Importing this module runs it with the arguments of the process.
+ *
+ * @module
+ */
+import { main } from "./commands/main.ts";
+
+// Exiting is explicit, because a config file may have left a handle open.
+process.exit(await main(process.argv.slice(2)));

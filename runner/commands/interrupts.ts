@@ -1,0 +1,47 @@
+// Ctrl-C and SIGTERM: the first lets cleanup run, and a second ends the run at once.
+import type { Terminal } from "../report/reporters.ts";
+
+// A launcher such as npx passes on the signal that the terminal has already sent to every process.
+const ECHO_MILLISECONDS = 150;
+
+/** Listens for the signals that end a run. */
+export class Interrupts {
+  readonly #first = new AbortController();
+  readonly #second = new AbortController();
+  #firstAt = 0;
+  /** The exit code that the signal calls for. */
+  exitCode: number | undefined;
+
+  constructor(terminal: Terminal) {
+    process.on("SIGINT", () => this.#hear(130, terminal));
+    if (process.platform !== "win32") process.on("SIGTERM", () => this.#hear(143, terminal));
+  }
+
+  /** Aborts at the first signal. */
+  get signal(): AbortSignal {
+    return this.#first.signal;
+  }
+
+  /** Aborts at the second. */
+  get force(): AbortSignal {
+    return this.#second.signal;
+  }
+
+  /** Interrupts the run without a signal. */
+  interrupt(exitCode: number): void {
+    this.exitCode ??= exitCode;
+    this.#first.abort();
+  }
+
+  #hear(exitCode: number, terminal: Terminal): void {
+    if (this.signal.aborted) {
+      if (performance.now() - this.#firstAt > ECHO_MILLISECONDS) this.#second.abort();
+      return;
+    }
+    this.#firstAt = performance.now();
+    terminal.writeError(
+      `${terminal.live ? "\n" : ""}Stopping after cleanup. Press Ctrl-C again to stop at once.\n`,
+    );
+    this.interrupt(exitCode);
+  }
+}

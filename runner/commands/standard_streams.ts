@@ -1,0 +1,44 @@
+// The command's standard output and error. Writes are synchronous, so none is lost at exit.
+import { fstatSync, writeSync } from "node:fs";
+import type { ReportChoices } from "../config/options.ts";
+import type { ReportOptions, Terminal } from "../report/reporters.ts";
+
+const encoder = new TextEncoder();
+const pause = new Int32Array(new SharedArrayBuffer(4));
+
+/** Says whether the reader is still there. */
+function writeAll(descriptor: number, text: string): boolean {
+  const bytes = encoder.encode(text);
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += writeSync(descriptor, bytes, written);
+    } catch (error) {
+      if ((error as { code?: string }).code !== "EAGAIN") return false;
+      Atomics.wait(pause, 0, 0, 1);
+    }
+  }
+  return true;
+}
+
+/** `onClosed` is called when standard output can no longer be written to. */
+export function standardStreams(onClosed: () => void = () => {}): Terminal {
+  // `process.stdout` is costly to make, and only a device can be a terminal.
+  const isTerminal = fstatSync(1).isCharacterDevice() && process.stdout.isTTY === true;
+  return {
+    write: (text) => void (writeAll(1, text) || onClosed()),
+    writeError: (text) => void writeAll(2, text),
+    live: isTerminal && process.env.TERM !== "dumb",
+    get columns(): number | undefined {
+      return isTerminal && process.stdout.columns || undefined;
+    },
+  };
+}
+
+/** Colour is on for a terminal, unless the user has chosen. Without colour, lines are plain. */
+export function reportOptions(
+  choices: ReportChoices,
+  root: string,
+  terminal: Terminal,
+): ReportOptions {
+  return { ...choices, color: choices.color ?? terminal.live, root, terminal };
+}

@@ -1,0 +1,71 @@
+// Values that are kept between runs. A cache that is missing, damaged, stale, read-only or shared
+// with another run only ever costs time: an entry is used only if it is whole and was made from
+// exactly the inputs at hand.
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+
+const FORMAT = "avow cache 1";
+
+/** Keeps one value for each name. */
+export interface Cache {
+  /** The value that was stored under the name for these very inputs. */
+  read(name: string, inputs: string): unknown;
+  write(name: string, inputs: string, value: unknown): void;
+}
+
+/** A quick checksum. It guards against damage; the inputs themselves are stored and compared. */
+function checksum(text: string): string {
+  let low = 0x811c9dc5;
+  let high = text.length;
+  for (let index = 0; index < text.length; index++) {
+    low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
+    high = Math.imul(high, 31) + (low >>> 7) | 0;
+  }
+  return `${(high >>> 0).toString(36)}-${(low >>> 0).toString(36)}`;
+}
+
+/** The folder of a project's cache: in its node_modules, or else among the user's caches. */
+export function cacheFolder(root: string): string {
+  const { AVOW_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  if (AVOW_CACHE_DIR) return join(AVOW_CACHE_DIR, checksum(root));
+  if (existsSync(join(root, "node_modules"))) return join(root, "node_modules", ".cache", "avow");
+  return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), ".cache"), "avow", checksum(root));
+}
+
+/** Opens a project's cache, or with `cache: false` one that keeps nothing. */
+export function openCache(
+  { root, cache }: { readonly root: string; readonly cache: boolean },
+): Cache {
+  if (!cache) return { read: () => undefined, write() {} };
+  const folder = cacheFolder(root);
+  return {
+    read(name, inputs) {
+      try {
+        const text = readFileSync(join(folder, checksum(name)), "utf8");
+        const newline = text.indexOf("\n");
+        if (!text.startsWith(inputs, newline + 1)) return undefined;
+        const value = text.slice(newline + 1 + inputs.length);
+        return text.slice(0, newline) === headerOf(inputs, value) ? JSON.parse(value) : undefined;
+      } catch {
+        return undefined;
+      }
+    },
+    write(name, inputs, value) {
+      const path = join(folder, checksum(name));
+      const draft = `${path}.${process.pid}.${Math.random().toString(36).slice(2)}`;
+      const json = JSON.stringify(value);
+      try {
+        if (!existsSync(folder)) mkdirSync(folder, { recursive: true });
+        writeFileSync(draft, `${headerOf(inputs, json)}\n${inputs}${json}`);
+        renameSync(draft, path);
+      } catch {
+        if (existsSync(draft)) rmSync(draft, { force: true });
+      }
+    },
+  };
+}
+
+function headerOf(inputs: string, value: string): string {
+  return `${FORMAT} ${inputs.length} ${checksum(value)}`;
+}

@@ -1,0 +1,142 @@
+// The host's handle on one lane: a process that runs test files one after another. Because a lane
+// is a process, a busy loop or a crash in it can be ended without harm to any other file.
+import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
+import type { Job, Order, Report } from "../protocol.ts";
+import type { HostRuntime, LaneProcess, LaneRequest } from "../runtime/host_side.ts";
+import { FrameReader } from "./frame_reader.ts";
+
+/** Hears what a lane says while it runs a file. */
+export interface LaneListener {
+  report(report: Report): void;
+  /** Text that went past the worker, such as a child process's. */
+  text(stream: "stdout" | "stderr", text: string): void;
+  /** The process is gone, for the reason given. */
+  ended(cause: string): void;
+}
+
+// How long output may still arrive after the process has ended.
+const DRAIN_MILLISECONDS = 100;
+
+// Long-lived runtimes do not give back all that a worker used, so a lane is replaced in time.
+const WORKERS_PER_LANE = 100;
+
+/** A running lane. */
+export class Lane {
+  /** Resolves when the process is gone and all its output has been read. */
+  readonly ended: Promise<void>;
+  /** Whether it can take another file. */
+  usable = true;
+  /** Whether a worker of it was ever ready. If none was, no other lane will do better. */
+  hasStarted = false;
+  readonly #process: LaneProcess;
+  readonly #freshWorkers: boolean;
+  #inbox: number | undefined;
+  #ready = false;
+  #job: Job | undefined;
+  #listener: LaneListener | undefined;
+  #earlyText: ["stdout" | "stderr", string][] = [];
+  #heldOrders: Order[] | undefined = [];
+  #files = 0;
+  #cause: string | undefined;
+
+  constructor(runtime: HostRuntime, request: Omit<LaneRequest, "onOutput">) {
+    const { marker, inbox, isolate } = request.setup;
+    this.#freshWorkers = isolate === "worker";
+    this.#inbox = openSync(inbox, "wx", 0o600);
+    const decoders = { stdout: new TextDecoder(), stderr: new TextDecoder() };
+    const frames = new FrameReader(
+      marker,
+      (report) => this.#hear(report),
+      (text) => this.#text("stdout", text),
+    );
+    this.#process = runtime.startLane({
+      ...request,
+      onOutput: (stream, bytes) => {
+        const text = decoders[stream].decode(bytes, { stream: true });
+        if (stream === "stderr") return this.#text(stream, text);
+        try {
+          frames.push(text);
+        } catch (error) {
+          this.kill(`Its reports could not be read: ${(error as Error).message}`);
+        }
+      },
+    });
+    this.ended = this.#end(inbox);
+  }
+
+  /** Sends a file as soon as a worker is ready for it. */
+  assign(job: Job, listener: LaneListener): void {
+    this.#listener = listener;
+    this.#job = job;
+    for (const [stream, text] of this.#earlyText.splice(0)) listener.text(stream, text);
+    if (this.#inbox === undefined) listener.ended(this.#cause!);
+    this.#dispatch();
+  }
+
+  /** Whether the assigned file has yet to be sent. */
+  get isWaitingForWorker(): boolean {
+    return this.#job !== undefined;
+  }
+
+  send(order: Order): void {
+    try {
+      if (this.#inbox !== undefined) writeFileSync(this.#inbox, `${JSON.stringify(order)}\n`);
+    } catch (error) {
+      this.kill(`It could not be sent its orders: ${(error as Error).message}`);
+    }
+  }
+
+  /** A worker skips the orders that were sent before it was ready, so these wait for its job. */
+  sendAfterJob(order: Order): void {
+    if (this.#heldOrders) this.#heldOrders.push(order);
+    else this.send(order);
+  }
+
+  kill(cause?: string): void {
+    this.#cause ??= cause;
+    this.usable = false;
+    this.#process.kill();
+  }
+
+  #dispatch(): void {
+    if (!this.#ready || !this.#job) return;
+    this.send({ type: "job", job: this.#job });
+    this.#ready = false;
+    this.#job = undefined;
+    for (const order of this.#heldOrders ?? []) this.send(order);
+    this.#heldOrders = undefined;
+  }
+
+  #hear(report: Report): void {
+    if (report.type === "crashed") return void (this.#cause ??= report.message);
+    if (report.type === "ready") {
+      this.#ready = this.hasStarted = true;
+      return this.#dispatch();
+    }
+    if (report.type === "done") {
+      this.#ready = report.fit;
+      this.usable &&= this.#freshWorkers ? ++this.#files < WORKERS_PER_LANE : report.fit;
+    }
+    this.#listener?.report(report);
+  }
+
+  #text(stream: "stdout" | "stderr", text: string): void {
+    if (this.#listener) this.#listener.text(stream, text);
+    else this.#earlyText.push([stream, text]);
+  }
+
+  async #end(inbox: string): Promise<void> {
+    const how = await this.#process.exited;
+    this.usable = false;
+    await new Promise((resolve) => {
+      const timer = setTimeout(resolve, DRAIN_MILLISECONDS);
+      this.#process.drained.then(resolve, resolve).then(() => clearTimeout(timer));
+    });
+    this.#process.release();
+    closeSync(this.#inbox!);
+    this.#inbox = undefined;
+    rmSync(inbox, { force: true });
+    this.#cause ??= `Its process ended ${how}.`;
+    this.#listener?.ended(this.#cause);
+  }
+}

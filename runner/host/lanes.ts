@@ -1,0 +1,61 @@
+// Starts lanes, some ahead of need, and sees to it that none outlives the run.
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { HostRuntime } from "../runtime/host_side.ts";
+import type { Settings } from "../settings.ts";
+import { UsageError } from "../usage_error.ts";
+import { Lane } from "./lane.ts";
+
+/** The lanes of one run. */
+export class Lanes {
+  readonly runtime: HostRuntime;
+  readonly #settings: Settings;
+  readonly #flags: readonly string[];
+  readonly #spare: Lane[] = [];
+  readonly #alive = new Set<Lane>();
+
+  /** `flags` go to the runtime of each lane. */
+  constructor(runtime: HostRuntime, settings: Settings, flags: readonly string[] = []) {
+    this.runtime = runtime;
+    this.#settings = settings;
+    this.#flags = flags;
+  }
+
+  /** Starts lanes until `count` of them are waiting. They load nothing of the project's. */
+  warm(count: number): void {
+    while (this.#spare.length < count) this.#spare.push(this.#start());
+  }
+
+  take(): Lane {
+    return this.#spare.shift() ?? this.#start();
+  }
+
+  /** Ends every lane at once. */
+  async close(): Promise<void> {
+    this.#spare.length = 0;
+    for (const lane of this.#alive) lane.kill();
+    await Promise.all([...this.#alive].map((lane) => lane.ended));
+  }
+
+  #start(): Lane {
+    const settings = this.#settings;
+    const secret = Math.random().toString(36).slice(2) + Date.now().toString(36);
+    const inbox = join(tmpdir(), `avow-${process.pid}-${Math.random().toString(36).slice(2)}`);
+    const setup = { marker: `\x1e${secret}`, inbox, isolate: settings.isolate };
+    const environment = {
+      NODE_ENV: process.env.NODE_ENV ?? "test",
+      ...settings.environmentVariables,
+    };
+    try {
+      const lane = new Lane(this.runtime, { setup, settings, environment, flags: this.#flags });
+      this.#alive.add(lane);
+      lane.ended.then(() => this.#alive.delete(lane));
+      return lane;
+    } catch (error) {
+      throw new UsageError(
+        `avow could not start a process for the tests: ${(error as Error).message}\n` +
+          "It needs a folder for temporary files that it can write to. TMPDIR names that folder.",
+      );
+    }
+  }
+}

@@ -1,0 +1,50 @@
+/**
+ * Runs tests from a program. {@link run} yields the same events that the command line's reporters read.
+ *
+ * @module
+ */
+import type { RunOptions as ConfigOptions } from "./config/options.ts";
+import { resolveSettings } from "./config/settings_of.ts";
+import { discover } from "./discover/discover.ts";
+import type { RunEvent } from "./events.ts";
+import { Lanes } from "./host/lanes.ts";
+import { runFiles } from "./host/run_files.ts";
+import { hostRuntime } from "./runtime/host_side.ts";
+
+export type * from "./events.ts";
+export type * from "../assert/render/explanation.ts";
+export type { ConfigOptions };
+export { UsageError } from "./usage_error.ts";
+
+/** What {@link run} may be told. */
+export interface RunOptions extends ConfigOptions {
+  /** Interrupts the run, as Ctrl-C does: running tests are given up, and their cleanup runs. */
+  readonly signal?: AbortSignal;
+}
+
+/**
+ * Finds a project's tests and runs them. The last event is a `run-end`, whose `passed` is the
+ * verdict. Bad options, a bad config or a project without tests throw a `UsageError` before the
+ * first event. Leaving the loop early interrupts the run and waits for its cleanup.
+ *
+ * @example
+ * ```ts
+ * import { run } from "@avow/test/runner";
+ *
+ * export async function failedTitles(cwd: string): Promise<string[]> {
+ *   const titles: string[] = [];
+ *   for await (const event of run({ cwd, match: "cart*" })) {
+ *     if (event.type === "test-end" && event.outcome === "failed") titles.push(event.title);
+ *   }
+ *   return titles;
+ * }
+ * ```
+ */
+export async function* run(options: RunOptions = {}): AsyncGenerator<RunEvent, void> {
+  const runtime = await hostRuntime();
+  runtime.checkPermissions();
+  const { signal, ...config } = options;
+  const { settings } = await resolveSettings(config, process.env);
+  const discovery = await discover(settings);
+  yield* runFiles(settings, discovery, { lanes: new Lanes(runtime, settings), signal });
+}
