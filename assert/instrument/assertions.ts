@@ -40,8 +40,12 @@ let builtIn: SignatureTable | undefined;
 export class Assertions {
   readonly #bindings: Bindings;
   readonly #added: SignatureTable;
+  readonly #known: SignatureTable;
 
-  constructor(bindings: Bindings, signatures: readonly string[] = []) {
+  /** `signatures` fit a callee however it is bound. `patterns` fit only a known value's name. */
+  constructor(bindings: Bindings, signatures: readonly string[] = [], patterns: string[] = []) {
+    builtIn ??= signatureTable(SIGNATURES);
+    this.#known = patterns.length > 0 ? signatureTable([...patterns, ...SIGNATURES]) : builtIn;
     this.#bindings = bindings;
     this.#added = signatureTable(signatures);
   }
@@ -80,8 +84,7 @@ export class Assertions {
   }
 
   #recordedArguments(node: Node, name: string | undefined, path: string) {
-    builtIn ??= signatureTable(SIGNATURES);
-    const known = name && builtIn.get(name) || [];
+    const known = name && this.#known.get(name) || [];
     const candidates = this.#added.size ? [...this.#addedFor(node, name), ...known] : known;
     for (const { matcher, callee } of candidates) {
       const parameters = matcher.match(

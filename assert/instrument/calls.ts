@@ -21,13 +21,13 @@ export interface EagerArgument extends SourceRange {
 /** The range of every call, an outer one before those inside it. */
 export function callRanges(source: string, filename: string): SourceRange[] {
   const parsed = parseSource(source, filename);
-  return survey(parsed.program).calls.map(({ node }) => rangeOf(parsed, node));
+  return survey(parsed).calls.map(({ node }) => rangeOf(parsed, node));
 }
 
 /** The first arguments of `t.throws` and its kin that are themselves calls, or `new` expressions. */
 export function eagerThrowsArguments(source: string, filename: string): EagerArgument[] {
   const parsed = parseSource(source, filename);
-  const found = survey(parsed.program);
+  const found = survey(parsed);
   const bindings = new Bindings(found);
   return found.calls.flatMap(({ node, scope }) => {
     const name = bindings.nameOf(node.callee, scope) ?? "";

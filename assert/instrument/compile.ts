@@ -36,20 +36,20 @@ export function compile(source: string, options: CompileOptions): Compiled {
   const parsed = parseSource(source, options.filename, options.commonjs);
   const edits = new Edits(parsed.text, parsed.lines);
   let found: Survey | undefined;
-  const surveyed = () => found ??= survey(parsed.program);
+  const surveyed = () => found ??= survey(parsed);
   const commonjs = options.commonjs ?? isCommonJs(parsed, options.filename, surveyed);
   const format = commonjs ? "commonjs" : "module";
   const imports = applyAliases(parsed, edits, options.alias ?? {});
   if (options.assertions) rewrite(parsed, surveyed(), edits, options);
-  const edited = edits.apply();
   const map = { version: 3 as const, sources: [options.filename], names: [] };
 
   if (parsed.language === "js") {
+    const code = edits.apply();
     const mappings = edits.isEmpty ? undefined : edits.mappings();
-    return { code: edited, map: mappings ? { ...map, mappings } : undefined, format, imports };
+    return { code, map: mappings ? { ...map, mappings } : undefined, format, imports };
   }
-  const { code, ...mapped } = lower(edited, edits, parsed.language, commonjs, options);
-  return { code, map: { ...map, ...mapped }, format, imports: importsLeft(code, imports) };
+  const { code, mappings } = lower(parsed, edits, commonjs, options);
+  return { code, map: { ...map, mappings }, format, imports: importsLeft(code, imports) };
 }
 
 /** Replaces specifiers, and returns all of them as they then stand. */

@@ -2,6 +2,7 @@
 // map, and mapping a position back is a matter of shifting its column.
 import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
 import type { Lines } from "./lines.ts";
+import { remap } from "./remap.ts";
 
 /** A stretch of the source. */
 export interface Range {
@@ -115,14 +116,7 @@ export class Edits {
 
   /** Makes mappings that point into the edited text point into the source. */
   remap(mappings: string): string {
-    if (this.isEmpty) return mappings;
-    const decoded = decode(mappings);
-    for (const segments of decoded) {
-      for (const segment of segments) {
-        if (segment.length !== 1) segment[3] = this.sourceColumn(segment[2], segment[3]);
-      }
-    }
-    return encode(decoded);
+    return remap(mappings, (line, column) => this.sourceColumn(line, column));
   }
 
   /** Makes mappings that start from the source start from the edited text. */

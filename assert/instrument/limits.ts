@@ -1,90 +1,173 @@
 // The parser is native and recursive: source that nests too deeply ends the whole process with a
-// segmentation fault. So depth is estimated first, by a scan that does not recurse.
+// segmentation fault. So depth is estimated first, by a scan that does not recurse. It only guesses
+// at what a `/` or a `<` is, which is why the limit is under half of what a 2 MB stack bears.
 
 /** The most UTF-16 units that a source may have. */
 export const MAX_SOURCE_LENGTH = 16 * 1024 * 1024;
 
-/** The deepest nesting, where each operator in an unbroken run counts 1 and a bracket counts 4. */
-export const MAX_DEPTH = 1600;
-const BRACKET_DEPTH = 4;
+/** Depth is counted in operators of one unbroken run. Other things cost the parser more, or less. */
+const MAX_DEPTH = 4000;
+const BRACKET = 10;
+const NESTED_CLAUSE = 8;
+const UNION_MEMBER = 0.25;
 
-const TOKEN =
-  /\/\/.*|\/\*[^]*?(?:\*\/|$)|[\p{ID_Continue}$#]+|[=!]==?|=>|&&|\|\||\?[?.]|\.\.\.|\n|\S/gu;
-const WORD = /[\p{ID_Continue}$#]/uy;
-const PREFIX_WORDS = new Set(
-  ("typeof void delete await yield new keyof readonly return case throw do else " +
-    "in of instanceof as satisfies extends if for while with").split(" "),
+/** What to tell a user whose code is past the limit. */
+export const TOO_DEEP = "The code nests too deeply: the limit is about 400 brackets, 500 `else` " +
+  "branches or 4000 operators in a row. Split it into several statements.";
+
+const WORD = /[\w$#\u00aa-\u2027\u202a-\uffff]+/y;
+const COMMENT = /\/\/.*|\/\*[^]*?(?:\*\/|$)/y;
+const ELSE_AHEAD = /\s*(?:(?:\/\/.*\n|\/\*[^*]*\*\/)\s*)?else\b/y;
+const JSX_OPENING = /<(?:>|[A-Za-z][\w.:-]*(?![\w.:-]|,| extends))/y;
+const STRING_AHEAD = /\s*["']/y;
+
+/** Words that an operand follows. A `head` has parentheses first; an `infix` follows an operand. */
+const KEYWORDS = new Map(
+  Object.entries({
+    prefix: "typeof void delete await yield new keyof return throw do async class function",
+    head: "if for while with",
+    infix: "else in of instanceof as satisfies extends",
+    label: "case",
+  }).flatMap(([role, words]) => words.split(" ").map((word) => [word, role])),
 );
-const INFIX_WORDS = new Set(["else", "in", "instanceof", "as", "satisfies", "extends"]);
-const ELSE_AHEAD = /(?:\s|\/\/.*|\/\*[^]*?\*\/)*?else\b/y;
 
-/** The offset at which the source nests past {@link MAX_DEPTH}, or -1. */
-export function findExcessDepth(source: string): number {
-  /** For each open bracket, the depth outside it and the depth at which that run began. */
-  const open: { depth: number; base: number; angles: number; template: boolean }[] = [];
-  let depth = 0;
-  let base = 0;
-  /** Type arguments nest across commas. */
-  let angles = 0;
+/** The scan's state between one pair of brackets. */
+interface Level {
+  readonly outer: Level | undefined;
+  readonly opener: "head" | "template" | "other";
+  /** The depth just inside the bracket. */
+  readonly base: number;
+  /** What the present run of operators adds. A comma ends it. */
+  run: number;
+  /** What open type arguments, `else` branches and JSX elements add. They outlast a comma. */
+  angles: number;
+  branches: number;
+  elements: number;
+}
+
+function depthOf({ base, run, angles, branches, elements }: Level): number {
+  return base + run + branches * NESTED_CLAUSE + (angles + elements) * BRACKET;
+}
+
+function inside(outer: Level | undefined, opener: Level["opener"]): Level {
+  const base = outer ? depthOf(outer) + (opener === "template" ? 2 : 1) * BRACKET : 0;
+  return { outer, opener, base, run: 0, angles: 0, branches: 0, elements: 0 };
+}
+
+/** The offset at which the source nests past the limit, or -1. */
+export function findExcessDepth(source: string, jsx: boolean): number {
+  let level = inside(undefined, "other");
   let afterOperand = false;
-  let afterBreak = false;
+  let role: string | undefined;
+  const matches = (pattern: RegExp, at: number) => (pattern.lastIndex = at, pattern.test(source));
 
-  function enter(template: boolean): void {
-    open.push({ depth, base, angles, template });
-    base = depth += BRACKET_DEPTH;
-    angles = 0;
+  for (let at = 0, next = 1; at < source.length; at = next++) {
+    if (source.charCodeAt(at) <= 32) continue;
+    const character = source[at];
+    const afterHead = role === "head";
+    const followsOperand: boolean = afterOperand;
+    role = undefined;
     afterOperand = false;
-  }
-
-  function skipTemplateText(from: number): void {
-    const end = endOfLiteral(source, from, "`");
-    TOKEN.lastIndex = end;
-    afterOperand = true;
-    if (source[end - 1] === "{") enter(true);
-  }
-
-  TOKEN.lastIndex = 0;
-  for (let match; (match = TOKEN.exec(source));) {
-    const token = match[0];
-    const first = token[0];
-    if (first === "\n") {
-      afterBreak = true;
-      continue;
+    switch (character) {
+      case "(":
+      case "[":
+      case "{":
+        if (followsOperand && character !== "{") level.run++;
+        level = inside(level, afterHead ? "head" : "other");
+        break;
+      case ")":
+      case "]":
+      case "}": {
+        const { opener } = level;
+        level = level.outer ?? level;
+        afterOperand = opener !== "head";
+        if (opener !== "template") break;
+      }
+      // falls through
+      case "`":
+        if (followsOperand && character === "`") level.run++;
+        next = endOfLiteral(source, next, "`");
+        afterOperand = source[next - 1] !== "{";
+        if (!afterOperand) level = inside(level, "template");
+        break;
+      case '"':
+      case "'":
+        afterOperand = true;
+        // An apostrophe in the text of an element.
+        if (followsOperand && level.elements > 0) break;
+        if (followsOperand) level.run = 0;
+        next = endOfLiteral(source, next, character);
+        break;
+      case "/":
+        if (matches(COMMENT, at)) [next, afterOperand] = [COMMENT.lastIndex, followsOperand];
+        else if (level.elements > 0 && (source[next] === ">" || source[at - 1] === "<")) {
+          level.elements--;
+          level.run = 0;
+        } else if (followsOperand) level.run++;
+        else [next, afterOperand] = [endOfLiteral(source, next, "/"), true];
+        break;
+      case ";":
+        if (!matches(ELSE_AHEAD, next)) level.branches = 0;
+        level.run = level.angles = level.elements = 0;
+        break;
+      case ",":
+        level.run = 0;
+        break;
+      case "<":
+        if (source[next] === "=") next++, level.run++;
+        else if (jsx && (!followsOperand || level.elements > 0) && matches(JSX_OPENING, at)) {
+          level.elements++;
+        } else if (source[at - 1] !== " " && source[next] !== "/") level.angles++;
+        else level.run++;
+        break;
+      case ">":
+        if (source[at - 1] === "=") level.run += NESTED_CLAUSE;
+        else if (source[next] === "=") next++, level.run++;
+        else if (level.angles > 0) [level.angles, afterOperand] = [level.angles - 1, true];
+        else level.run++;
+        break;
+      case "=":
+        if (source[next] === "=") next += source[next + 1] === "=" ? 2 : 1;
+        level.run += next > at + 1 || source[next] === ">" || source[at - 1] === "!"
+          ? 1
+          : NESTED_CLAUSE;
+        break;
+      case "?":
+      case ":":
+        if (source[next] === "?") next++;
+        level.run += next > at + 1 || source[next] === "." ? 1 : NESTED_CLAUSE;
+        break;
+      case "&":
+      case "|":
+        // No type has a doubled one, so any `<` that is still open was a comparison.
+        if (source[next] === character) next++, level.angles = 0;
+        level.run += next === at + 1 && matches(STRING_AHEAD, next) ? UNION_MEMBER : 1;
+        break;
+      case "!":
+      case "+":
+      case "-":
+        if (character !== "!" && source[next] === character) next++;
+        afterOperand = followsOperand && (character === "!" || next === at + 2);
+        level.run++;
+        break;
+      default:
+        if (!matches(WORD, at)) {
+          level.run++;
+          break;
+        }
+        next = WORD.lastIndex;
+        role = source[at - 1] === "." ? undefined : KEYWORDS.get(source.slice(at, next));
+        // A word straight after an operand opens a new statement or member.
+        if (role === "label" || (followsOperand && role !== "infix")) {
+          level.run = level.angles = 0;
+          if (role === "head") level.branches = 0;
+        }
+        if (source.startsWith("else", at) && role) {
+          [level.branches, level.run] = [level.branches + 1, 0];
+        } else if (role) level.run += NESTED_CLAUSE;
+        afterOperand = !role;
     }
-    if (first === "/" && token.length > 1) continue;
-    WORD.lastIndex = 0;
-    if (WORD.test(token)) {
-      // A word straight after an operand opens a new statement or member.
-      if (afterOperand && afterBreak && !INFIX_WORDS.has(token)) depth = base, angles = 0;
-      afterOperand = !PREFIX_WORDS.has(token);
-      if (!afterOperand) depth++;
-    } else if (first === '"' || first === "'" || (first === "/" && !afterOperand)) {
-      TOKEN.lastIndex = endOfLiteral(source, TOKEN.lastIndex, first);
-      afterOperand = true;
-    } else if (first === "`") {
-      if (afterOperand) depth++;
-      skipTemplateText(TOKEN.lastIndex);
-    } else if (first === "(" || first === "[" || first === "{") {
-      if (afterOperand && first !== "{") depth++;
-      enter(false);
-    } else if (first === ")" || first === "]" || first === "}") {
-      const outer = open.pop();
-      if (outer) ({ depth, base, angles } = outer);
-      afterOperand = true;
-      if (outer?.template) skipTemplateText(TOKEN.lastIndex);
-    } else if (first === "," || first === ";") {
-      ELSE_AHEAD.lastIndex = TOKEN.lastIndex;
-      if (first === ";") angles = 0;
-      if (first === "," || !ELSE_AHEAD.test(source)) depth = base + angles * BRACKET_DEPTH;
-      afterOperand = false;
-    } else {
-      if (first === "<") angles++, depth += BRACKET_DEPTH;
-      else if (first === ">" && angles > 0) angles--, depth = Math.max(base, depth - BRACKET_DEPTH);
-      else depth++;
-      afterOperand = false;
-    }
-    afterBreak = false;
-    if (depth > MAX_DEPTH) return match.index;
+    if (depthOf(level) > MAX_DEPTH) return at;
   }
   return -1;
 }

@@ -4,8 +4,9 @@ import { lowerDecorators } from "./decorators.ts";
 import type { Edits } from "./edits.ts";
 import { appendHelpers } from "./helpers.ts";
 import { Lines } from "./lines.ts";
+import { linkNamespaceVariables } from "./namespaces.ts";
 import { SourceError } from "./source_error.ts";
-import { describe, firstError, type Language, offsetOf } from "./syntax.ts";
+import { describe, firstError, offsetOf, type Parsed } from "./syntax.ts";
 
 /** The compiler options that change what TypeScript and JSX mean. */
 export interface LowerOptions {
@@ -18,16 +19,17 @@ export interface LowerOptions {
   readonly verbatimModuleSyntax?: boolean;
 }
 
-/** Lowers the text that `edits` produced. The mappings point into the source before the edits. */
+/** Applies the edits and lowers the result. The mappings point into the source as typed. */
 export function lower(
-  edited: string,
+  parsed: Parsed,
   edits: Edits,
-  language: Language,
   commonjs: boolean,
   options: LowerOptions,
-): { code: string; mappings: string; names: string[] } {
+): { code: string; mappings: string } {
+  linkNamespaceVariables(parsed, edits);
+  const edited = edits.apply();
   const result = transformSync(options.filename, edited, {
-    lang: language,
+    lang: parsed.language,
     sourceType: commonjs ? "commonjs" : "module",
     sourcemap: true,
     // Node 20 and 22 lack `using`, the only syntax that is newer than this.
@@ -50,6 +52,5 @@ export function lower(
   return {
     code: appendHelpers(lowered.code, Object.keys(result.helpersUsed)),
     mappings: lowered.mappings,
-    names: result.map?.names ?? [],
   };
 }

@@ -3,7 +3,7 @@
  *
  * ```sh
  * node --import @avow/test/register --test
- * mocha --import @avow/test/register
+ * mocha --require @avow/test/register
  * deno test -A --preload jsr:@avow/test/register
  * ```
  *
@@ -44,8 +44,8 @@ function hookRequire(): void {
 }
 
 installRecorder(annotate);
-// Columns move, and so do the lines of TypeScript. Deno applies source maps without being asked.
-if (!process.versions.deno) process.setSourceMapsEnabled(true);
+// Columns move, and so do the lines of TypeScript.
+process.setSourceMapsEnabled(true);
 if (loader.registerHooks) loader.registerHooks({ load: loadSync });
 else {
   loader.register(HOOKS_URL);

@@ -2,7 +2,7 @@
 //
 //   {let s='[site]',v0,v1,v2;try{
 //     R.leave(t.is((v1=(v0=a).b), R.enter((v2=c),s=[s,2,v0,v1,v2])));
-//   }catch(e){throw R.fail(e,s)}}
+//   }catch(e){throw R.fail(e,s)}s=v0=v1=v2=0}
 //
 // on the same line. The call stays where it was, so its receiver and its stack are as typed. The
 // values sit in local variables, so loops, recursion and interleaved awaits cannot mix them.
@@ -10,6 +10,7 @@ import { RECORDER_NAME } from "../recorder.ts";
 import { type Assertion, Assertions } from "./assertions.ts";
 import { Bindings } from "./bindings.ts";
 import type { Edits } from "./edits.ts";
+import { empoweredPatterns } from "./patterns.ts";
 import { placeProbes } from "./probes.ts";
 import type { Survey } from "./scopes.ts";
 import { siteLiteral } from "./site.ts";
@@ -41,7 +42,9 @@ export function rewrite(
   if (text.includes(RECORDER_NAME) && survey.calls.some(({ node }) => isRecorderCall(node))) {
     return 0;
   }
-  const assertions = new Assertions(new Bindings(survey, options.resolve), options.signatures);
+  const bindings = new Bindings(survey, options.resolve);
+  const patterns = text.includes("patterns") ? empoweredPatterns(survey, bindings) : [];
+  const assertions = new Assertions(bindings, options.signatures, patterns);
   const recorder = options.recorder ?? RECORDER_NAME;
   let prefix = "__av";
   while (new RegExp(`${prefix}(\\d|[sret](_|\\b))`).test(text)) prefix = `_${prefix}`;
@@ -56,39 +59,41 @@ export function rewrite(
     if (inPlace && arrowsWithBlocks.has(owner)) return;
     const suffix = inPlace ? `_${count}` : "";
     const site = `${prefix}s${suffix}`;
+    const receiver = `${prefix}t${suffix}`;
     const error = `${prefix}e`;
     const variable = (index: number) => prefix + index + suffix;
     const handler = `}catch(${error}){throw ${recorder}.fail(${error},${site})}`;
     count++;
 
-    let opening;
-    let frame: (setUp: string) => string;
-    if (inPlace) {
-      [opening] = edits.wrap(node, "", "))");
-      frame = (setUp) => `${recorder}.leave((${setUp},`;
-      guardCallee(node.callee, `${prefix}t${suffix}`, handler);
-    } else if (!statement) {
-      [opening] = edits.wrap(node, "", `${handler}})())`);
-      frame = (setUp) => `${recorder}.leave((()=>{let ${setUp};try{return `;
-    } else {
-      const isArrow = statement.type === "ArrowFunctionExpression";
-      if (isArrow) arrowsWithBlocks.add(statement);
-      [opening] = edits.wrap(isArrow ? statement.body : statement, "", `${handler}}`);
-      frame = (setUp) => `{let ${setUp};try{${isArrow ? "return " : ""}`;
-      edits.wrap(node, `${recorder}.leave(`, ")");
-    }
-    const [, closing] = edits.wrap(last, `${recorder}.enter(`, "");
-    const parts = placeProbes(text, edits, recorded, variable);
+    const isArrow = statement?.type === "ArrowFunctionExpression";
+    if (isArrow) arrowsWithBlocks.add(statement);
+    const [opening, closing] = edits.wrap(isArrow ? statement.body : statement ?? node, "", "");
+    if (statement) edits.wrap(node, `${recorder}.leave(`, ")");
+    if (inPlace) guardCallee(node.callee, receiver, handler);
+    const [, afterLast] = edits.wrap(last, `${recorder}.enter(`, "");
+    const parts = placeProbes(text, edits, recorded, variable, !inPlace);
     const variables = parts.map((_, index) => variable(index));
-    const setUp = parts.flatMap(({ conditional }, index) =>
-      conditional ? [`${variables[index]}=${recorder}`] : inPlace ? [] : [variables[index]]
-    );
-    const literal = siteLiteral(parsed, options.displayName, node, parts);
-    opening.text = frame([`${site}=${literal}`, ...setUp].join());
-    closing.text = `,${site}=[${[site, chained ? 0 : node.arguments.length, ...variables]}])`;
+    afterLast.text = `,${site}=[${[site, chained ? 0 : node.arguments.length, ...variables]}])`;
+    const setUp = [
+      `${site}=${siteLiteral(parsed, options.displayName, node, parts)}`,
+      ...parts.flatMap(({ conditional }, index) =>
+        conditional ? [`${variables[index]}=${recorder}`] : inPlace ? [] : [variables[index]]
+      ),
+    ];
+    // A function that goes on running would keep the values alive, which a WeakRef can tell.
+    const release = `${[site, ...variables].join("=")}=0`;
+
     if (inPlace) {
+      opening.text = `${recorder}.leave((${setUp},`;
+      closing.text = `),${receiver}=${release})`;
       if (!hoisted.has(owner)) hoisted.set(owner, []);
-      hoisted.get(owner)!.push(site, `${prefix}t${suffix}`, ...variables);
+      hoisted.get(owner)!.push(site, receiver, ...variables);
+    } else if (!statement) {
+      opening.text = `${recorder}.leave((()=>{let ${setUp};try{return `;
+      closing.text = `${handler}})())`;
+    } else {
+      opening.text = `{let ${setUp};try{${isArrow ? "return " : ""}`;
+      closing.text = `${handler}${statement.type === "ExpressionStatement" ? release : ""}}`;
     }
   }
 

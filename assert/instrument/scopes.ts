@@ -1,5 +1,7 @@
 // One walk over the tree that finds every call, and where each name's value may come from.
-import { forEachChild, isFunction, keyOf, type Node, unwrap } from "./syntax.ts";
+import { TOO_DEEP } from "./limits.ts";
+import { SourceError } from "./source_error.ts";
+import { forEachChild, isFunction, keyOf, type Node, type Parsed, unwrap } from "./syntax.ts";
 
 /** Somewhere that a value comes from. */
 export type Origin =
@@ -55,7 +57,7 @@ export function lookUp(name: string, scope: Scope | undefined): Binding | undefi
 const COMMONJS_NAMES = new Set(["require", "module", "exports", "__dirname", "__filename"]);
 
 /** Walks a program. Names are looked up only afterwards, so hoisting needs no care. */
-export function survey(program: Node): Survey {
+export function survey({ program, filename, lines }: Parsed): Survey {
   const calls: Call[] = [];
   const parameters = new Map<Node, Origin[][]>();
   const assignments: { node: Node; scope: Scope }[] = [];
@@ -221,7 +223,13 @@ export function survey(program: Node): Survey {
     forEachChild(node, visit);
   }
 
-  visit(program);
+  try {
+    visit(program);
+  } catch (error) {
+    // The stack ran out, which can happen inside the limit if it is small or was nearly full.
+    if (!(error instanceof RangeError)) throw error;
+    throw new SourceError(TOO_DEEP, filename, lines.locate((statement ?? owner).start));
+  }
   for (const { node, scope } of assignments) {
     const binding = lookUp(node.left.name, scope);
     if (binding?.path.length === 0) {

@@ -1,6 +1,6 @@
 // Parsing, and the few things that every pass needs to know about the tree.
 import { type EcmaScriptModule, type OxcError, parseSync, visitorKeys } from "oxc-parser";
-import { findExcessDepth, MAX_SOURCE_LENGTH } from "./limits.ts";
+import { findExcessDepth, MAX_SOURCE_LENGTH, TOO_DEEP } from "./limits.ts";
 import { Lines } from "./lines.ts";
 import { SourceError } from "./source_error.ts";
 
@@ -20,6 +20,7 @@ export type Language = "js" | "jsx" | "ts" | "tsx";
 export interface Parsed {
   /** The source without its byte-order mark. All offsets point into this. */
   readonly text: string;
+  readonly filename: string;
   readonly language: Language;
   readonly lines: Lines;
   readonly module: EcmaScriptModule;
@@ -39,16 +40,9 @@ export function parseSource(source: string, filename: string, commonjs?: boolean
     );
   }
   const lines = new Lines(text);
-  const excess = findExcessDepth(text);
-  if (excess !== -1) {
-    throw new SourceError(
-      "The code nests too deeply: the limit is about 400 brackets, or 1600 operators in one " +
-        "expression. Split it into several statements.",
-      filename,
-      lines.locate(excess),
-    );
-  }
   const language = languageOf(filename);
+  const excess = findExcessDepth(text, language.endsWith("x"));
+  if (excess !== -1) throw new SourceError(TOO_DEEP, filename, lines.locate(excess));
   const attempt = (sourceType: "module" | "commonjs" | "unambiguous") =>
     parseSync(filename, text, {
       lang: language,
@@ -68,6 +62,7 @@ export function parseSource(source: string, filename: string, commonjs?: boolean
   }
   return {
     text,
+    filename,
     language,
     lines,
     module: result.module,

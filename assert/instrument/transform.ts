@@ -37,7 +37,7 @@ const OWN_RECORDER = `${RECORDER_NAME}_`;
 export function transform(source: string, options: TransformOptions): Transformed {
   const { filename, runtime } = options;
   const parsed = parseSource(source, filename, options.commonjs);
-  const found = survey(parsed.program);
+  const found = survey(parsed);
   const commonjs = options.commonjs ?? isCommonJs(parsed, filename, () => found);
   const edits = new Edits(parsed.text, parsed.lines);
   const carriesRecorder = runtime !== "installed" && (!runtime || commonjs);
@@ -52,13 +52,12 @@ export function transform(source: string, options: TransformOptions): Transforme
       `;import ${JSON.stringify(runtime.module)};`,
     );
   }
-  const edited = edits.apply();
-  const { code, ...mapped } = options.removeTypes && parsed.language !== "js"
-    ? lower(edited, edits, parsed.language, commonjs, options)
-    : { code: edited, mappings: edits.mappings(), names: [] };
+  const { code, mappings } = options.removeTypes && parsed.language !== "js"
+    ? lower(parsed, edits, commonjs, options)
+    : { code: edits.apply(), mappings: edits.mappings() };
   return {
     code: records && carriesRecorder ? code + recorderDeclaration() : code,
-    map: { version: 3, sources: [filename], sourcesContent: [parsed.text], ...mapped },
+    map: { version: 3, sources: [filename], sourcesContent: [parsed.text], names: [], mappings },
     assertions,
     commonjs,
   };
