@@ -46,5 +46,5 @@ export async function* run(options: RunOptions = {}): AsyncGenerator<RunEvent, v
   const { signal, ...config } = options;
   const { settings } = await resolveSettings(config, process.env);
   const discovery = await discover(settings);
-  yield* runFiles(settings, discovery, { lanes: new Lanes(runtime, settings), signal });
+  yield* runFiles(settings, discovery, { lanes: await Lanes.open(runtime, settings), signal });
 }

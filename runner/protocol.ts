@@ -9,7 +9,14 @@ export interface LaneSetup {
   readonly marker: string;
   /** The file to which the host appends its orders. */
   readonly inbox: string;
+  /**
+   * Where a worker keeps reports that it has yet to send. Each line is how many batches it had sent
+   * by then, a space, and some reports. A new worker empties it.
+   */
+  readonly journal: string;
   readonly isolate: Isolation;
+  /** The URL of the worker's module. */
+  readonly entry: string;
 }
 
 /** A failure whose stack the host has yet to read. */

@@ -56,6 +56,10 @@ async function carryOut(invocation: Invocation, runtime: HostRuntime): Promise<n
       const { findRoot } = await import("../config/manifests.ts");
       const folder = (await import("../compile/cache.ts")).cacheFolder(findRoot(process.cwd()));
       rmSync(folder, { recursive: true, force: true });
+      rmSync((await import("../bundle/worker_entry.ts")).bundleFolder(), {
+        recursive: true,
+        force: true,
+      });
       return say(`Removed the cache at ${folder}\n`);
     }
   }

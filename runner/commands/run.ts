@@ -18,7 +18,7 @@ export async function runCommand(
   const { settings, report } = await resolveSettings(options, process.env);
   const terminal = standardStreams(() => interrupts.interrupt(CLOSED_PIPE));
   const interrupts: Interrupts = new Interrupts(terminal);
-  const lanes = new Lanes(runtime, settings, inspectFlag ? [inspectFlag] : []);
+  const lanes = await Lanes.open(runtime, settings, inspectFlag ? [inspectFlag] : []);
   let passed = false;
   try {
     // The first lane starts while the rest of the host loads.

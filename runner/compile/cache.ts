@@ -1,9 +1,17 @@
 // Values that are kept between runs. A cache that is missing, damaged, stale, read-only or shared
 // with another run only ever costs time: an entry is used only if it is whole and was made from
 // exactly the inputs at hand.
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { homedir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 
 const FORMAT = "avow cache 1";
 
@@ -15,7 +23,7 @@ export interface Cache {
 }
 
 /** A quick checksum. It guards against damage; the inputs themselves are stored and compared. */
-function checksum(text: string): string {
+export function checksum(text: string): string {
   let low = 0x811c9dc5;
   let high = text.length;
   for (let index = 0; index < text.length; index++) {
@@ -25,20 +33,52 @@ function checksum(text: string): string {
   return `${(high >>> 0).toString(36)}-${(low >>> 0).toString(36)}`;
 }
 
+/** Changes when a file does. Empty if there is none. */
+export function stampOf(path: string): string {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    return stats ? `${stats.size}@${stats.mtimeMs}` : "";
+  } catch {
+    return "";
+  }
+}
+
+/** A folder of its own for `owner`, among the user's caches. */
+export function userCacheFolder(owner: string): string {
+  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), ".cache"), "avow", checksum(owner));
+}
+
 /** The folder of a project's cache: in its node_modules, or else among the user's caches. */
 export function cacheFolder(root: string): string {
-  const { AVOW_CACHE_DIR, XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  const { AVOW_CACHE_DIR } = process.env;
   if (AVOW_CACHE_DIR) return join(AVOW_CACHE_DIR, checksum(root));
-  if (existsSync(join(root, "node_modules"))) return join(root, "node_modules", ".cache", "avow");
-  return join(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), ".cache"), "avow", checksum(root));
+  const modules = join(root, "node_modules");
+  return existsSync(modules) ? join(modules, ".cache", "avow") : userCacheFolder(root);
+}
+
+/** Replaces a file in one step, so that no reader sees a part of it. */
+export function writeAtomically(path: string, text: string): void {
+  const draft = `${path}.${process.pid}.${Math.random().toString(36).slice(2)}`;
+  if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
+  try {
+    writeFileSync(draft, text);
+    renameSync(draft, path);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw error;
+  }
 }
 
 /** Opens a project's cache, or with `cache: false` one that keeps nothing. */
 export function openCache(
   { root, cache }: { readonly root: string; readonly cache: boolean },
 ): Cache {
-  if (!cache) return { read: () => undefined, write() {} };
-  const folder = cacheFolder(root);
+  return cache ? cacheIn(cacheFolder(root)) : { read: () => undefined, write() {} };
+}
+
+/** The cache in a folder. */
+export function cacheIn(folder: string): Cache {
   return {
     read(name, inputs) {
       try {
@@ -52,16 +92,13 @@ export function openCache(
       }
     },
     write(name, inputs, value) {
-      const path = join(folder, checksum(name));
-      const draft = `${path}.${process.pid}.${Math.random().toString(36).slice(2)}`;
       const json = JSON.stringify(value);
       try {
-        if (!existsSync(folder)) mkdirSync(folder, { recursive: true });
-        writeFileSync(draft, `${headerOf(inputs, json)}\n${inputs}${json}`);
-        renameSync(draft, path);
-      } catch {
-        if (existsSync(draft)) rmSync(draft, { force: true });
-      }
+        writeAtomically(
+          join(folder, checksum(name)),
+          `${headerOf(inputs, json)}\n${inputs}${json}`,
+        );
+      } catch { /* The next run makes the value again. */ }
     },
   };
 }

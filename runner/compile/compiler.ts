@@ -11,7 +11,7 @@ import { compilerOptionsFor, type Project, readProject } from "../resolve/projec
 import type { HostRuntime } from "../runtime/host_side.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
-import type { Cache } from "./cache.ts";
+import { type Cache, stampOf } from "./cache.ts";
 import { readSource } from "./read_source.ts";
 import type { Recipe } from "./translate.ts";
 
@@ -141,16 +141,6 @@ export class Compiler {
       this.#packageTypes.set(folder, holder && packageManifest(holder)?.json.type);
     }
     return this.#packageTypes.get(folder);
-  }
-}
-
-/** Changes when a file does. Empty if there is none. */
-function stampOf(path: string): string {
-  try {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    return stats ? `${stats.size}@${stats.mtimeMs}` : "";
-  } catch {
-    return "";
   }
 }
 

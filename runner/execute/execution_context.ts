@@ -45,36 +45,51 @@ function withSkip<Method extends object>(method: Method, skip: () => void): Meth
   return method;
 }
 
+/** The members of `t` that are not methods. A getter in an object literal is slow to make. */
+class Context {
+  readonly title: string;
+  readonly #task: Task;
+  readonly #setting: Setting;
+  [method: string]: unknown;
+
+  constructor(task: Task, setting: Setting) {
+    this.title = setting.title;
+    this.#task = task;
+    this.#setting = setting;
+  }
+
+  get context(): unknown {
+    return this.#setting.context.value;
+  }
+
+  set context(value: unknown) {
+    this.#setting.context.value = value;
+  }
+
+  get passed(): boolean | undefined {
+    return this.#setting.passed(this.#task);
+  }
+
+  get signal(): AbortSignal {
+    return this.#task.signal;
+  }
+}
+
 function createContext(score: Score, setting: Setting, cb: boolean): object {
-  const { task } = score;
+  const t = new Context(score.task, setting);
   const timeout = (milliseconds: number, message?: string): void =>
     setLimit(score, milliseconds, message);
-  timeout.clear = (): void => task.setLimit(undefined);
-  const t: Record<string, unknown> = {
-    title: setting.title,
-    get context(): unknown {
-      return setting.context.value;
-    },
-    set context(value: unknown) {
-      setting.context.value = value;
-    },
-    get passed(): boolean | undefined {
-      return setting.passed(task);
-    },
-    get signal(): AbortSignal {
-      return task.signal;
-    },
-    log: withSkip((...values: unknown[]) => {
-      if (values.length === 0) return;
-      setting.log(values.map((value) => typeof value === "string" ? value : show(value)).join(" "));
-    }, nothing),
-    plan: withSkip((count: number) => score.plan(count), nothing),
-    timeout,
-    teardown: (cleanup: unknown) => setting.addTeardown(teardownOf(score, cleanup)),
-    try: (...given: unknown[]) => runAttempt(score, setting, given),
-    end: cb ? ending(score) : () => {
-      throw score.misuse("t.end() only ends a test.cb().", "Use test.cb(), or return a promise.");
-    },
+  timeout.clear = (): void => score.task.setLimit(undefined);
+  t.timeout = timeout;
+  t.log = withSkip((...values: unknown[]) => {
+    if (values.length === 0) return;
+    setting.log(values.map((value) => typeof value === "string" ? value : show(value)).join(" "));
+  }, nothing);
+  t.plan = withSkip((count: number) => score.plan(count), nothing);
+  t.teardown = (cleanup: unknown) => setting.addTeardown(teardownOf(score, cleanup));
+  t.try = (...given: unknown[]) => runAttempt(score, setting, given);
+  t.end = cb ? ending(score) : () => {
+    throw score.misuse("t.end() only ends a test.cb().", "Use test.cb(), or return a promise.");
   };
   const skip = (): void => score.pass();
   for (let index = 0; index < ASSERTIONS.length; index++) {

@@ -21,7 +21,11 @@ export function rememberRecording(error: unknown, recording: Recording): void {
 
 /** The diagram of the assertion that threw an error, if it was rewritten. */
 export function explanationOf(error: unknown): Explanation | undefined {
-  return isObject(error) ? explanations.get(error) : undefined;
+  if (!isObject(error)) return undefined;
+  // An empowered assertion has drawn it into the message, perhaps in the user's own way.
+  const isDrawn =
+    (undecoratedMessage(error) ?? textAt(error, "message")) !== textAt(error, "message");
+  return isDrawn ? undefined : explanations.get(error);
 }
 
 function orElse<Value>(get: () => Value, fallback: Value): Value {
@@ -71,14 +75,14 @@ function extrasOf(error: object): RawFailure["details"] {
 
 /** Describes a thrown value or a rejection's reason. */
 export function describeThrown(kind: RawFailure["kind"], thrown: unknown): RawFailure {
-  const message = undecoratedMessage(thrown) ?? textAt(thrown, "message");
+  const message = textAt(thrown, "message");
   const stack = stackOf(thrown);
   if (!isObject(thrown) || message === undefined || stack === undefined) {
     const details = [{ label: "Value", text: show(thrown) }];
     return { kind, message: "A value that is not an error was thrown.", details };
   }
   const name = textAt(thrown, "name");
-  const explanation = explanations.get(thrown);
+  const explanation = explanationOf(thrown);
   // An assertion's fields repeat what its message and its diagram say.
   const isAssertion = explanation !== undefined || name === "AssertionError";
   return {

@@ -18,8 +18,11 @@ import type { Task } from "./task.ts";
 /** The task that started the code that is now running, however indirectly. */
 export const owner: AsyncLocalStorage<Task> = new AsyncLocalStorage();
 
-/** The file that this worker is running. */
-export const runningFile: { current?: FileState } = {};
+/** The file that this worker is running. It is global for the sake of modules outside the bundle. */
+export const runningFile =
+  ((globalThis as Record<symbol, unknown>)[Symbol.for("avow.runningFile")] ??= {}) as {
+    current?: FileState;
+  };
 
 interface Rejection {
   readonly failure: RawFailure;

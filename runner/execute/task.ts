@@ -75,7 +75,10 @@ export class Task {
     this.#id = file.begin(this);
     this.scope.running.add(this);
     const cleanup = this.isCleanup || undefined;
-    file.link.send({ type: "start", task: this.#id, scope, label: this.label, cleanup });
+    const start = { type: "start", task: this.#id, scope, label: this.label, cleanup } as const;
+    // While others run, the host must know of this one, or it would give them its raw output.
+    if (file.running.size > 1) file.link.send(start);
+    else file.link.deposit(start);
     this.#inBody = true;
     const waits = owner.run(this, () => this.#start(body));
     this.#inBody = false;

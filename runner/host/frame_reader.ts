@@ -6,6 +6,8 @@ export class FrameReader {
   readonly #marker: string;
   readonly #onReport: (report: Report) => void;
   readonly #onText: (text: string) => void;
+  /** How many batches have been read. The one that is being handed on counts. */
+  batches = 0;
   #unread = "";
   #batch = "";
 
@@ -42,6 +44,7 @@ export class FrameReader {
     if (kind !== FRAME_ENDS) return;
     const reports: Report[] = JSON.parse(this.#batch);
     this.#batch = "";
+    this.batches++;
     for (const report of reports) this.#onReport(report);
   }
 }

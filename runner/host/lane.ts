@@ -1,7 +1,7 @@
 // The host's handle on one lane: a process that runs test files one after another. Because a lane
 // is a process, a busy loop or a crash in it can be ended without harm to any other file.
-import { closeSync, openSync, rmSync, writeFileSync } from "node:fs";
-import type { Job, Order, Report } from "../protocol.ts";
+import { closeSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import type { Job, LaneSetup, Order, Report } from "../protocol.ts";
 import type { HostRuntime, LaneProcess, LaneRequest } from "../runtime/host_side.ts";
 import { FrameReader } from "./frame_reader.ts";
 
@@ -29,9 +29,11 @@ export class Lane {
   /** Whether a worker of it was ever ready. If none was, no other lane will do better. */
   hasStarted = false;
   readonly #process: LaneProcess;
+  readonly #frames: FrameReader;
   readonly #freshWorkers: boolean;
   #inbox: number | undefined;
   #ready = false;
+  #isBusy = false;
   #job: Job | undefined;
   #listener: LaneListener | undefined;
   #earlyText: ["stdout" | "stderr", string][] = [];
@@ -40,11 +42,12 @@ export class Lane {
   #cause: string | undefined;
 
   constructor(runtime: HostRuntime, request: Omit<LaneRequest, "onOutput">) {
-    const { marker, inbox, isolate } = request.setup;
+    const { marker, inbox, journal, isolate } = request.setup;
     this.#freshWorkers = isolate === "worker";
     this.#inbox = openSync(inbox, "wx", 0o600);
+    writeFileSync(journal, "", { flag: "wx", mode: 0o600 });
     const decoders = { stdout: new TextDecoder(), stderr: new TextDecoder() };
-    const frames = new FrameReader(
+    const frames = this.#frames = new FrameReader(
       marker,
       (report) => this.#hear(report),
       (text) => this.#text("stdout", text),
@@ -61,7 +64,7 @@ export class Lane {
         }
       },
     });
-    this.ended = this.#end(inbox);
+    this.ended = this.#end(request.setup);
   }
 
   /** Sends a file as soon as a worker is ready for it. */
@@ -102,22 +105,40 @@ export class Lane {
     if (!this.#ready || !this.#job) return;
     this.send({ type: "job", job: this.#job });
     this.#ready = false;
+    this.#isBusy = true;
     this.#job = undefined;
     for (const order of this.#heldOrders ?? []) this.send(order);
     this.#heldOrders = undefined;
   }
 
   #hear(report: Report): void {
-    if (report.type === "crashed") return void (this.#cause ??= report.message);
+    if (report.type === "crashed") {
+      // This batch is the lane's, and the journal counts only the worker's.
+      this.#frames.batches--;
+      return void (this.#cause ??= report.message);
+    }
     if (report.type === "ready") {
+      this.#frames.batches = 1;
       this.#ready = this.hasStarted = true;
       return this.#dispatch();
     }
     if (report.type === "done") {
+      this.#isBusy = false;
       this.#ready = report.fit;
       this.usable &&= this.#freshWorkers ? ++this.#files < WORKERS_PER_LANE : report.fit;
     }
     this.#listener?.report(report);
+  }
+
+  /** Takes the reports that a lost worker had made and not sent. */
+  #hearJournal(path: string): void {
+    const unsent = `${this.#frames.batches} `;
+    try {
+      for (const line of readFileSync(path, "utf8").split("\n")) {
+        if (!line.startsWith(unsent)) continue;
+        for (const report of JSON.parse(line.slice(unsent.length))) this.#hear(report);
+      }
+    } catch { /* The file fails all the same, with less to say about why. */ }
   }
 
   #text(stream: "stdout" | "stderr", text: string): void {
@@ -125,7 +146,7 @@ export class Lane {
     else this.#earlyText.push([stream, text]);
   }
 
-  async #end(inbox: string): Promise<void> {
+  async #end({ inbox, journal }: LaneSetup): Promise<void> {
     const how = await this.#process.exited;
     this.usable = false;
     await new Promise((resolve) => {
@@ -135,7 +156,8 @@ export class Lane {
     this.#process.release();
     closeSync(this.#inbox!);
     this.#inbox = undefined;
-    rmSync(inbox, { force: true });
+    if (this.#isBusy) this.#hearJournal(journal);
+    for (const path of [inbox, journal]) rmSync(path, { force: true });
     this.#cause ??= `Its process ended ${how}.`;
     this.#listener?.ended(this.#cause);
   }

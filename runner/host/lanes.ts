@@ -1,6 +1,7 @@
 // Starts lanes, some ahead of need, and sees to it that none outlives the run.
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { workerEntry } from "../bundle/worker_entry.ts";
 import type { HostRuntime } from "../runtime/host_side.ts";
 import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
@@ -11,11 +12,26 @@ export class Lanes {
   readonly runtime: HostRuntime;
   readonly #settings: Settings;
   readonly #flags: readonly string[];
+  readonly #entry: string;
   readonly #spare: Lane[] = [];
   readonly #alive = new Set<Lane>();
 
   /** `flags` go to the runtime of each lane. */
-  constructor(runtime: HostRuntime, settings: Settings, flags: readonly string[] = []) {
+  static async open(
+    runtime: HostRuntime,
+    settings: Settings,
+    flags: readonly string[] = [],
+  ): Promise<Lanes> {
+    return new Lanes(runtime, settings, flags, await workerEntry(runtime.name, settings.cache));
+  }
+
+  private constructor(
+    runtime: HostRuntime,
+    settings: Settings,
+    flags: readonly string[],
+    entry: string,
+  ) {
+    this.#entry = entry;
     this.runtime = runtime;
     this.#settings = settings;
     this.#flags = flags;
@@ -41,7 +57,13 @@ export class Lanes {
     const settings = this.#settings;
     const secret = Math.random().toString(36).slice(2) + Date.now().toString(36);
     const inbox = join(tmpdir(), `avow-${process.pid}-${Math.random().toString(36).slice(2)}`);
-    const setup = { marker: `\x1e${secret}`, inbox, isolate: settings.isolate };
+    const setup = {
+      marker: `\x1e${secret}`,
+      inbox,
+      journal: `${inbox}.journal`,
+      isolate: settings.isolate,
+      entry: this.#entry,
+    };
     const environment = {
       NODE_ENV: process.env.NODE_ENV ?? "test",
       ...settings.environmentVariables,

@@ -1,6 +1,6 @@
 /**
- * The entry of a Web Worker that runs one test file. It is exported so that a registry sees it in
- * the module graph, and is of no use to import.
+ * The entry of a worker on Deno, and what `@avow/test` resolves to within it. It is exported so that
+ * a registry sees it in the module graph, and is of no use to import.
  *
  * @module
  */
@@ -8,13 +8,29 @@ import type { LaneSetup } from "../protocol.ts";
 import { serve } from "../worker/serve.ts";
 import { denoWorker } from "./deno_worker.ts";
 
-const worker = self as unknown as { name: string; postMessage(data: string): void; close(): void };
-const setup: LaneSetup = JSON.parse(worker.name);
-const postMessage = worker.postMessage.bind(worker);
-const close = worker.close.bind(worker);
+export * from "../worker/test_module.ts";
+export { default } from "../worker/test_module.ts";
 
-// Not awaited: a worker whose entry is still being evaluated cannot close.
-serve(denoWorker, setup).then(() => {
-  postMessage(setup.marker);
-  close();
-});
+interface WorkerScope {
+  readonly name: string;
+  postMessage(data: string): void;
+  close(): void;
+}
+
+// On the main thread of a lane, `name` is where the lane has put the setup.
+const scope = globalThis as unknown as WorkerScope;
+const setup: LaneSetup = JSON.parse(scope.name);
+Reflect.defineProperty(scope, "name", { value: "", writable: true, configurable: true });
+
+function ending(): () => void {
+  if (setup.isolate !== "worker") return Deno.kill.bind(Deno, Deno.pid, "SIGKILL");
+  const [postMessage, close] = [scope.postMessage.bind(scope), scope.close.bind(scope)];
+  return () => {
+    postMessage(setup.marker);
+    close();
+  };
+}
+
+const end = ending();
+// Not awaited, because test files import this module.
+serve(denoWorker, setup).then(end);

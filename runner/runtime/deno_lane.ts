@@ -9,11 +9,11 @@ export async function runLane(setup: LaneSetup): Promise<void> {
   if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => {});
 
   if (setup.isolate !== "worker") {
-    const [{ serve }, { denoWorker }] = await Promise.all([
-      import("../worker/serve.ts"),
-      import("./deno_worker.ts"),
-    ]);
-    serve(denoWorker, setup).then(() => Deno.kill(Deno.pid, "SIGKILL"));
+    Reflect.defineProperty(globalThis, "name", {
+      value: JSON.stringify(setup),
+      configurable: true,
+    });
+    await import(setup.entry);
     return;
   }
 
@@ -22,8 +22,7 @@ export async function runLane(setup: LaneSetup): Promise<void> {
     write: (text) => void Deno.stdout.writeSync(new TextEncoder().encode(text)),
     exit: () => Deno.kill(Deno.pid, "SIGKILL"),
     async runWorker(): Promise<void> {
-      const entry = new URL("./deno_entry.ts", import.meta.url);
-      const worker = new Worker(entry, { type: "module", name: JSON.stringify(setup) });
+      const worker = new Worker(setup.entry, { type: "module", name: JSON.stringify(setup) });
       await new Promise<void>((resolve, reject) => {
         worker.onmessage = ({ data }) => data === setup.marker && resolve();
         worker.onerror = (event) => {

@@ -1,4 +1,5 @@
 // Deno, as a worker sees it.
+import { createDenoTest } from "../deno_test/declare.ts";
 import { hookDenoModules } from "./deno_modules.ts";
 import {
   captureProcessStreams,
@@ -30,11 +31,17 @@ export const denoWorker: WorkerRuntime = {
   // A Web Worker's event loop always waits for messages, so it is never seen to be empty.
   detectsStalls: false,
 
-  connect(inbox) {
+  connect({ inbox, journal }) {
     const file = Deno.openSync(inbox);
     file.seekSync(0, Deno.SeekMode.End);
     const read = file.readSync.bind(file);
-    return { write: writeAll, read: (into) => read(into) ?? 0, abandon: () => exit(1) };
+    const log = Deno.openSync(journal, { write: true, truncate: true });
+    return {
+      write: writeAll,
+      journal: log.writeSync.bind(log),
+      read: (into) => read(into) ?? 0,
+      abandon: () => exit(1),
+    };
   },
 
   hookModules: hookDenoModules,
@@ -81,10 +88,10 @@ export const denoWorker: WorkerRuntime = {
     Deno.chdir = process.chdir = trap;
   },
 
-  replaceTestFunction(make) {
+  adoptNativeTests(suite, file) {
     let test: unknown;
     Object.defineProperty(Deno, "test", {
-      get: () => test ??= make(),
+      get: () => test ??= createDenoTest(suite, file),
       set: (replacement) => test = replacement,
       configurable: true,
       enumerable: true,

@@ -26,6 +26,7 @@ export interface LaneProcess {
 
 /** The runtime, as the host sees it. */
 export interface HostRuntime {
+  readonly name: "deno" | "node";
   startLane(request: LaneRequest): LaneProcess;
   /** Whether the runtime, left alone, loads a project's file as its author meant. */
   canLoad(path: string, isInModulePackage: boolean): boolean;

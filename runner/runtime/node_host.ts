@@ -5,6 +5,7 @@ import type { HostRuntime } from "./host_side.ts";
 
 /** The Node side of {@link HostRuntime}. */
 export const nodeHost: HostRuntime = {
+  name: "node",
   canLoad: (path) => /\.[cm]?js$/.test(path),
 
   startLane({ setup, settings, environment, flags, onOutput }) {

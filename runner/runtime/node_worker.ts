@@ -22,7 +22,7 @@ function writeAll(bytes: Uint8Array): void {
 export const nodeWorker: WorkerRuntime = {
   detectsStalls: true,
 
-  connect(inbox) {
+  connect({ inbox, journal }) {
     const file = openSync(inbox, "r");
     let position = fstatSync(file).size;
     const read = (into: Uint8Array): number => {
@@ -30,7 +30,8 @@ export const nodeWorker: WorkerRuntime = {
       position += size;
       return size;
     };
-    return { write: writeAll, read, abandon: kill };
+    const log = openSync(journal, "w");
+    return { write: writeAll, journal: (bytes) => void writeSync(log, bytes), read, abandon: kill };
   },
 
   async hookModules(rules) {

@@ -1,4 +1,7 @@
 // All that a worker needs from Deno or Node.
+import type { Suite } from "../declare/suite.ts";
+import type { FileState } from "../execute/file_state.ts";
+import type { LaneSetup } from "../protocol.ts";
 import type { Link, Wire } from "../worker/link.ts";
 import type { Resolution } from "../worker/resolution.ts";
 
@@ -30,7 +33,7 @@ export interface ModuleRules {
 /** The runtime, as a worker sees it. */
 export interface WorkerRuntime {
   /** Opens the line to the host. Orders that were sent before now are skipped. */
-  connect(inbox: string): Wire;
+  connect(setup: LaneSetup): Wire;
   hookModules(rules: ModuleRules): void | Promise<void>;
   catchStrays(handlers: StrayHandlers): void;
   /** Sends what is written to the standard streams, by any ordinary means, to `write`. */
@@ -39,8 +42,8 @@ export interface WorkerRuntime {
   trapExits(trap: (call: string) => never): void;
   /** Replaces every function that changes the working directory. */
   trapChdir(trap: () => never): void;
-  /** Replaces the runtime's own way to declare tests, if it has one. `make` is called at first use. */
-  replaceTestFunction?(make: () => unknown): void;
+  /** Has the runtime's own way to declare tests, if it has one, declare into the suite. */
+  adoptNativeTests?(suite: Suite, file: FileState): void;
   /** Lets the worker's own timer keep the event loop alive only if `stall` cannot be told. */
   readonly detectsStalls: boolean;
   /** Tells those who listen for the end of the process that it has come. */

@@ -10,6 +10,8 @@ export interface Wire {
   write(bytes: Uint8Array): void;
   /** Reads what has arrived, without waiting, and returns how many bytes that was. */
   read(into: Uint8Array): number;
+  /** Appends to the journal, a file that the host reads only when the process has ended. */
+  journal(bytes: Uint8Array): void;
   /** Ends the process, because the host has gone. */
   abandon(): void;
 }
@@ -17,6 +19,7 @@ export interface Wire {
 // At three bytes a character a frame stays under the 4096 bytes that a pipe writes in one piece,
 // so a child process that shares the pipe cannot cut into it.
 const FRAME_CHARACTERS = 1300;
+const DEPOSIT_MILLISECONDS = 20;
 const BEAT_MILLISECONDS = 200;
 
 const encoder = new TextEncoder();
@@ -33,6 +36,10 @@ export class Link {
   readonly #orders: Order[] = [];
   #partialOrder = "";
   #batch = "";
+  /** How much of the batch is in the journal. */
+  #deposited = 0;
+  #flushes = 0;
+  #flushedAt = 0;
   #lastSignOfLife = 0;
 
   constructor(marker: string, wire: Wire) {
@@ -50,6 +57,22 @@ export class Link {
   send(report: Report): void {
     this.#add(report);
     this.#flush();
+  }
+
+  /**
+   * Makes sure that the host will have a report even if the thread never yields again, without
+   * waking it now. Waking the host costs more than a small test does.
+   */
+  deposit(report: Report): void {
+    if (original.now() - this.#flushedAt > DEPOSIT_MILLISECONDS) return this.send(report);
+    this.queue(report);
+    const text = this.#batch.slice(this.#deposited + 1);
+    this.#deposited = this.#batch.length;
+    try {
+      this.#wire.journal(encode(`${this.#flushes} [${text}]\n`));
+    } catch {
+      this.#flush();
+    }
   }
 
   /** Tells the host, no more often than it needs to hear it, that this thread is responsive. */
@@ -95,6 +118,9 @@ export class Link {
     if (this.#batch === "") return;
     const text = `${this.#batch}]`;
     this.#batch = "";
+    this.#deposited = 0;
+    this.#flushes++;
+    this.#flushedAt = original.now();
     try {
       for (let start = 0, end = 0; start < text.length; start = end) {
         end = start + FRAME_CHARACTERS;

@@ -1,16 +1,16 @@
 // Gives the runtime the project's modules as the host compiled them.
-import type { Job } from "../protocol.ts";
+import type { Job, LaneSetup } from "../protocol.ts";
 import { commonJsLoader as loader } from "../runtime/require_hooks.ts";
 import type { ModuleRules } from "../runtime/worker_side.ts";
 import type { Link } from "./link.ts";
-import { bareUrl, isProjectUrl, ownModule, type Resolution } from "./resolution.ts";
+import { bareUrl, isProjectUrl, isTestModule, type Resolution } from "./resolution.ts";
 import * as testModule from "./test_module.ts";
 
 const SCRIPT = /\.(?:[cm]?[jt]s|[jt]sx)$/;
 
 /** The modules of whichever file the worker is running. */
 export class Modules implements ModuleRules {
-  resolution: Resolution = { rootUrl: "" };
+  resolution: Resolution;
   onResolution?: (resolution: Resolution) => void;
   readonly ask: Link["ask"];
   readonly #link: Link;
@@ -20,10 +20,11 @@ export class Modules implements ModuleRules {
   #generation = 0;
   #lastRefusal: Error | undefined;
 
-  constructor(link: Link, reused: boolean) {
+  constructor(link: Link, { entry, isolate }: LaneSetup) {
+    this.resolution = { rootUrl: "", entryUrl: entry };
     this.#link = link;
     this.ask = link.ask;
-    this.#reused = reused;
+    this.#reused = isolate === "modules";
     answerRequireOfAvow();
   }
 
@@ -32,7 +33,7 @@ export class Modules implements ModuleRules {
     this.#job = job;
     this.#sentAhead = job.modules;
     const generation = this.#reused ? ++this.#generation : undefined;
-    this.resolution = { rootUrl: job.rootUrl, generation };
+    this.resolution = { ...this.resolution, rootUrl: job.rootUrl, generation };
     this.onResolution?.(this.resolution);
   }
 
@@ -68,11 +69,10 @@ export class Modules implements ModuleRules {
 /** `require("ava")` gives the function itself, which no ES module can stand for. */
 function answerRequireOfAvow(): void {
   const load = loader._load;
-  const main = ownModule("ava");
   const exports = new Proxy(testModule.test, {
     get: (test, key) => Reflect.get(key in testModule ? testModule : test, key),
   });
   loader._load = function (request, ...rest): unknown {
-    return ownModule(request) === main ? exports : load.call(this, request, ...rest);
+    return isTestModule(request) ? exports : load.call(this, request, ...rest);
   };
 }

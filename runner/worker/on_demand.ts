@@ -36,9 +36,3 @@ export const caller: () => typeof import("../../assert/caller.ts") = onDemand(
   "../../assert/caller",
   () => import("../../assert/caller.ts"),
 );
-
-/** Runs the tests that `Deno.test` declares. */
-export const denoTests: () => typeof import("../deno_test/declare.ts") = onDemand(
-  "../deno_test/declare",
-  () => import("../deno_test/declare.ts"),
-);

@@ -5,6 +5,8 @@
 export interface Resolution {
   /** The project's folder, ending in a slash. */
   readonly rootUrl: string;
+  /** The worker's own module, which is also what test files import. */
+  readonly entryUrl: string;
   /** In a reused worker, a number that gives each test file its own copies of modules. */
   readonly generation?: number;
 }
@@ -25,29 +27,44 @@ export interface Question {
 export const FROM_ROOT = "avow-root:";
 
 const EXTENSION = import.meta.url.slice(import.meta.url.lastIndexOf("."));
-const PACKAGE_URL = import.meta.url.slice(0, import.meta.url.lastIndexOf("runner/worker/"));
+
+/** The folder of the running avow, with a slash. */
+export const PACKAGE_URL: string = import.meta.url.slice(
+  0,
+  import.meta.url.lastIndexOf("runner/worker/"),
+);
+
+/** How the name of a worker's bundle ends, wherever it is kept. */
+export const BUNDLE_SUFFIX = ".avow-worker.mjs";
+
 const OWN_PART = /^(?:(?:runner|assert|chain|signature)\/|mod\.[jt]s$)/;
 const OWN_NAME = /^(?:jsr:\/?|npm:\/?)?(ava|@avow\/test|@jsr\/avow__test)(?:@[^/]+)?(\/\w+)?$/;
 const DENO_PACKAGE_CACHE = /\/npm\/[^/]+\/(?:@[^/]+\/)?[^/]+\/\d+\.\d+\.\d+[^/]*\//;
 
 const OWN_MODULES: Readonly<Record<string, string | undefined>> = {
-  "": "runner/worker/test_module",
   "/assert": "assert/mod",
   "/chain": "chain/mod",
   "/signature": "signature/mod",
   "/plugin": "runner/plugin/mod",
 };
 
-/** The URL of the module of the running avow that a specifier stands for, if it names one. */
-export function ownModule(specifier: string): string | undefined {
+/** Whether a specifier names the module that has `test`. */
+export function isTestModule(specifier: string): boolean {
   const named = OWN_NAME.exec(specifier);
-  const path = named ? OWN_MODULES[named[2] ?? ""] : undefined;
+  return named !== null && named[2] === undefined;
+}
+
+/** The URL of another module of the running avow, if the specifier names one. */
+function ownModule(specifier: string): string | undefined {
+  const named = OWN_NAME.exec(specifier);
+  const path = named ? OWN_MODULES[named[2]] : undefined;
   return path && PACKAGE_URL + path + EXTENSION;
 }
 
 /** Whether a URL is part of the running avow. */
 export function isOwnUrl(url: string): boolean {
-  return url.startsWith(PACKAGE_URL) && OWN_PART.test(url.slice(PACKAGE_URL.length));
+  return url.endsWith(BUNDLE_SUFFIX) ||
+    (url.startsWith(PACKAGE_URL) && OWN_PART.test(url.slice(PACKAGE_URL.length)));
 }
 
 /** Whether a URL is the user's own file, as opposed to a package's or the runtime's. */
@@ -68,7 +85,7 @@ export function bareUrl(url: string): string {
  * result or the error, so that synchronous and asynchronous hooks can both drive it.
  */
 export function* resolveWith(
-  { rootUrl, generation }: Resolution,
+  { rootUrl, entryUrl, generation }: Resolution,
   specifier: string,
   parentUrl: string | undefined,
   isRequire: boolean,
@@ -77,7 +94,7 @@ export function* resolveWith(
     specifier = specifier.slice(FROM_ROOT.length);
     parentUrl = `${rootUrl}package.json`;
   }
-  const own = ownModule(specifier);
+  const own = isTestModule(specifier) ? entryUrl : ownModule(specifier);
   if (own) return { url: own };
   let resolved: Resolved;
   try {

@@ -1,6 +1,5 @@
 // For --isolate=modules: puts back what a file changed in the worker that the next file will use.
 import { createRequire } from "node:module";
-import { pathToFileURL } from "node:url";
 import { original } from "./builtins.ts";
 import { isProjectUrl } from "./resolution.ts";
 
@@ -15,6 +14,7 @@ const FILES_BETWEEN_HEAP_CHECKS = 8;
 
 /** Notes the worker's state. The result restores it, and says whether that fully worked. */
 export function rememberWorker(): (rootUrl: string) => boolean {
+  const { pathToFileURL } = process.getBuiltinModule("node:url");
   const { cache } = createRequire(process.execPath);
   const objects = [globalThis, process, console, JSON, Math, Reflect, ...CLASSES];
   const { Deno } = globalThis as { Deno?: object };
@@ -56,10 +56,14 @@ function rememberProperties(object: object): () => boolean {
     if (keysNow.length === keys.length) return restored;
     for (const key of keysNow) {
       // A package that stays loaded may depend on what it added, so only a new worker is safe.
-      if (!known.has(key)) restored = deleteProperty(object, key) && false;
+      if (!known.has(key)) restored = deleteProperty(object, key) && isRuntimes(key) && restored;
     }
     return restored;
   };
+}
+
+function isRuntimes(key: string | symbol): boolean {
+  return typeof key === "symbol" && /^(Deno|nodejs|undici)\./.test(key.description ?? "");
 }
 
 function rememberEnvironment(): () => boolean {

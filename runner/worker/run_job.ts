@@ -11,7 +11,6 @@ import { nextTurn, original } from "./builtins.ts";
 import { Leftovers } from "./leftovers.ts";
 import { loadTestFile } from "./load.ts";
 import type { Modules } from "./modules.ts";
-import { denoTests } from "./on_demand.ts";
 
 /** Runs the file, and says whether it left nothing running. */
 export async function runJob(
@@ -32,7 +31,7 @@ export async function runJob(
     }),
     completionHandlers,
   });
-  runtime.replaceTestFunction?.(() => denoTests().createDenoTest(suite, file));
+  runtime.adoptNativeTests?.(suite, file);
   process.argv[1] = job.path;
   const takeCoverage = job.coverage
     ? await (await import("../coverage/collect.ts")).startCoverage(job)

@@ -8,22 +8,21 @@ import { installGuards } from "./guards.ts";
 import { Link } from "./link.ts";
 import { Modules } from "./modules.ts";
 import { prepareOnDemand } from "./on_demand.ts";
+import { rememberWorker } from "./reuse.ts";
 import { runJob } from "./run_job.ts";
 
 const TICK_MILLISECONDS = 25;
 
 /** Resolves when the worker is used up. The caller must then end it at once. */
 export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<void> {
-  const link = new Link(setup.marker, runtime.connect(setup.inbox));
-  const reused = setup.isolate === "modules";
-  const reuse = reused ? await import("./reuse.ts") : undefined;
+  const link = new Link(setup.marker, runtime.connect(setup));
   await prepareOnDemand();
-  const modules = new Modules(link, reused);
+  const modules = new Modules(link, setup);
   await runtime.hookModules(modules);
   installGuards(runtime, setup.isolate);
   const ticker = original.setInterval(() => runningFile.current?.tick(), TICK_MILLISECONDS);
   if (runtime.detectsStalls) ticker.unref();
-  const restore = reuse?.rememberWorker();
+  const restore = setup.isolate === "modules" ? rememberWorker() : undefined;
 
   link.send({ type: "ready" });
   for (let fit = true; fit;) {
