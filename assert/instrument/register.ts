@@ -16,6 +16,9 @@ import { annotate } from "../render/annotate.ts";
 import { compileFile, HOOKS_URL, isProjectScript, loadSync, rewriteFile } from "./hooks.ts";
 
 interface CommonJsModule {
+  filename: string;
+  loaded: boolean;
+  load(path: string): void;
   _compile(source: string, path: string, ...rest: unknown[]): unknown;
 }
 
@@ -28,25 +31,48 @@ interface Loader {
 
 const loader = Module as unknown as Loader;
 
-/** Before Node 22.15, `require` passes through no module hook. */
+/** Node 22 has `registerHooks`, but with it an imported CommonJS file gets an incomplete `require`. */
+function hasSoundSyncHooks(): boolean {
+  const [major, minor] = process.versions.node.split(".").map(Number);
+  return Boolean(process.versions.deno) || major > 25 || (major === 24 && minor >= 13);
+}
+
+/** `require` does not pass through the hooks of `module.register`. */
 function hookRequire(): void {
   const compile = loader.prototype._compile;
   loader.prototype._compile = function (source, path, ...rest) {
     const rewritten = isProjectScript(path) ? rewriteFile(source, path, {}) : undefined;
     return compile.call(this, rewritten?.source ?? source, path, ...rest);
   };
-  for (const extension of [".ts", ".cts", ".tsx", ".jsx"]) {
+  const typed = process.features.typescript ? [] : [".ts", ".cts", ".mts"];
+  for (const extension of [...typed, ".tsx", ".jsx"]) {
     loader._extensions[extension] ??= (module, path) => {
       const { source, format } = compileFile(path);
-      compile.call(module, source, path, format);
+      if (format === "commonjs") return void compile.call(module, source, path, format);
+      // What it imports would miss the hooks. On this code Mocha and its like turn to `import`.
+      const message = `${path} is an ES module that Node cannot require. Import it instead.`;
+      throw Object.assign(new Error(message), { code: "ERR_REQUIRE_ESM" });
     };
   }
 }
 
+/** Once there is a load hook, Deno's `require` runs JSON and native addons as JavaScript. */
+function keepDataFromHooks(): void {
+  const { load } = loader.prototype;
+  loader.prototype.load = function (path) {
+    const extension = /\.(json|node)$/.exec(path)?.[0];
+    if (!extension) return load.call(this, path);
+    this.filename = path;
+    loader._extensions[extension](this, path);
+    this.loaded = true;
+  };
+}
+
+if (process.versions.deno) keepDataFromHooks();
 installRecorder(annotate);
 // Columns move, and so do the lines of TypeScript.
 process.setSourceMapsEnabled(true);
-if (loader.registerHooks) loader.registerHooks({ load: loadSync });
+if (loader.registerHooks && hasSoundSyncHooks()) loader.registerHooks({ load: loadSync });
 else {
   loader.register(HOOKS_URL);
   hookRequire();

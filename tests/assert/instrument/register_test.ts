@@ -1,12 +1,13 @@
 // `./register` under the real runners.
 import assert from "node:assert/strict";
-import { cpSync } from "node:fs";
+import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { nodeBuild } from "../../support/node_build.ts";
 import { installPeers, nodeExecutable } from "../../support/peers.ts";
 import { assertShows, ROOT, run, withProject } from "./support.ts";
 
 const REGISTER = "@avow/test/register";
+const SUPPORT = 'import assert from "@avow/test/assert";\nexport const odd = (n) => assert(n % 2);';
 
 /** A test file whose assertion is on line 5, with the text that its diagram must have. */
 function sample(name: string, header: string, { typed = false } = {}) {
@@ -75,6 +76,27 @@ for (const major of [20, 22, 24] as const) {
       assertReport(output, files);
       assert.match(output, /5 passing.*\n\s+5 failing/);
       assert.equal(status, 5);
+
+      writeFileSync(join(folder, "odd.mjs"), SUPPORT.replace("@avow/test/assert", "node:assert"));
+      writeFileSync(
+        join(folder, "f.mjs"),
+        'import { odd } from "./odd.mjs"; it("", () => odd(4));',
+      );
+      const support = run(folder, nodeExecutable(major), mocha, "--require", REGISTER, "f.mjs");
+      assertShows(support.output, "# odd.mjs:2");
+
+      // Mocha tries `require` first for these extensions.
+      const imports = 'import assert from "node:assert"; const test = it;';
+      const modules = [
+        sample("g.js", imports),
+        sample("h.ts", `${imports} import "./typed.ts";`, { typed: true }),
+      ];
+      const more = { "package.json": '{ "type": "module" }', "typed.ts": "export let a: 1;" };
+      for (const [name, text] of Object.entries({ ...more, ...contents(modules) })) {
+        writeFileSync(join(folder, name), text);
+      }
+      const args = [mocha, "--require", REGISTER, "g.js", "h.ts"];
+      assertReport(run(folder, nodeExecutable(major), ...args).output, modules);
     });
   });
 }
@@ -95,8 +117,7 @@ Deno.test("deno test draws diagrams", async () => {
 
 Deno.test("a support file gets diagrams, and the enhanced assert draws only one", async () => {
   const files = {
-    "support.mjs":
-      'import assert from "@avow/test/assert";\nexport const odd = (n) => assert(n % 2);',
+    "support.mjs": SUPPORT,
     "main.mjs": `import { odd } from "./support.mjs";
       try { odd(4) } catch (error) { console.log(error.message, error.code) }`,
   };
@@ -134,5 +155,38 @@ Deno.test("the project's compiler options apply", async () => {
   };
   await withProject(files, { "@avow/test": nodeBuild() }, (folder) => {
     assert.equal(run(folder, nodeExecutable(20), "--import", REGISTER, "src/a.tsx").output, "m\n");
+  });
+});
+
+Deno.test("addons, JSON and files without assertions load as they did", async () => {
+  const files = {
+    "data.json": '{ "n": 1 }',
+    "plain.cjs": 'exports.n = require("./data.json").n;',
+    "main.mjs": `import assert from "node:assert";
+      import { createRequire } from "node:module";
+      import data from "./data.json" with { type: "json" };
+      import { n } from "./plain.cjs";
+      import { m } from "./asserting.cjs";
+      const { parseSync } = createRequire(import.meta.url)("oxc-parser");
+      assert(parseSync);
+      console.log(data.n + n + m, parseSync("a.js", "a").program.type);`,
+    "asserting.cjs": 'require("assert").ok(require.cache); exports.m = 1;',
+  };
+  // Not the version that we load ourselves, so that its addon is loaded after the hooks are in.
+  const parser = join(installPeers("oxc-parser@0.60.0"), "node_modules/oxc-parser");
+  await withProject(files, { "@avow/test": nodeBuild(), "oxc-parser": parser }, (folder) => {
+    for (const major of [20, 22, 24] as const) {
+      const { stdout, stderr } = run(
+        folder,
+        nodeExecutable(major),
+        "--import",
+        REGISTER,
+        "main.mjs",
+      );
+      assert.equal(stdout, "3 Program\n", stderr);
+    }
+    const flags = [...DENO_TEST.slice(1), "-c", `${ROOT}deno.json`];
+    const { stdout, stderr } = run(folder, Deno.execPath(), "run", ...flags, "main.mjs");
+    assert.equal(stdout, "3 Program\n", stderr);
   });
 });
