@@ -43,7 +43,8 @@ export async function buildWorker(
       write: false,
       format: "esm",
       platform: "node",
-      minifyWhitespace: true,
+      // On one long line, node:assert of Node 20 takes minutes to quote its caller.
+      minify: false,
       tsconfigRaw: "{}",
       banner: { js: `const ${PACKAGE} = ${request.packageUrl};` },
       plugins: [keepPlaces],

@@ -4,15 +4,13 @@
 import nodeModule, { type LoadHook, type ResolveHook } from "node:module";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import { isProjectUrl, type Resolution, resolveWith } from "../worker/resolution.ts";
-import { commonJsLoader, hookRequire } from "./require_hooks.ts";
+import { hookRequire } from "./require_hooks.ts";
 import type { ModuleRules } from "./worker_side.ts";
 
 interface Shared {
   readonly port: MessagePort;
   /** The current {@link Resolution}. The worker may be blocked while it is needed. */
   readonly resolution: SharedArrayBuffer;
-  /** How many calls of `require` are under way. In one, the worker can answer no question. */
-  readonly requiring: Int32Array;
 }
 
 interface Reply {
@@ -36,17 +34,7 @@ export function registerThreadedHooks(rules: ModuleRules): void {
     new TextEncoder().encodeInto(`${JSON.stringify(current)}\n`, new Uint8Array(resolution));
   };
   rules.onResolution(rules.resolution);
-  const requiring = new Int32Array(new SharedArrayBuffer(4));
-  const loadCommonJs = commonJsLoader._load;
-  commonJsLoader._load = function (...args): unknown {
-    requiring[0]++;
-    try {
-      return loadCommonJs.apply(this, args);
-    } finally {
-      requiring[0]--;
-    }
-  };
-  const data: Shared = { port: port2, resolution, requiring };
+  const data: Shared = { port: port2, resolution };
   nodeModule.register(import.meta.url, { data, transferList: [port2] });
   hookRequire(rules);
 }
@@ -80,8 +68,7 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
 
 /** Called by Node on the hooks' thread. */
 export const load: LoadHook = async (url, context, next) => {
-  const isAnswerable = isProjectUrl(url, currentResolution().rootUrl) && shared.requiring[0] === 0;
-  if (!isAnswerable) return await next(url, context);
+  if (!isProjectUrl(url, currentResolution().rootUrl)) return await next(url, context);
   const id = ++questions;
   shared.port.ref();
   const { loaded, error } = await new Promise<Reply>((answer) => {
