@@ -48,19 +48,20 @@ export interface Settings {
   readonly isolate: Isolation;
   /** Whether `.only` may stand. */
   readonly allowOnly: boolean;
+  /** Whether a file without `.only` runs nothing. */
+  readonly only: boolean;
   readonly updateSnapshots: boolean;
   /** An absolute path. */
   readonly snapshotDir?: string;
   readonly environmentVariables: Readonly<Record<string, string>>;
   readonly require: readonly Preload[];
   readonly nodeArguments: readonly string[];
+  readonly denoArguments: readonly string[];
   /** What followed `--`. Tests find it in `process.argv` and `Deno.args`. */
   readonly argv: readonly string[];
   /** More calls that get a diagram, such as `check(value, [message])`. */
   readonly signatures: readonly string[];
   readonly cache: boolean;
-  /** Whether tests should believe that their output takes colour. */
-  readonly color: boolean;
   readonly shard?: Shard;
   /** The absolute path of an earlier run's JSON report, by which shards are balanced. */
   readonly timings?: string;

@@ -37,6 +37,8 @@ export interface RunOptions {
   readonly workerThreads?: boolean;
   /** Whether `.only` may stand. The default is true outside CI. */
   readonly allowOnly?: boolean;
+  /** Runs just the tests marked `.only`. Without it, `.only` narrows only its own file. */
+  readonly only?: boolean;
   /** Records snapshots anew. */
   readonly updateSnapshots?: boolean;
   /** One folder for all snapshots, which mirrors the project's tree. */
@@ -47,12 +49,12 @@ export interface RunOptions {
   readonly require?: string | readonly (string | readonly [string, ...unknown[]])[];
   /** Flags for Node, added to those of the config. */
   readonly nodeArguments?: readonly string[];
+  /** Flags for the Deno processes that run the tests, added to those of the config. */
+  readonly denoArguments?: readonly string[];
   /** More calls that get a diagram, such as `"check(value, [message])"`. */
   readonly signatures?: readonly string[];
   /** Whether compiled files are kept between runs. The default is true. */
   readonly cache?: boolean;
-  /** Whether tests should believe that their output takes colour. */
-  readonly color?: boolean;
   /** This machine's share of the files, as `"2/5"` or as an object. It counts from 1. */
   readonly shard?: string | { readonly index: number; readonly total: number };
   /** The JSON report of an earlier run, by whose durations the shards are balanced. */
@@ -89,6 +91,7 @@ export interface CommandOptions extends RunOptions {
   readonly reporters?: string | readonly string[];
   readonly tap?: boolean;
   readonly verbose?: boolean;
+  readonly color?: boolean;
 }
 
 /** Environment variables. */

@@ -124,6 +124,7 @@ const OPTION_RULES: Readonly<Record<keyof CommandOptions, Rule>> = {
   },
   workerThreads: SWITCH,
   allowOnly: SWITCH,
+  only: SWITCH,
   updateSnapshots: SWITCH,
   snapshotDir: PATH,
   environmentVariables: {
@@ -135,6 +136,7 @@ const OPTION_RULES: Readonly<Record<keyof CommandOptions, Rule>> = {
     accepts: (value) => listOf(value).every(isPreload),
   },
   nodeArguments: STRINGS,
+  denoArguments: STRINGS,
   signatures: { ...STRINGS, expects: 'a list of signatures, such as ["check(value, [message])"]' },
   cache: SWITCH,
   color: SWITCH,

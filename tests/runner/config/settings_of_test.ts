@@ -13,10 +13,10 @@ const avow = (config) => ({ "deno.json": { avow: config } });
 
 Deno.test("defaults", async () => {
   const { settings, report } = await resolved({});
-  const { concurrency, timeout, allowOnly, isolate, color, failWithoutAssertions, notices } =
+  const { concurrency, timeout, allowOnly, isolate, only, failWithoutAssertions, notices } =
     settings;
   assert.deepEqual(
-    [concurrency, timeout, allowOnly, isolate, color, failWithoutAssertions, notices],
+    [concurrency, timeout, allowOnly, isolate, only, failWithoutAssertions, notices],
     [availableParallelism(), 10_000, true, "worker", false, true, []],
   );
   assert.deepEqual(report, { reporters: [], verbose: false, color: undefined });
@@ -183,8 +183,9 @@ Deno.test("CI, shards and colour come from the environment", async () => {
       [{ NO_COLOR: "1" }, { color: true }, { color: true }],
     ]
   ) {
-    const settings = await settingsOf({}, options, environment);
-    assert.deepEqual({ ...settings, ...expected }, settings, JSON.stringify(environment));
+    const { settings, report } = await resolved({}, options, environment);
+    const actual = { ...settings, color: report.color };
+    assert.deepEqual({ ...actual, ...expected }, actual, JSON.stringify(environment));
   }
   await assert.rejects(settingsOf({}, {}, { ...gitlab, GITLAB_CI: "" }), usage(/counts from 0/));
 });
