@@ -237,7 +237,7 @@ TypeError {
   );
 });
 
-Deno.test("any two values give a bounded, printable report that shows or names a difference", () => {
+Deno.test("any two values give a bounded, printable report that shows or names a difference", async () => {
   const anything = fc.anything({
     stringUnit: "binary",
     withBigInt: true,
@@ -249,7 +249,7 @@ Deno.test("any two values give a bounded, printable report that shows or names a
     withSparseArray: true,
     withTypedArray: true,
   });
-  fc.assert(
+  await fc.assert(
     fc.property(anything, anything, (a, b) => {
       const comparison = compareValues(a, b);
       assert.ok(comparison.actual !== comparison.expected || comparison.note);
@@ -262,10 +262,10 @@ Deno.test("any two values give a bounded, printable report that shows or names a
   );
 });
 
-Deno.test("any two different texts show a changed line", () => {
+Deno.test("any two different texts show a changed line", async () => {
   const piece = fc.constantFrom("a", "b", "\n", "\r\n", " ", "\t", "😀", "😁", "x".repeat(150));
   const anyText = fc.string({ unit: piece, maxLength: 120, size: "max" });
-  fc.assert(
+  await fc.assert(
     fc.property(anyText, anyText, anyText, (start, a, b) => {
       fc.pre(a !== b);
       const { actual, expected } = compareTexts(start + a, start + b);

@@ -44,8 +44,8 @@ function observe(create, declaration, walk, withTarget) {
   return log;
 }
 
-Deno.test("optionChain agrees with option-chain on options, arguments, this and keys", () => {
-  fc.assert(
+Deno.test("optionChain agrees with option-chain on options, arguments, this and keys", async () => {
+  await fc.assert(
     fc.property(spec, steps, fc.boolean(), (...input) => {
       assert.deepEqual(observe(optionChain, ...input), observe(original, ...input));
     }),

@@ -136,7 +136,7 @@ Deno.test("a declaration that cannot work is refused", () => {
   for (const [specs, message] of cases) assert.throws(() => phrasal(...specs), message);
 });
 
-Deno.test("any words reach the first spec that they spell, and otherwise throw", () => {
+Deno.test("any words reach the first spec that they spell, and otherwise throw", async () => {
   const word = fc.constantFrom("a", "b", "c");
   const lists = (minLength) =>
     fc.array(fc.uniqueArray(word, { minLength: 1, maxLength: 2 }), { minLength, maxLength: 3 });
@@ -149,7 +149,7 @@ Deno.test("any words reach the first spec that they spell, and otherwise throw",
     );
   const elements = (prefix, all) => all.map((values, index) => ({ key: prefix + index, values }));
   const grammars = fc.array(fc.tuple(lists(1), lists(0)), { minLength: 1, maxLength: 3 });
-  fc.assert(
+  await fc.assert(
     fc.property(grammars, fc.array(word, { maxLength: 5 }), (specs, words) => {
       const root = phrasal(...specs.map(([path, floating], index) => ({
         path: elements("p", path),

@@ -54,9 +54,9 @@ Deno.test("a spread argument leaves open only what depends on its length", () =>
   assert.equal(filled("f()", "f(...x)"), "?");
 });
 
-Deno.test("what is said of an argument before a spread holds for any length of it", () => {
+Deno.test("what is said of an argument before a spread holds for any length of it", async () => {
   const optionals = fc.array(fc.boolean(), { maxLength: 4 });
-  fc.assert(
+  await fc.assert(
     fc.property(optionals, fc.boolean(), fc.nat(4), (flags, rest, plain) => {
       const names = flags.map((optional, index) => optional ? `[p${index}]` : `p${index}`);
       const signature = `f(${[...names, ...rest ? ["...r"] : []]})`;

@@ -62,8 +62,8 @@ const accepted = fc.tuple(tokens, fc.array(space, { minLength: 7 })).map(([all, 
   [...all, ""].map((token, index) => spaces[index % spaces.length] + token).join("")
 );
 
-Deno.test("parse and generate agree with call-signature on what it accepts", () => {
-  fc.assert(
+Deno.test("parse and generate agree with call-signature on what it accepts", async () => {
+  await fc.assert(
     fc.property(accepted, (text) => {
       const expected = original.parse(text);
       assert.notEqual(expected, null);
@@ -74,9 +74,9 @@ Deno.test("parse and generate agree with call-signature on what it accepts", () 
   );
 });
 
-Deno.test("on damaged signatures the two differ only by deep callees and rest parameters", () => {
+Deno.test("on damaged signatures the two differ only by deep callees and rest parameters", async () => {
   const patch = fc.constantFrom("", ".", ",", "[", "]", "(", ")", " ", "1", "a", "...", "-");
-  fc.assert(
+  await fc.assert(
     fc.property(accepted, fc.nat(), fc.nat(2), patch, (whole, place, cut, inserted) => {
       const at = place % whole.length;
       const text = whole.slice(0, at) + inserted + whole.slice(at + cut);
@@ -88,7 +88,7 @@ Deno.test("on damaged signatures the two differ only by deep callees and rest pa
   );
 });
 
-Deno.test("parse and generate round-trip", () => {
+Deno.test("parse and generate round-trip", async () => {
   const name = fc.oneof(asciiName, fc.constantFrom("é", "断言", "𠮷1", "a\u200d", "e\u0301"));
   const parts = [
     fc.array(name, { maxLength: 4 }),
@@ -96,7 +96,7 @@ Deno.test("parse and generate round-trip", () => {
     fc.array(fc.tuple(name, fc.boolean())),
     fc.option(name),
   ];
-  fc.assert(
+  await fc.assert(
     fc.property(...parts, (objects, last, parameters, rest) => {
       const signature = {
         callee: objects.length === 0

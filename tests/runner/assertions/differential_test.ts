@@ -30,9 +30,9 @@ function isLike(actual, selector) {
   return selected ? isDeepEqual(selected.part, selector) : "refused";
 }
 
-function agree(ours, theirs, pairs, seed) {
+async function agree(ours, theirs, pairs, seed) {
   const tally = { true: 0, false: 0, refused: 0 };
-  fc.assert(
+  await fc.assert(
     fc.property(pairs, ([left, right]) => {
       const verdict = theirs(build(left), build(right));
       assert.equal(ours(build(left), build(right)), verdict);
@@ -44,9 +44,9 @@ function agree(ours, theirs, pairs, seed) {
   assert.ok(tally.true > 1000 && tally.false > 1000, JSON.stringify(tally));
 }
 
-Deno.test("deepEqual agrees with AVA on generated pairs", () => {
+Deno.test("deepEqual agrees with AVA on generated pairs", async () => {
   assert.equal(requireFromAva("concordance/package.json").version, "5.0.4");
-  agree(isDeepEqual, avaEqual, nearPair, 1);
+  await agree(isDeepEqual, avaEqual, nearPair, 1);
 });
 
 Deno.test("like agrees with AVA on generated pairs", () =>
