@@ -17,7 +17,8 @@ export function selectTests(
   if (lines) tests = tests.filter((test) => isOnLines(test.stack ?? "", [url, path], lines));
   if (match.length > 0) {
     const matches = titleMatcher(match);
-    tests = tests.filter((test) => matches(test.title));
+    const paths = pathMatcher(match, declared);
+    tests = tests.filter(({ title, stepped }) => stepped ? paths.admits([title]) : matches(title));
   }
   if (lines || match.length > 0) return { tests };
   const only = tests.filter((test) => test.only);
@@ -32,6 +33,37 @@ export function titleMatcher(patterns: readonly string[]): (title: string) => bo
   return (title) => {
     const fits = (pattern: string): boolean => fitsWildcards(title.toLowerCase(), pattern);
     return (wanted.length === 0 || wanted.some(fits)) && !unwanted.some(fits);
+  };
+}
+
+/** `--match` for tests with steps. A path is a test's title, then the names of nested steps. */
+export interface PathMatcher {
+  /** Whether the path is wanted, lies within one that is, or may lead to one. */
+  admits(path: readonly string[]): boolean;
+  /** Whether the path is wanted for its own sake, and not just as the way to a step. */
+  wants(path: readonly string[]): boolean;
+  /** Whether a pattern spells this title out, with no wildcard. */
+  names(title: string): boolean;
+}
+
+/** Reads `test > step` as a path, unless it fits the whole title of one of the file's tests. */
+export function pathMatcher(patterns: readonly string[], tests: readonly Test[]): PathMatcher {
+  const wanted: string[][] = [];
+  const unwanted: string[][] = [];
+  for (const given of patterns) {
+    const pattern = given.toLowerCase().replace(/^!/, "");
+    const isTitle = tests.some(({ title }) => fitsWildcards(title.toLowerCase(), pattern));
+    (given.startsWith("!") ? unwanted : wanted).push(isTitle ? [pattern] : pattern.split(/ [>›] /));
+  }
+  const leadsTo = (path: readonly string[]) => (parts: string[]): boolean =>
+    parts.every((part, at) => at >= path.length || fitsWildcards(path[at].toLowerCase(), part));
+  const reaches = (path: readonly string[]) => (parts: string[]): boolean =>
+    parts.length <= path.length && leadsTo(path)(parts);
+  return {
+    admits: (path) =>
+      (wanted.length === 0 || wanted.some(leadsTo(path))) && !unwanted.some(reaches(path)),
+    wants: (path) => wanted.length === 0 || wanted.some(reaches(path)),
+    names: (title) => wanted.some(([first]) => first === title.toLowerCase()),
   };
 }
 

@@ -29,6 +29,8 @@ export interface Test extends Runnable {
   readonly failing: boolean;
   /** Where it was declared. Only kept when tests are picked by line. */
   readonly stack?: string;
+  /** Whether it can have steps, which `--match` may name. */
+  readonly stepped?: boolean;
 }
 
 /** Splits the arguments of a test, a hook or an attempt, and lets a macro make the title. */
@@ -52,6 +54,8 @@ export function parseDeclaration(
   };
 }
 
+const ADOPTED = { args: [], serial: true, cb: false } as const;
+
 /** The tests and hooks of one file. */
 export class Suite {
   readonly tests: Test[] = [];
@@ -74,13 +78,7 @@ export class Suite {
   /** Takes one call of `test`. */
   declare(modifiers: Modifiers, given: readonly unknown[]): void {
     const { title, body, args } = parseDeclaration(given);
-    if (this.#refuseLate) {
-      throw this.#refuseLate(
-        `${title ? `"${title}"` : "A hook"} was declared after the file's tests had started.`,
-        "Declare tests and hooks while the file loads, not inside a test, a hook or a callback. " +
-          "To wait for something first, use top-level await.",
-      );
-    }
+    this.#checkOpen(title);
     const { kind, cb, only, skip, todo, failing } = modifiers;
     const serial = modifiers.serial || this.#options.serial;
     if (kind !== "test") {
@@ -109,9 +107,34 @@ export class Suite {
     });
   }
 
+  /** Takes a test of another runner's making, whose title stays as typed and may repeat. */
+  adoptTest(test: Pick<Test, "title" | "body" | "only" | "skip" | "stepped">): void {
+    this.#checkOpen(test.title);
+    const stack = this.#options.keepStacks ? new Error().stack : undefined;
+    this.tests.push({ ...ADOPTED, todo: false, failing: false, stack, ...test });
+  }
+
+  /** Takes a hook of another runner's making. Of its cleanup hooks, the last one runs first. */
+  adoptHook(hook: Pick<Hook, "kind" | "title" | "body">): void {
+    this.#checkOpen(undefined);
+    this.hooks[hook.kind][hook.kind.startsWith("after") ? "unshift" : "push"]({
+      ...ADOPTED,
+      ...hook,
+    });
+  }
+
   /** From now on a declaration throws the error that `refuse` makes. */
   close(refuse: (message: string, hint: string) => Error): void {
     this.#refuseLate = refuse;
+  }
+
+  #checkOpen(title: string | undefined): void {
+    if (!this.#refuseLate) return;
+    throw this.#refuseLate(
+      `${title ? `"${title}"` : "A hook"} was declared after the file's tests had started.`,
+      "Declare tests and hooks while the file loads, not inside a test, a hook or a callback. " +
+        "To wait for something first, use top-level await.",
+    );
   }
 
   #checkTest(title: string | undefined, body: Body | undefined, todo: boolean): void {
