@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import { gunzipSync } from "node:zlib";
-import { decode } from "cbor2";
+import { decode } from "cborg";
 import concordance from "concordance";
 import { type Damage, put, type Table } from "./format.ts";
 import { serialize } from "./serialize.ts";
@@ -42,7 +42,7 @@ export function parseAvaSnapshots(file: Buffer, path: string): Table<AvaEntry> |
 
   const table: Table<AvaEntry> = new Map();
   try {
-    const { blocks } = decode<Payload>(gunzipSync(compressed), { ignoreGlobalTags: true });
+    const { blocks }: Payload = decode(gunzipSync(compressed));
     for (const { title, snapshots } of blocks) {
       // A snapshot that was only ever skipped has neither form.
       snapshots.forEach(({ data, rawValue }, index) => {
