@@ -4,7 +4,14 @@
  *
  * @module
  */
-import { main } from "./commands/main.ts";
+import { runtimeComplaint } from "./runtime/requirements.ts";
 
+const complaint = runtimeComplaint();
+if (complaint) {
+  console.error("avow: %s", complaint);
+  process.exit(1);
+}
+
+const { main } = await import("./commands/main.ts");
 // Exiting is explicit, because a config file may have left a handle open.
 process.exit(await main(process.argv.slice(2)));

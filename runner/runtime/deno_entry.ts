@@ -1,9 +1,4 @@
-/**
- * The entry of a worker on Deno, and what `@avow/test` resolves to within it. It is exported so that
- * a registry sees it in the module graph, and is of no use to import.
- *
- * @module
- */
+// The entry of a worker on Deno, and what `@avow/test` resolves to within it.
 import type { LaneSetup } from "../protocol.ts";
 import { serve } from "../worker/serve.ts";
 import { denoWorker } from "./deno_worker.ts";

@@ -1,35 +1,37 @@
 // Deno, as the host sees it.
+import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
+import { DEPENDENCIES } from "../version.ts";
+import { hostFlags } from "./deno_flags.ts";
+import { permissionComplaint, withPermissions } from "./deno_permissions.ts";
 import type { HostRuntime, LaneRequest } from "./host_side.ts";
-
-const PERMISSIONS = ["read", "write", "env", "run", "sys", "ffi", "net", "import"] as const;
-const NEEDED = PERMISSIONS.slice(0, 6);
-
-function isGranted(name: string): boolean {
-  return Deno.permissions.querySync({ name } as Deno.PermissionDescriptor).state === "granted";
-}
-
-/** Tests get each permission that the host was given whole. A part of one cannot be read back. */
-function permissionFlags(): string[] {
-  const granted = PERMISSIONS.filter(isGranted);
-  return granted.length === PERMISSIONS.length ? ["-A"] : granted.map((name) => `--allow-${name}`);
-}
 
 function laneArguments({ settings, flags }: LaneRequest): string[] {
   // A project that was written for Node leaves unsaid what Deno wants to have spelled out.
   const lenient = settings.conventions === "deno" ? [] : ["--sloppy-imports"];
+  const chosen = withPermissions(settings.denoArguments).flags;
+  // Deno refuses some flags when they come twice.
+  const isOpen = (flag: string): boolean => !chosen.some((given) => nameOf(given) === nameOf(flag));
+  const defaults = ["--quiet", "--no-prompt", ...lenient, ...hostFlags().passedOn].filter(isOpen);
   // With its program on standard input, Deno takes the config of the working directory, so the
   // project's import map, workspace and node_modules are in force and avow's own are not.
-  return [
-    "run",
-    "--quiet",
-    "--no-prompt",
-    ...permissionFlags(),
-    ...lenient,
-    ...flags,
-    "-",
-    ...settings.argv,
-  ];
+  return ["run", ...defaults, ...chosen, ...flags, "-", ...settings.argv];
+}
+
+function nameOf(flag: string): string {
+  return flag.split("=")[0];
+}
+
+function notices({ nodeArguments, denoArguments }: Settings): string[] {
+  const messages = withPermissions(denoArguments).notices;
+  if (nodeArguments.length > 0) {
+    messages.push(`"nodeArguments" has no effect on Deno: ${nodeArguments.join(" ")}`);
+  }
+  for (const flag of hostFlags().leftBehind) {
+    if (denoArguments.map(nameOf).includes(flag)) continue;
+    messages.push(`Deno's ${flag} does not reach the tests. Put it in "denoArguments".`);
+  }
+  return messages;
 }
 
 const lent = new Map<string, Promise<Record<string, string>>>();
@@ -59,7 +61,7 @@ export const denoHost: HostRuntime = {
       stdout: "piped",
       stderr: "piped",
     }).spawn();
-    const lane = JSON.stringify(import.meta.resolve("./deno_lane.ts"));
+    const lane = JSON.stringify(import.meta.url.replace(/host(\.[jt]s)$/, "lane$1"));
     const program = `import { runLane } from ${lane}; runLane(${JSON.stringify(request.setup)});`;
     const input = child.stdin.getWriter();
     // A process that is gone before it has read this is reported through `exited`.
@@ -85,20 +87,14 @@ export const denoHost: HostRuntime = {
   },
 
   lendPackages(name) {
-    if (!lent.has(name)) lent.set(name, foldersOf(import.meta.resolve(name)));
+    if (!lent.has(name)) lent.set(name, foldersOf(DEPENDENCIES[name]));
     return lent.get(name)!;
   },
 
-  notices: ({ nodeArguments }) =>
-    nodeArguments.length > 0
-      ? [`"nodeArguments" has no effect on Deno: ${nodeArguments.join(" ")}`]
-      : [],
+  notices,
 
   checkPermissions() {
-    const flags = NEEDED.filter((name) => !isGranted(name)).map((name) => `--allow-${name}`);
-    if (flags.length === 0) return;
-    throw new UsageError(
-      `avow lacks a permission. Add ${flags.join(" ")} after "deno run", or use -A.`,
-    );
+    const complaint = permissionComplaint();
+    if (complaint) throw new UsageError(complaint);
   },
 };

@@ -9,7 +9,7 @@ export const nodeHost: HostRuntime = {
   canLoad: (path) => /\.[cm]?js$/.test(path),
 
   startLane({ setup, settings, environment, flags, onOutput }) {
-    const entry = fileURLToPath(import.meta.url.replace("node_host", "node_lane"));
+    const entry = fileURLToPath(import.meta.url.replace(/host(\.[jt]s)$/, "lane$1"));
     const args = [
       ...settings.nodeArguments,
       ...flags,
@@ -40,6 +40,9 @@ export const nodeHost: HostRuntime = {
 
   // Node resolves a package from the file that imports it, whatever the project.
   lendPackages: () => Promise.resolve({}),
-  notices: () => [],
+  notices: ({ denoArguments }) =>
+    denoArguments.length > 0
+      ? [`"denoArguments" has no effect on Node: ${denoArguments.join(" ")}`]
+      : [],
   checkPermissions() {},
 };

@@ -1,0 +1,31 @@
+// What the runtime must offer before the rest of avow can even load. It imports no `node:` module,
+// because on Deno those may ask for a permission as they load.
+import { permissionComplaint } from "./deno_permissions.ts";
+
+/** Says what is wrong with this version of Node, if anything is. */
+export function nodeComplaint(version: string): string | undefined {
+  const [major, minor] = version.split(".").map(Number);
+  // Since these, `require` loads an ES module, and does so without a warning.
+  const leastMinor = { 20: 19, 22: 13, 23: 5 }[major] ?? (major > 23 ? 0 : Infinity);
+  if (minor >= leastMinor) return undefined;
+  return `This is Node ${version}, and avow needs 20.19, 22.13, 24 or a later release of those.`;
+}
+
+/** Where a project keeps its own node_modules, Deno looks there for what a JSR package needs. */
+function dependencyComplaint(): string | undefined {
+  if (import.meta.url.startsWith("file:")) return undefined;
+  try {
+    import.meta.resolve("oxc-parser");
+  } catch {
+    return "This project's node_modules lacks avow's dependencies. Add " +
+      '"@avow/test": "jsr:@avow/test" to "imports" in a deno.json beside package.json, ' +
+      'and run "deno install".';
+  }
+}
+
+/** Says why avow cannot run in this process, if it cannot. */
+export function runtimeComplaint(): string | undefined {
+  if ("Deno" in globalThis) return permissionComplaint() ?? dependencyComplaint();
+  if (process.versions.bun) return "The runner needs Deno or Node. On Bun, only the libraries run.";
+  return nodeComplaint(process.versions.node);
+}
