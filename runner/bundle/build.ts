@@ -1,37 +1,36 @@
 // Joins the modules that every worker loads into one. Loaded one by one they cost a worker about a
 // third of its time. Modules that are loaded on first need stay where they are.
 import { readFileSync } from "node:fs";
-import { dirname, join, relative, sep } from "node:path";
+import { dirname, extname, join, relative, sep } from "node:path";
 import { build, type Plugin, stop } from "esbuild";
+import type { Bundle, BundleRequest } from "./request.ts";
 
 const PACKAGE = "avowPackageUrl";
+const EXTENSION = "avowExtension";
 
-/** What to bundle. */
-export interface BundleRequest {
-  /** The folder that holds avow's mod.ts, or its JavaScript copy. */
-  readonly packageFolder: string;
-  /** The worker's entry, from that folder. */
-  readonly entry: string;
-  /** An expression that gives that folder's URL, with a slash, where the bundle runs. */
-  readonly packageUrl: string;
-}
-
-/** Returns the bundle, and the files that it was made from. */
-export async function buildWorker(
-  request: BundleRequest,
-): Promise<{ code: string; inputs: string[] }> {
+/** Bundles the worker. */
+export async function buildWorker(request: BundleRequest): Promise<Bundle> {
   const inputs: string[] = [];
+  const deferred = new Set<string>();
+  const nameOf = (path: string): string =>
+    relative(request.packageFolder, path).replaceAll(sep, "/");
   const urlOf = (path: string): string =>
-    `(${PACKAGE} + ${JSON.stringify(relative(request.packageFolder, path).replaceAll(sep, "/"))})`;
+    `(${PACKAGE} + ${JSON.stringify(nameOf(path).replace(/\.[jt]s$/, ""))} + ${EXTENSION})`;
+  const extension = request.extension ?? JSON.stringify(extname(request.entry));
   const keepPlaces: Plugin = {
     name: "keep-places",
     setup: (bundler) =>
       bundler.onLoad({ filter: /\.[jt]s$/ }, ({ path }) => {
         inputs.push(path);
+        const isInlined = request.inline?.includes(nameOf(path));
         const contents = readFileSync(path, "utf8")
           .replaceAll("import.meta.url", () => urlOf(path))
-          .replace(/(?<!typeof )\bimport\("(\.[^"]+)"\)/g, (_, to) =>
-            `import(${urlOf(join(dirname(path), to))})`);
+          .replace(/(?<!typeof )\bimport\("(\.[^"]+)"\)/g, (call, to) => {
+            if (isInlined) return call;
+            const target = join(dirname(path), to);
+            deferred.add(nameOf(target));
+            return `import(${urlOf(target)})`;
+          });
         return { contents, loader: path.endsWith(".ts") ? "ts" : "js" };
       }),
   };
@@ -46,11 +45,11 @@ export async function buildWorker(
       // On one long line, node:assert of Node 20 takes minutes to quote its caller.
       minify: false,
       tsconfigRaw: "{}",
-      banner: { js: `const ${PACKAGE} = ${request.packageUrl};` },
+      banner: { js: `const ${PACKAGE} = ${request.packageUrl}, ${EXTENSION} = ${extension};` },
       plugins: [keepPlaces],
       logLevel: "silent",
     });
-    return { code: outputFiles[0].text, inputs };
+    return { code: outputFiles[0].text, inputs, deferred: [...deferred].sort() };
   } finally {
     await stop();
   }

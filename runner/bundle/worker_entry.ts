@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { cacheIn, checksum, stampOf, userCacheFolder, writeAtomically } from "../compile/cache.ts";
 import { BUNDLE_SUFFIX, PACKAGE_URL } from "../worker/resolution.ts";
+import type { BuildWorker } from "./request.ts";
 import { PREBUILT } from "./prebuilt.ts";
 
 interface Built {
@@ -19,11 +20,14 @@ export function bundleFolder(): string {
 
 /** The URL of a bundle of the worker if one can be had, or else of the worker's source. */
 export async function workerEntry(runtime: "deno" | "node", mayCache: boolean): Promise<string> {
-  const prebuilt = PREBUILT[runtime];
+  const extension = import.meta.url.slice(-3);
+  const isLocal = PACKAGE_URL.startsWith("file:");
+  // A prebuilt bundle takes avow for TypeScript when it is remote, and for JavaScript on disk.
+  const prebuilt = extension === (isLocal ? ".js" : ".ts") ? PREBUILT[runtime] : undefined;
   if (prebuilt) return new URL(prebuilt, import.meta.url).href;
-  const entry = `runner/runtime/${runtime}_entry${import.meta.url.slice(-3)}`;
+  const entry = `runner/runtime/${runtime}_entry${extension}`;
   try {
-    if (mayCache && PACKAGE_URL.startsWith("file:")) return await cachedBundle(entry);
+    if (mayCache && isLocal) return await cachedBundle(entry);
   } catch { /* Without a bundler or a cache that can be written, the source does as well. */ }
   return PACKAGE_URL + entry;
 }
@@ -42,7 +46,7 @@ async function cachedBundle(entry: string): Promise<string> {
 
   // Not a literal, so that only a checkout depends on the bundler.
   const builder = new URL(`./build${import.meta.url.slice(-3)}`, import.meta.url);
-  const { buildWorker }: typeof import("./build.ts") = await import(builder.href);
+  const { buildWorker }: { buildWorker: BuildWorker } = await import(builder.href);
   const packageFolder = fileURLToPath(PACKAGE_URL);
   const { code, inputs } = await buildWorker({
     packageFolder,

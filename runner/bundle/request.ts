@@ -1,0 +1,27 @@
+// The bundler's types stand apart from it, because the bundler is not published.
+
+/** What to bundle. */
+export interface BundleRequest {
+  /** The folder that holds avow's mod.ts, or its JavaScript copy. */
+  readonly packageFolder: string;
+  /** The worker's entry, from that folder. */
+  readonly entry: string;
+  /** An expression that gives that folder's URL, with a slash, where the bundle runs. */
+  readonly packageUrl: string;
+  /** An expression that gives the extension of avow's modules there, if it is not the entry's. */
+  readonly extension?: string;
+  /** Modules, from that folder, whose `import()` calls are bundled too. */
+  readonly inline?: readonly string[];
+}
+
+/** A bundle of the worker. */
+export interface Bundle {
+  readonly code: string;
+  /** The paths of the files that it was made from. */
+  readonly inputs: string[];
+  /** The modules that it loads on first need, from the package's folder. */
+  readonly deferred: readonly string[];
+}
+
+/** The bundler. */
+export type BuildWorker = (request: BundleRequest) => Promise<Bundle>;
