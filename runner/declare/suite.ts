@@ -114,13 +114,10 @@ export class Suite {
     this.tests.push({ ...ADOPTED, todo: false, failing: false, stack, ...test });
   }
 
-  /** Takes a hook of another runner's making. Of its cleanup hooks, the last one runs first. */
-  adoptHook(hook: Pick<Hook, "kind" | "title" | "body">): void {
+  /** Takes a hook of another runner's making. It goes `first` among its kind, or else last. */
+  adoptHook(hook: Pick<Hook, "kind" | "title" | "body">, first: boolean): void {
     this.#checkOpen(undefined);
-    this.hooks[hook.kind][hook.kind.startsWith("after") ? "unshift" : "push"]({
-      ...ADOPTED,
-      ...hook,
-    });
+    this.hooks[hook.kind][first ? "unshift" : "push"]({ ...ADOPTED, ...hook });
   }
 
   /** From now on a declaration throws the error that `refuse` makes. */

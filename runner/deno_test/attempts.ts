@@ -5,7 +5,7 @@ import { owner } from "../execute/file_state.ts";
 import { Task } from "../execute/task.ts";
 import type { RawFailure } from "../protocol.ts";
 import type { Definition } from "./definition.ts";
-import { watchForLeaks } from "./sanitizers.ts";
+import type { LeakWatch } from "./sanitizers.ts";
 import type { SnapshotAssertion } from "./snapshot_assertion.ts";
 import { Attempt } from "./steps.ts";
 
@@ -15,6 +15,7 @@ export interface DenoFile {
   readonly beforeEach: (() => unknown)[];
   readonly afterEach: (() => unknown)[];
   readonly assertSnapshot: SnapshotAssertion;
+  readonly leaks: LeakWatch;
   paths(): PathMatcher;
   /** Tells the user something, once. */
   notice(message: string): void;
@@ -32,11 +33,11 @@ export function bodyOf(file: DenoFile, test: Definition): Body {
           "of the run. Use deno test to check what they are denied.",
       );
     }
-    if (!test.repeats && (test.retry ?? undefined) === undefined) {
-      return await runOnce(file, test, task);
-    }
+    file.leaks.checkLater(test, task.scope);
+    const hasOwnRetry = typeof test.retry === "number";
+    if (!test.repeats && !hasOwnRetry) return await runOnce(file, test, task);
     // A test's own `retry` wins over --retry, so a further try only repeats the verdict.
-    if (verdict.length === 0 || (test.retry ?? undefined) === undefined) {
+    if (verdict.length === 0 || !hasOwnRetry) {
       verdict = await runRepeatedly(file, test, task);
     }
     for (const failure of verdict) task.scope.fail(failure);
@@ -49,10 +50,9 @@ async function runOnce(
   task: Task,
   absorb?: (failure: RawFailure) => void,
 ): Promise<void> {
-  const findLeaks = watchForLeaks(test, file.notice);
   const attempt = new Attempt(file, test, task, absorb);
   await attempt.run();
-  const flaw = attempt.passed && (findLeaks?.() ?? missedStep(file, test, attempt));
+  const flaw = attempt.passed && missedStep(file, test, attempt);
   if (flaw) task.fail(flaw);
 }
 

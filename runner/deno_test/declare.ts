@@ -6,7 +6,7 @@ import type { HookKind } from "../execute/sequence.ts";
 import { original } from "../worker/builtins.ts";
 import { bodyOf, type DenoFile } from "./attempts.ts";
 import { caseName, type Definition, readTest, unknownOptions } from "./definition.ts";
-import { configuredSanitizers } from "./sanitizers.ts";
+import { configuredSanitizers, LeakWatch } from "./sanitizers.ts";
 import { snapshotAssertion } from "./snapshot_assertion.ts";
 
 type Declare = (...given: unknown[]) => void;
@@ -21,37 +21,41 @@ const HOOKS = {
 /** Makes the `Deno.test` of one file. */
 export function createDenoTest(suite: Suite, file: FileState): unknown {
   const said = new Set<string>();
+  const notice = (message: string): void => {
+    if (!said.has(message)) file.link.queue({ type: "notice", message });
+    said.add(message);
+  };
   let paths: PathMatcher | undefined;
   const denoFile: DenoFile = {
     beforeEach: [],
     afterEach: [],
     paths: () => paths ??= pathMatcher(file.job.match, suite.tests),
     assertSnapshot: snapshotAssertion(suite, file),
-    notice(message) {
-      if (!said.has(message)) file.link.queue({ type: "notice", message });
-      said.add(message);
-    },
+    leaks: new LeakWatch(suite, notice),
+    notice,
   };
   const defaults = configuredSanitizers(file.job);
 
   const add = (definition: Definition): void => {
     const { name: title, only, ignore, sanitizeOps, sanitizeResources, sanitizeExit } = definition;
-    const body = bodyOf(denoFile, {
+    const settled = {
       ...definition,
       sanitizeOps: sanitizeOps ?? defaults.ops,
       sanitizeResources: sanitizeResources ?? defaults.resources,
       sanitizeExit: sanitizeExit ?? true,
-    });
+    };
+    const body = bodyOf(denoFile, settled);
     suite.adoptTest({ title, body, only: Boolean(only), skip: Boolean(ignore), stepped: true });
+    denoFile.leaks.prepare(settled);
     for (const key of unknownOptions(definition)) {
-      denoFile.notice(`The option "${key}" of Deno.test has no effect.`);
+      notice(`The option "${key}" of Deno.test has no effect.`);
     }
   };
   const variant = (forced: Partial<Definition>): Declare => {
     const test: Declare = (...given) => {
       add({ ...readTest(given), ...forced });
-      // @std/testing/bdd remembers a file's suites, and would add those of the next file to them.
-      if (typeof given[0] === "object") file.gaveUp ||= isCalledByBdd();
+      // Such a worker must not be reused, or the next file would get this one's suites and hooks.
+      if (typeof given[0] === "object") file.gaveUp ||= isCalledByStatefulLibrary();
     };
     return Object.assign(test, { each: (cases: unknown) => each(test, cases) });
   };
@@ -70,7 +74,10 @@ export function createDenoTest(suite: Suite, file: FileState): unknown {
     Reflect.set(test, name, (hook: () => unknown): void => {
       const title = `Deno.test.${name}()`;
       if (typeof hook !== "function") throw new TypeError(`${title} needs a function to run.`);
-      suite.adoptHook({ kind, title, body: async () => void await hook() });
+      suite.adoptHook(
+        { kind, title, body: async () => void await hook() },
+        name.startsWith("after"),
+      );
       if (name === "beforeEach") denoFile.beforeEach.push(hook);
       if (name === "afterEach") denoFile.afterEach.unshift(hook);
     });
@@ -78,8 +85,10 @@ export function createDenoTest(suite: Suite, file: FileState): unknown {
   return test;
 }
 
-function isCalledByBdd(): boolean {
-  return /(https?:|node_modules).*\/_test_suite\.[jt]s:/.test(`${new original.Error().stack}`);
+/** `node:test`, and `@std/testing/bdd` as a package, stay loaded and remember what they declared. */
+function isCalledByStatefulLibrary(): boolean {
+  const frame = /(https?:|node_modules).*\/_test_suite\.[jt]s:|node:test:|deno_node\/testing/;
+  return frame.test(`${new original.Error().stack}`);
 }
 
 function each(test: Declare, cases: unknown): Declare {

@@ -1,10 +1,17 @@
 // The checks that Deno can run after a test, as far as they can be made from outside Deno.
-import type { Job, RawFailure } from "../protocol.ts";
+import type { Body, Suite } from "../declare/suite.ts";
+import { owner } from "../execute/file_state.ts";
+import type { Scope } from "../execute/scope.ts";
+import type { Job } from "../protocol.ts";
 import { original } from "../worker/builtins.ts";
 import { liveTimers } from "../worker/timers.ts";
 import type { Sanitizers } from "./definition.ts";
 
-type Resources = Record<string, string>;
+interface Open {
+  readonly timers: readonly unknown[];
+  /** The kind of each resource, by its number. */
+  readonly resources: Readonly<Record<string, string>> | undefined;
+}
 
 /** Returns the exit code that a test has set, and sets it back. */
 export function takeExitCode(): number {
@@ -45,45 +52,69 @@ function configIn(folder: URL): { workspace?: unknown; test?: Sanitizers } | und
   }
 }
 
-function openResources(): Resources | undefined {
-  const internals = Reflect.get(Deno, Reflect.get(Deno, "internal"));
-  return (internals as { core?: { resources?(): Resources } } | undefined)?.core?.resources?.();
+function openNow(): Open {
+  const internals = Reflect.get(Deno, Reflect.get(Deno, "internal")) as
+    | { core?: { resources?(): Open["resources"] } }
+    | undefined;
+  return { timers: liveTimers(), resources: internals?.core?.resources?.() };
 }
 
-/** Notes what is open before a test. The result says what the test has leaked since. */
-export function watchForLeaks(
-  { sanitizeOps, sanitizeResources }: Sanitizers,
-  notice: (message: string) => void,
-): (() => RawFailure | undefined) | undefined {
-  if (!sanitizeOps && !sanitizeResources) return undefined;
-  const timers = new Set(liveTimers());
-  const before = sanitizeResources ? openResources() : undefined;
-  if (sanitizeOps) {
-    notice(
-      '"sanitizeOps" finds only leaked timers here. Use deno test to find other operations that ' +
-        "a test leaves pending.",
-    );
+/** Looks for leaks as Deno does: from before a test's first hook until after its last. */
+export class LeakWatch {
+  readonly #suite: Suite;
+  readonly #notice: (message: string) => void;
+  #starts: WeakMap<Scope, Open & { teardown(check: () => void): void }> | undefined;
+
+  constructor(suite: Suite, notice: (message: string) => void) {
+    this.#suite = suite;
+    this.#notice = notice;
   }
-  if (sanitizeResources && !before) {
-    notice('"sanitizeResources" finds only leaked timers on this version of Deno.');
-  }
-  return () => {
-    const after = before && openResources();
-    const timersNow = new Set(liveTimers());
-    const missing = (from: Resources = {}, among: Resources = {}): string[] =>
-      Object.keys(among).filter((id) => !(id in from)).map((id) => among[id]);
-    const leaks = [
-      ...[...timersNow].filter((timer) => !timers.has(timer)).map(() => "left a timer running"),
-      ...[...timers].filter((timer) => !timersNow.has(timer))
-        .map(() => "saw the end of a timer that it did not start"),
-      ...missing(before, after).map((name) => `left a resource open (${name})`),
-      ...missing(after, before).map((name) => `closed a resource that it did not open (${name})`),
-    ];
-    if (leaks.length === 0) return undefined;
-    return {
-      kind: "misuse",
-      message: `A sanitizer found that the test:\n- ${leaks.join("\n- ")}`,
-      hint: "Clear and close what the test starts, and only that.",
+
+  /** Called when a test is declared. A file without sanitizers pays nothing. */
+  prepare({ sanitizeOps, sanitizeResources }: Sanitizers): void {
+    if (this.#starts || !(sanitizeOps || sanitizeResources)) return;
+    const starts = this.#starts = new WeakMap();
+    const body: Body = ({ teardown }) => {
+      starts.set(owner.getStore()!.scope, { ...openNow(), teardown });
     };
-  };
+    this.#suite.adoptHook({ kind: "beforeEach", title: "the sanitizers", body }, true);
+  }
+
+  /** Called when a test's body has run. The check follows its `afterEach` hooks. */
+  checkLater({ sanitizeOps, sanitizeResources }: Sanitizers, scope: Scope): void {
+    const start = this.#starts?.get(scope);
+    if (!start || !(sanitizeOps || sanitizeResources)) return;
+    if (sanitizeOps) {
+      this.#notice(
+        '"sanitizeOps" finds only leaked timers here. Use deno test to find other operations ' +
+          "that a test leaves pending.",
+      );
+    }
+    if (sanitizeResources && !start.resources) {
+      this.#notice('"sanitizeResources" finds only leaked timers on this version of Deno.');
+    }
+    start.teardown(() => {
+      const leaks = scope.failed ? [] : leaksSince(start, sanitizeResources);
+      if (leaks.length === 0) return;
+      scope.fail({
+        kind: "misuse",
+        message: `A sanitizer found that the test:\n- ${leaks.join("\n- ")}`,
+        hint: "Clear and close what the test and its hooks start, and only that.",
+      });
+    });
+  }
+}
+
+function leaksSince(before: Open, withResources: boolean | undefined): string[] {
+  const after = openNow();
+  const timers = (from: Open, among: Open): unknown[] =>
+    among.timers.filter((timer) => !from.timers.includes(timer));
+  const resources = ({ resources: from = {} }: Open, { resources: among = {} }: Open): string[] =>
+    Object.keys(among).filter((id) => withResources && !(id in from)).map((id) => among[id]);
+  return [
+    ...timers(before, after).map(() => "left a timer running"),
+    ...timers(after, before).map(() => "saw the end of a timer that it did not start"),
+    ...resources(before, after).map((name) => `left a resource open (${name})`),
+    ...resources(after, before).map((name) => `closed a resource that it did not open (${name})`),
+  ];
 }

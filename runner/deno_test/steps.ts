@@ -155,7 +155,9 @@ export class Attempt {
       if (step.task.ended && step.task.failed) continue;
       const failure: RawFailure = {
         kind: "misuse",
-        message: "It had not ended when the test or step that holds it did.",
+        message: level.task.failed
+          ? "It was running when its test was given up."
+          : "It had not ended when the test or step that holds it did.",
         hint: level.task.failed ? undefined : "Put `await` before t.step().",
         stack: step.site!.stack,
         hook: step.task.label,
