@@ -14,7 +14,7 @@ const totals = test.macro({
   exec(t, prices: number[], total: number) {
     t.is(prices.reduce((cart, price) => cart.add("item", price), new Cart()).total(), total);
   },
-  title: (_given, prices, total) => `[${prices.join(", ")}] comes to ${total}`,
+  title: (_given, prices: number[], total: number) => `[${prices.join(", ")}] comes to ${total}`,
 });
 
 test(totals, [], 0);
