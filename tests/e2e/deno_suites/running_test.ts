@@ -1,0 +1,187 @@
+// What avow adds to `Deno.test`, and where it differs on purpose.
+import assert from "node:assert/strict";
+import { denoSuite, noticesOf, onDeno, verdictsOf } from "./support.ts";
+
+for (const isolate of ["worker", "process", "modules"]) {
+  onDeno(
+    `a failed step has its path and diagram, with --isolate=${isolate}`,
+    async (project) => {
+      project.suite(`
+Deno.test.afterEach(() => mark("after each"));
+test("avow's", (t) => { mark("avow's"); t.pass(); });
+Deno.test("cart", async (t) => {
+  const prices = [40, 2];
+  await t.step("totals", (t) => t.step("counts", () => assert(prices.length === 3)));
+  await t.step("goes on", () => console.log("still here"));
+});`);
+      denoSuite(
+        project,
+        'Deno.test("asserts nothing", () => {});',
+        "b_test.ts",
+      );
+      const result = await project.run([
+        `--isolate=${isolate}`,
+        "--concurrency=1",
+      ]);
+      assert.deepEqual(verdictsOf(result), [
+        "asserts nothing: passed",
+        "avow's: passed",
+        "cart > goes on: passed",
+        "cart > totals > counts: failed",
+        "cart > totals: failed",
+        "cart: failed",
+      ]);
+      const { failures, output } = result.test("cart");
+      assert.deepEqual(
+        failures.map(({ hook, frames }) => [hook, frames[0].line]),
+        [
+          ['step "totals > counts"', 6],
+        ],
+      );
+      assert.match(
+        result.stdout,
+        /assert\(prices\.length === 3\)\n +\| +\| +\|\n +\| +2 +false\n/,
+      );
+      assert.deepEqual(output, [{ stream: "stdout", text: "still here\n" }]);
+      assert.deepEqual(project.marks(), ["after each", "avow's", "after each"]);
+      assert.equal(result.code, 1);
+    },
+  );
+}
+
+onDeno("cleanup hooks all run, whatever fails or hangs", async (project) => {
+  const hooks = `
+for (const hook of ["afterEach", "afterAll"]) {
+  Deno.test[hook](() => mark(hook));
+  Deno.test[hook](() => assert.fail(hook));
+}`;
+  denoSuite(
+    project,
+    `${hooks}
+Deno.test("hangs", { timeout: 50 }, (t) => t.step("a", (t) => t.step("b", () => sleep(1e6))));
+Deno.test("hangs twice", { timeout: 50, retry: 1 }, () => sleep(1e6));
+Deno.test("stray", (t) => t.step("throws", () => new Promise(() => setTimeout(assert.fail))));`,
+  );
+  const result = await project.run();
+  assert.ok(verdictsOf(result).every((line) => line.endsWith(": failed")));
+  assert.deepEqual(
+    result.test("hangs").failures.map(({ kind, hook }) => [kind, hook]),
+    [
+      ["timeout", undefined],
+      ["misuse", 'step "a > b"'],
+      ["assertion", "Deno.test.afterEach()"],
+    ],
+  );
+  assert.equal(result.test("stray").failures[0].hook, 'step "throws"');
+  assert.deepEqual(project.marks(), [
+    "afterEach",
+    "afterEach",
+    "afterEach",
+    "afterAll",
+  ]);
+
+  denoSuite(
+    project,
+    `${hooks} Deno.test.beforeAll(assert.fail); Deno.test("a", () => mark("a"));`,
+  );
+  const unready = await project.run();
+  assert.deepEqual(unready.outcomes, { a: "not-run" });
+  assert.deepEqual(project.marks().slice(4), ["afterAll"]);
+  assert.equal(unready.code, 1);
+});
+
+onDeno(
+  "an option that is not honoured gets one notice for its file",
+  async (project) => {
+    denoSuite(
+      project,
+      `
+for (const name of ["a", "b"]) {
+  Deno.test(name, { permissions: "none", novel: true }, () => {});
+}`,
+    );
+    denoSuite(
+      project,
+      'Deno.test("c", { permissions: "inherit", sanitizeOps: false }, () => {});',
+      "b_test.ts",
+    );
+    const result = await project.run();
+    const notices = result.events.filter((event) => event.type === "notice");
+    assert.deepEqual(
+      notices.map(({ file, message }) => [file, /"(\w+)"/.exec(message)![1]]),
+      [
+        ["a_test.ts", "novel"],
+        ["a_test.ts", "permissions"],
+      ],
+    );
+    assert.match(
+      result.stdout,
+      /"permissions" option of Deno.test is not enforced/,
+    );
+  },
+);
+
+onDeno("a test's own retry wins over --retry", async (project) => {
+  denoSuite(
+    project,
+    `
+const second = (name, tries = 0) => (t) => t.step("s", () => { mark(name); assert(tries++); });
+Deno.test("flag", second("flag"));
+Deno.test("none", { retry: 0 }, second("none"));
+Deno.test("own", { retry: 1 }, second("own"));`,
+  );
+  const result = await project.run(["--retry=2"]);
+  assert.deepEqual(result.outcomes, {
+    flag: "flaky",
+    none: "failed",
+    own: "passed",
+  });
+  assert.deepEqual(result.test("own").steps!.map(({ outcome }) => outcome), [
+    "passed",
+  ]);
+  assert.deepEqual(project.marks(), ["flag", "flag", "none", "own", "own"]);
+});
+
+onDeno(
+  "only, line numbers and --match pick tests and steps",
+  async (project) => {
+    denoSuite(
+      project,
+      `
+Deno.test("cart", async (t) => {
+  await t.step("adds", async (t) => { await t.step("one", () => {}); await t.step("two", () => {}); });
+  await t.step("removes", () => {});
+});
+Deno.test.only("2 > 1", () => {});
+Deno.test("other", (t) => t.step("adds", () => {}));`,
+    );
+    const passed = async (...args: string[]) => {
+      const result = await project.run(args);
+      assert.equal(result.code, 0);
+      return verdictsOf(result).filter((line) => line.endsWith(": passed"))
+        .map((line) => line.slice(0, -": passed".length));
+    };
+    assert.deepEqual(await passed(), ["2 > 1"]);
+    assert.equal((await project.run([], { env: { CI: "1" } })).code, 1);
+    assert.deepEqual(await passed("a_test.ts:7"), ["other > adds", "other"]);
+    assert.deepEqual(await passed("--match=2 > 1"), ["2 > 1"]);
+    assert.deepEqual(await passed("--match=cart > add* > two"), [
+      "cart > adds > two",
+      "cart > adds",
+      "cart",
+    ]);
+    assert.deepEqual(await passed("--match=cart", "--match=!* > adds"), [
+      "cart > removes",
+      "cart",
+    ]);
+
+    const loose = await project.run(["--match=* > removes"]);
+    assert.ok(verdictsOf(loose).includes("other > adds: skipped"));
+    assert.match(noticesOf(loose).join(), /ran without their steps/);
+    const typo = await project.run(["--match=cart > ads"]);
+    assert.equal(
+      typo.test("cart").failures[0].message,
+      "No step of this test fits --match.",
+    );
+  },
+);
