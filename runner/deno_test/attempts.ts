@@ -74,7 +74,7 @@ async function runRepeatedly(file: DenoFile, test: Definition, body: Task): Prom
     const absorb = (failure: RawFailure): void => void failures.push(failure);
     const task: Task = new Task(scope, { absorb });
     await task.run(() => runOnce(file, test, task, absorb));
-    if (failures.length === 0 && retries > 0) {
+    if (failures.length === 0 && retries > 0 && !scope.failed) {
       file.notice(`"${test.name}" is flaky: it passed only on attempt ${retries + 1}.`);
     }
     const isLast = failures.length > 0

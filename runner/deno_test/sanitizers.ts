@@ -13,6 +13,8 @@ interface Open {
   readonly resources: Readonly<Record<string, string>> | undefined;
 }
 
+const { readTextFileSync } = Deno;
+
 /** Returns the exit code that a test has set, and sets it back. */
 export function takeExitCode(): number {
   const code = Deno.exitCode;
@@ -41,7 +43,7 @@ export function configuredSanitizers({ url, rootUrl }: Job): { ops: boolean; res
 function configIn(folder: URL): { workspace?: unknown; test?: Sanitizers } | undefined {
   for (const name of ["deno.json", "deno.jsonc"]) {
     try {
-      const text = Deno.readTextFileSync(new URL(name, folder));
+      const text = readTextFileSync(new URL(name, folder));
       if (!text.includes('"sanitize')) return undefined;
       const without = (json: string, noise: string): string =>
         json.replace(new RegExp(String.raw`("(?:[^"\\]|\\.)*")|${noise}`, "g"), "$1");

@@ -40,7 +40,7 @@ Deno.test("cart", async (t) => {
       );
       assert.match(
         result.stdout,
-        /assert\(prices\.length === 3\)\n +\| +\| +\|\n +\| +2 +false\n/,
+        /assert\(prices\.length === 3\)\n +\| +\| +\|\n +\[40,2\] 2 +false\n/,
       );
       assert.deepEqual(output, [{ stream: "stdout", text: "still here\n" }]);
       assert.deepEqual(project.marks(), ["after each", "avow's", "after each"]);
@@ -73,12 +73,7 @@ Deno.test("stray", (t) => t.step("throws", () => new Promise(() => setTimeout(as
     ],
   );
   assert.equal(result.test("stray").failures[0].hook, 'step "throws"');
-  assert.deepEqual(project.marks(), [
-    "afterEach",
-    "afterEach",
-    "afterEach",
-    "afterAll",
-  ]);
+  assert.deepEqual(project.marks(), [...Array(4).fill("afterEach"), "afterAll"]);
 
   denoSuite(
     project,
@@ -86,7 +81,7 @@ Deno.test("stray", (t) => t.step("throws", () => new Promise(() => setTimeout(as
   );
   const unready = await project.run();
   assert.deepEqual(unready.outcomes, { a: "not-run" });
-  assert.deepEqual(project.marks().slice(4), ["afterAll"]);
+  assert.deepEqual(project.marks().slice(5), ["afterAll"]);
   assert.equal(unready.code, 1);
 });
 
