@@ -1,7 +1,7 @@
 // Decides which of a project's modules avow compiles, and serves them from the cache when it can.
 import { readdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { ancestorsOf, packageManifest } from "../config/manifests.ts";
 import { classify, type FileKind } from "../discover/classify.ts";
 import { nameOf } from "../discover/names.ts";
@@ -13,7 +13,8 @@ import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
 import { type Cache, stampOf } from "./cache.ts";
 import { readSource } from "./read_source.ts";
-import type { Recipe } from "./translate.ts";
+import { ASK_COMPILED, ASK_PLAN, type RequirePlan, type Served } from "./served.ts";
+import type { Recipe, Translation } from "./translate.ts";
 
 // How much of the modules that several files have asked for is sent along with each job.
 const SEND_AHEAD_CHARACTERS = 200_000;
@@ -81,8 +82,10 @@ export class Compiler {
     return modules;
   }
 
-  /** A module that a worker asked for. */
+  /** A module that a worker asked for. served.ts has what may follow the URL. */
   async answer(url: string): Promise<ModuleAnswer> {
+    if (url.endsWith(ASK_COMPILED)) return await this.#compile(url, true);
+    if (url.endsWith(ASK_PLAN)) return await this.#plan(url.slice(0, -ASK_PLAN.length)) as never;
     const stamp = stampOf(fileURLToPath(url));
     const answer = await this.#compile(url);
     if (this.#askedOnce.has(url) && !this.#popular.has(url) && stamp !== "") {
@@ -98,33 +101,81 @@ export class Compiler {
   }
 
   /** Never rejects: a worker is blocked until it has its answer. */
-  async #compile(url: string): Promise<ModuleAnswer> {
+  async #compile(url: string, always = false): Promise<Served> {
+    let isDisguised: true | undefined;
     try {
       const path = fileURLToPath(url);
-      // The runtime's own error names the module that imported the missing one.
-      if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return null;
-      const { text, isUtf16 } = readSource(path);
-      const assertions = this.#kindOf(path) !== "source";
-      if (!assertions && !isUtf16 && this.#runtimeCanLoad(path)) return null;
-      const recipe: Recipe = {
-        path,
-        displayName: nameOf(this.#settings.root, path),
-        assertions,
-        signatures: this.#settings.signatures,
-        isInModulePackage: this.#packageTypeOf(dirname(path)) === "module",
-        compilerOptions: compilerOptionsFor(this.#project, path),
-      };
-      const inputs = this.#commonInputs + JSON.stringify(recipe) + text;
-      const cached = this.#cache.read(path, inputs) as ModuleAnswer | undefined;
-      if (cached) return cached;
-      const { translate } = await import("./translate.ts");
-      const answer = translate(text, recipe, this.#project.importMap);
-      this.#cache.write(path, inputs, answer);
-      return answer;
+      isDisguised = this.#evadesHooks(path) || undefined;
+      const translation = await this.#translate(path, always);
+      if (!translation) return null;
+      const { code, format } = translation;
+      if (format === "module") return { code, format, isDisguised };
+      const { exportNames } = await import("./export_names.ts");
+      const names = await exportNames(path, code, this.#cache);
+      // Deno would put a source map of its own over the stacks of TypeScript that it has imported.
+      isDisguised = this.#runtime.name === "deno" && !/\.c?js$/.test(path) || undefined;
+      return { code, format, names, isDisguised };
     } catch (error) {
       const { message, line = 1, column = 1 } = error as Error & Record<string, never>;
-      return { error: { message, line, column } };
+      return { error: { message, line, column }, isDisguised };
     }
+  }
+
+  /** Nothing if the file is missing, or is left to the runtime. */
+  async #translate(path: string, always: boolean): Promise<Translation | undefined> {
+    if (!stampOf(path) || !statSync(path).isFile()) return undefined;
+    const { text, isUtf16 } = readSource(path);
+    const assertions = this.#kindOf(path) !== "source";
+    const type = this.#packageTypeOf(dirname(path));
+    const isMoved = this.#settings.isolate === "modules" || this.#evadesHooks(path);
+    // Only in compiled code can `import.meta` be told what avow has added to URLs.
+    const seesUrls = isMoved && text.includes("import.meta");
+    if (!(always || assertions || isUtf16 || seesUrls) && this.#runtimeCanLoad(path)) return;
+    const recipe: Recipe = {
+      path,
+      displayName: nameOf(this.#settings.root, path),
+      assertions,
+      signatures: this.#settings.signatures,
+      isInModulePackage: type === "module",
+      compilerOptions: compilerOptionsFor(this.#project, path),
+      isMoved,
+      expectsCommonJs: path.endsWith(".cts") ||
+        (/\.tsx?$/.test(path) && type !== "module" && this.#settings.conventions !== "deno"),
+    };
+    const inputs = this.#commonInputs + JSON.stringify(recipe) + text;
+    // A project's runs may alternate between modes of isolation.
+    const name = isMoved ? `moved ${path}` : path;
+    const cached = this.#cache.read(name, inputs) as Translation | undefined;
+    if (cached) return cached;
+    const { translate } = await import("./translate.ts");
+    const translation = translate(text, recipe, this.#project.importMap);
+    this.#cache.write(name, inputs, translation);
+    return translation;
+  }
+
+  async #plan(url: string): Promise<RequirePlan> {
+    const { planRequire } = await import("./require_plan.ts");
+    return await planRequire(url, {
+      rootUrl: pathToFileURL(join(this.#settings.root, "/")).href,
+      importMap: this.importMap,
+      loadsImports: this.#runtime.name === "node",
+      inspect: async (url) => {
+        const path = fileURLToPath(url);
+        if (!/\.(m?js|[cm]?ts|[jt]sx)$/.test(path)) return undefined;
+        try {
+          const served = await this.#translate(path, false);
+          if (!served && !/\b(import|export)\b/.test(readSource(path).text)) return undefined;
+          const { format, imports } = served ?? (await this.#translate(path, true))!;
+          return format === "module" ? { imports, code: served?.code } : undefined;
+        } catch { /* Loading the file reports what is wrong with it. */ }
+      },
+    });
+  }
+
+  /** Deno does not show a load hook the files that it suspects of being CommonJS. */
+  #evadesHooks(path: string): boolean {
+    if (this.#runtime.name !== "deno" || /\.(m[jt]s|cjs)$/.test(path)) return false;
+    return path.endsWith(".cts") || this.#packageTypeOf(dirname(path)) === "commonjs";
   }
 
   /** Code under test is best left to the runtime, which then runs it as it does in production. */
@@ -132,6 +183,8 @@ export class Compiler {
     const { isolate, coverage } = this.#settings;
     // A runtime would compile each test file's copy anew, and keeps its source maps to itself.
     if ((isolate === "modules" || coverage) && !/\.[cm]?js$/.test(path)) return false;
+    // Deno refuses `import` in a .cts file, which TypeScript turns into `require`.
+    if (path.endsWith(".cts")) return false;
     return this.#runtime.canLoad(path, this.#packageTypeOf(dirname(path)) === "module");
   }
 

@@ -3,25 +3,39 @@
 import { Buffer } from "node:buffer";
 import { pathToFileURL } from "node:url";
 import { compile, type CompileOptions } from "../../assert/instrument/compile.ts";
-import type { ModuleAnswer } from "../protocol.ts";
 import { applyImportMap, type ImportMap } from "../resolve/import_map.ts";
 import type { CompilerOptions } from "../resolve/project.ts";
+import { adapt, type Adaptation } from "./adapt.ts";
 
 /** All that a file's compiled form depends on, besides its text and the import map. */
-export interface Recipe {
+export interface Recipe extends Adaptation {
   readonly path: string;
   readonly displayName: string;
-  readonly assertions: boolean;
   readonly signatures: readonly string[];
   readonly isInModulePackage: boolean;
   readonly compilerOptions: CompilerOptions;
 }
 
+/** A compiled file. */
+export interface Translation {
+  readonly code: string;
+  readonly format: "module" | "commonjs";
+  /** The specifiers of its static imports. */
+  readonly imports: readonly string[];
+}
+
 /** Compiles a file, with its source map inline so that stacks name lines as they were typed. */
-export function translate(text: string, recipe: Recipe, importMap: ImportMap): ModuleAnswer {
+export function translate(text: string, recipe: Recipe, importMap: ImportMap): Translation {
   const { path, displayName, assertions, signatures, compilerOptions } = recipe;
   const url = pathToFileURL(path).href;
-  const { code, map, format } = compile(text, {
+  const resolve = (specifier: string): string | undefined => {
+    try {
+      // Only a mapping to a package says which library a name stands for.
+      const mapped = applyImportMap(importMap, specifier, url);
+      return mapped?.startsWith("file:") ? undefined : mapped;
+    } catch { /* The runtime refuses the import, if it is ever made. */ }
+  };
+  const compiled = compile(text, {
     filename: path,
     displayName,
     assertions,
@@ -30,15 +44,15 @@ export function translate(text: string, recipe: Recipe, importMap: ImportMap): M
     jsx: jsxOptions(compilerOptions),
     legacyDecorators: compilerOptions.experimentalDecorators,
     verbatimModuleSyntax: compilerOptions.verbatimModuleSyntax,
-    resolve(specifier) {
-      // Only a mapping to a package says which library a name stands for.
-      const mapped = applyImportMap(importMap, specifier, url);
-      return mapped?.startsWith("file:") ? undefined : mapped;
-    },
+    resolve,
   });
-  if (!map) return { code, format };
-  const inline = Buffer.from(JSON.stringify({ ...map, sources: [url] })).toString("base64");
-  return { code: `${code}\n//# sourceMappingURL=data:application/json;base64,${inline}`, format };
+  const { format, imports } = compiled;
+  const { code, mappings } = adapt(compiled, recipe, resolve);
+  if (mappings === undefined) return { code, format, imports };
+  const map = JSON.stringify({ version: 3, sources: [url], names: [], mappings });
+  const inline = `data:application/json;base64,${Buffer.from(map).toString("base64")}`;
+  // In two pieces, or tools would take this line for a map of the present file.
+  return { code: `${code}\n//# source${"MappingURL"}=${inline}`, format, imports };
 }
 
 function jsxOptions(options: CompilerOptions): CompileOptions["jsx"] {

@@ -5,7 +5,8 @@ import { readSource } from "../compile/read_source.ts";
 import { nameOf } from "../discover/names.ts";
 import type { Failure, Frame, RunEvent } from "../events.ts";
 import type { RawFailure } from "../protocol.ts";
-import { bareUrl, isProjectUrl } from "../worker/resolution.ts";
+import { ADDED_TO_URL, bareUrl, isProjectUrl } from "../worker/resolution.ts";
+import { readImportFailure } from "./import_failures.ts";
 import type { RawEvent } from "./raw_events.ts";
 
 const FRAME = /^\s*at (?:async )?(?:(.+?) \()?((?:file:\/\/|\/|[A-Z]:\\).+?):(\d+):(\d+)\)?$/;
@@ -19,7 +20,8 @@ export async function locateFailures(event: RawEvent, root: string): Promise<Run
   return { ...event, failures: await Promise.all(event.failures.map((raw) => locate(raw, root))) };
 }
 
-async function locate({ stack, ...failure }: RawFailure, root: string): Promise<Failure> {
+async function locate(raw: RawFailure, root: string): Promise<Failure> {
+  const { stack, ...failure } = readImportFailure(raw, (path) => sourceAt(path, root)?.lines);
   const frames = framesOf(stack ?? "", root);
   const { explanation } = failure;
   // The stack of a library's error may start anywhere, or be missing. The diagram's place is sure.
@@ -52,7 +54,7 @@ export function framesOf(stack: string, root: string): Frame[] {
 
 function pathOf(place: string): string | undefined {
   try {
-    return isAbsolute(place) ? place.replace(/\?avow=\d+$/, "") : fileURLToPath(bareUrl(place));
+    return isAbsolute(place) ? place.replace(ADDED_TO_URL, "") : fileURLToPath(bareUrl(place));
   } catch {
     return undefined;
   }

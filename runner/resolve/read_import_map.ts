@@ -1,11 +1,10 @@
 // Builds the import map that Deno would use for a workspace.
-import { basename, join, resolve, sep } from "node:path";
+import { join, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { readJsonObject, statOf } from "../config/json_file.ts";
 import { denoManifest, type Manifest, packageManifest } from "../config/manifests.ts";
 import { isRecord } from "../config/values.ts";
 import { expandFolders, membersOf, stringsIn, type Workspace } from "../config/workspace.ts";
-import { UsageError } from "../usage_error.ts";
 import { asUrl, type ImportMap, type LocalPackage, type SpecifierMap } from "./import_map.ts";
 
 type Json = Manifest["json"];
@@ -41,35 +40,31 @@ function mapOf(
   const { imports, scopes, importMap } = manifest.json;
   const isInline = imports !== undefined || scopes !== undefined || typeof importMap !== "string";
   const path = isInline ? manifest.path : importMapPath(importMap, manifest);
+  // The runtime has the last word on a map that is remote or missing.
+  if (!path) return { imports: {}, scopes: {} };
   const json = isInline ? manifest.json : readJsonObject(path) ?? {};
   const base = pathToFileURL(path).href;
   const entriesOf = (entries: unknown): SpecifierMap =>
-    specifierMap(objectAt(entries, path), base, isInline);
+    specifierMap(objectAt(entries), base, isInline);
   return {
     imports: entriesOf(json.imports),
     scopes: Object.fromEntries(
-      Object.entries(objectAt(json.scopes, path))
+      Object.entries(objectAt(json.scopes))
         .filter(([scope]) => URL.canParse(scope, base))
         .map(([scope, entries]) => [new URL(scope, base).href, entriesOf(entries)]),
     ),
   };
 }
 
-function importMapPath(reference: string, { folder, path }: Manifest): string {
+function importMapPath(reference: string, { folder }: Manifest): string | undefined {
   const file = reference.startsWith("file:")
     ? fileURLToPath(reference)
     : resolve(folder, reference);
-  if (statOf(file)?.isFile()) return file;
-  throw new UsageError(
-    `"importMap" in ${path} names ${reference}, which is not a file on this machine.`,
-  );
+  return statOf(file)?.isFile() ? file : undefined;
 }
 
-function objectAt(value: unknown, path: string): Json {
-  if (value === undefined || isRecord(value)) return value ?? {};
-  throw new UsageError(
-    `"imports", "scopes" and each scope in ${basename(path)} must be objects: ${path}`,
-  );
+function objectAt(value: unknown): Json {
+  return isRecord(value) ? value : {};
 }
 
 /** In deno.json, but not in an import map file, a package's entry also serves its subpaths. */

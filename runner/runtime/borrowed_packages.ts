@@ -1,8 +1,9 @@
 // A lane runs under the project's config, which knows nothing of avow's own dependencies. When avow
 // runs from a checkout, the few that a worker can need are borrowed from the host's package cache.
 import { createRequire } from "node:module";
+import type { Loaded } from "../worker/modules.ts";
 import { isOwnUrl, type Question, type Resolved } from "../worker/resolution.ts";
-import { commonJsLoader } from "./require_hooks.ts";
+import { commonJsLoader, pathOf, urlOf } from "./require_hooks.ts";
 import type { ModuleRules } from "./worker_side.ts";
 
 const PACKAGE = /^(?![./]|[a-z]+:)((?:@[^/]+\/)?[^/]+)(.*)$/i;
@@ -13,6 +14,7 @@ export class BorrowedPackages {
   readonly #rules: ModuleRules;
   /** Each package's folder, by name. */
   readonly #folders = new Map<string, string>();
+  #isFinding = false;
 
   constructor(rules: ModuleRules) {
     this.#rules = rules;
@@ -25,13 +27,11 @@ export class BorrowedPackages {
     if (!isOurs && (this.#folders.size === 0 || !this.#holds(pathOf(parentURL)))) return undefined;
     if (isOurs && !this.#folders.has(name)) this.#borrow(name);
     const path = this.#find(specifier);
-    return path
-      ? { url: process.getBuiltinModule("node:url").pathToFileURL(path).href }
-      : undefined;
+    return path ? { url: urlOf(path) } : undefined;
   }
 
   /** Deno takes a file outside the project's packages for an ES module unless it is told. */
-  load(url: string): ReturnType<ModuleRules["load"]> {
+  load(url: string): Loaded {
     if (this.#folders.size === 0 || !url.startsWith("file:") || !this.#holds(pathOf(url))) return;
     const source = Deno.readTextFileSync(pathOf(url));
     return { source, format: /^(import|export) /m.test(source) ? "module" : "commonjs" };
@@ -63,16 +63,10 @@ export class BorrowedPackages {
     }
   }
 
-  #isFinding = false;
-
   #hookRequire(): void {
     const resolve = commonJsLoader._resolveFilename.bind(commonJsLoader);
     commonJsLoader._resolveFilename = (request, parent, ...rest) =>
       (!this.#isFinding && this.#holds(parent?.filename ?? "") && this.#find(request)) ||
       resolve(request, parent, ...rest);
   }
-}
-
-function pathOf(url: string): string {
-  return process.getBuiltinModule("node:url").fileURLToPath(url);
 }

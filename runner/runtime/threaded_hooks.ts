@@ -3,6 +3,7 @@
 // load it again for `initialize`, `resolve` and `load`.
 import nodeModule, { type LoadHook, type ResolveHook } from "node:module";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
+import type { Loaded, Modules } from "../worker/modules.ts";
 import { isProjectUrl, type Resolution, resolveWith } from "../worker/resolution.ts";
 import { hookRequire } from "./require_hooks.ts";
 import type { ModuleRules } from "./worker_side.ts";
@@ -13,16 +14,23 @@ interface Shared {
   readonly resolution: SharedArrayBuffer;
 }
 
+type Request =
+  | { readonly id: number; readonly url: string; readonly type?: string }
+  | { readonly specifier: string; readonly parentUrl?: string };
+
 interface Reply {
   readonly id: number;
-  readonly loaded?: ReturnType<ModuleRules["load"]>;
+  readonly loaded?: Loaded;
   readonly error?: Error;
 }
 
 /** Applies the rules to every import and `require` of this worker. */
-export function registerThreadedHooks(rules: ModuleRules): void {
+export function registerThreadedHooks(moduleRules: ModuleRules): void {
+  const rules = moduleRules as Modules;
   const { port1: port, port2 } = new MessageChannel();
-  port.on("message", ({ id, url, type }: { id: number; url: string; type?: string }) => {
+  port.on("message", (request: Request) => {
+    if ("specifier" in request) return rules.noteMissing(request.specifier, request.parentUrl);
+    const { id, url, type } = request;
     try {
       port.postMessage({ id, loaded: rules.load(url, type) });
     } catch (error) {
@@ -61,7 +69,10 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
   while (!step.done) {
     const { specifier, parentURL } = step.value;
     step = await Promise.resolve(next(specifier, { ...context, parentURL }))
-      .then((resolved) => steps.next(resolved), (error) => steps.throw(error));
+      .then((resolved) => steps.next(resolved), (error) => {
+        shared.port.postMessage({ specifier, parentUrl: parentURL });
+        return steps.throw(error);
+      });
   }
   return { ...step.value, shortCircuit: true };
 };

@@ -26,7 +26,7 @@ export async function loadTestFile(file: FileState, modules: Modules): Promise<b
         await file.snapshots.open();
         resolve(true);
       } catch (error) {
-        abort(settleReported(error) ? undefined : describeThrown("load", modules.realError(error)));
+        abort(settleReported(error) ? undefined : describeThrown("load", modules.placed(error)));
       }
     })();
   });

@@ -1,12 +1,24 @@
 // Gives the runtime the project's modules as the host compiled them.
+import { ASK_COMPILED, ASK_PLAN, type RequirePlan, type Served } from "../compile/served.ts";
 import type { Job, LaneSetup } from "../protocol.ts";
-import { commonJsLoader as loader } from "../runtime/require_hooks.ts";
+import { adaptRequire } from "../runtime/require_hooks.ts";
 import type { ModuleRules } from "../runtime/worker_side.ts";
 import type { Link } from "./link.ts";
-import { bareUrl, isProjectUrl, isTestModule, type Resolution } from "./resolution.ts";
+import { alternativesTo, bareUrl, isProjectUrl, type Resolution } from "./resolution.ts";
 import * as testModule from "./test_module.ts";
 
+/** A module's source, or nothing if the runtime should load it. */
+export type Loaded =
+  | {
+    readonly source: string;
+    readonly format: "module" | "commonjs";
+    /** What can be imported from CommonJS. */
+    readonly names?: readonly string[];
+  }
+  | undefined;
+
 const SCRIPT = /\.(?:[cm]?[jt]s|[jt]sx)$/;
+const { SyntaxError, URL } = globalThis;
 
 /** The modules of whichever file the worker is running. */
 export class Modules implements ModuleRules {
@@ -16,22 +28,29 @@ export class Modules implements ModuleRules {
   readonly #link: Link;
   readonly #reused: boolean;
   #job: Job | undefined;
-  #sentAhead: Job["modules"] = {};
+  /** The answers at hand while the file loads. */
+  #known: Record<string, Served> | undefined;
+  #leftToRuntime: string[] = [];
   #generation = 0;
-  #lastRefusal: Error | undefined;
 
   constructor(link: Link, { entry, isolate }: LaneSetup) {
     this.resolution = { rootUrl: "", entryUrl: entry };
     this.#link = link;
     this.ask = link.ask;
     this.#reused = isolate === "modules";
-    answerRequireOfAvow();
+    adaptRequire(this, testModule);
+  }
+
+  /** Whether the host wants to hear of every file that is imported. */
+  get tracksImports(): boolean {
+    return this.#job?.trackImports === true;
   }
 
   /** Starts on a new test file. */
   use(job: Job): void {
     this.#job = job;
-    this.#sentAhead = job.modules;
+    this.#known = { ...job.modules };
+    this.#leftToRuntime = [];
     const generation = this.#reused ? ++this.#generation : undefined;
     this.resolution = { ...this.resolution, rootUrl: job.rootUrl, generation };
     this.onResolution?.(this.resolution);
@@ -39,40 +58,72 @@ export class Modules implements ModuleRules {
 
   /** Once tests run they may rewrite a module, so from now on the host reads each one anew. */
   forgetSentAhead(): void {
-    this.#sentAhead = {};
+    this.#known = undefined;
   }
 
-  load(fullUrl: string, type?: string): ReturnType<ModuleRules["load"]> {
-    const job = this.#job;
-    if (!job || !isProjectUrl(fullUrl, job.rootUrl)) return undefined;
+  /** Whether a URL is one of the project's own files. */
+  owns(url: string): boolean {
+    return this.#job !== undefined && isProjectUrl(url, this.#job.rootUrl);
+  }
+
+  /** Notes that the test file depends on the file at a URL. */
+  noteImport(url: string): void {
+    if (!this.tracksImports || !this.owns(url)) return;
+    this.#link.queue({ type: "import", url: bareUrl(url) });
+  }
+
+  /** Notes the files that would make a failed import work. */
+  noteMissing(specifier: string, parentUrl: string | undefined): void {
+    if (!this.tracksImports || !/^(\.|file:)/.test(specifier)) return;
+    for (const candidate of [specifier, ...alternativesTo(specifier, parentUrl)]) {
+      if (URL.canParse(candidate, parentUrl)) this.noteImport(new URL(candidate, parentUrl).href);
+    }
+  }
+
+  /** What the host makes of a module. Null if it is left to the runtime. */
+  served(fullUrl: string): Served {
+    if (!this.owns(fullUrl)) return null;
     const url = bareUrl(fullUrl);
-    if (job.trackImports) this.#link.queue({ type: "import", url });
-    if (type || (!SCRIPT.test(url) && url !== job.url)) return undefined;
-    const answer = url in this.#sentAhead ? this.#sentAhead[url] : this.ask("module", url);
-    if (answer === null) return undefined;
-    if ("code" in answer) return { source: answer.code, format: answer.format };
-    const { message, line, column } = answer.error;
-    const error = new SyntaxError(message);
-    error.stack = `SyntaxError: ${message}\n    at ${url}:${line}:${column}`;
-    throw this.#lastRefusal = error;
+    if (!SCRIPT.test(url) && url !== this.#job!.url) return null;
+    const known = this.#known ?? {};
+    return url in known ? known[url] : known[url] = this.ask("module", url);
   }
 
-  /** Deno replaces what a hook throws with an error that has its message and not its place. */
-  realError(thrown: unknown): unknown {
-    const refusal = this.#lastRefusal;
-    return refusal && thrown instanceof TypeError && thrown.message.includes(refusal.message)
-      ? refusal
-      : thrown;
+  load(url: string, type?: string): Loaded {
+    this.noteImport(url);
+    const answer = type ? null : this.served(url);
+    if (answer === null) {
+      if (this.#known && this.owns(url)) this.#leftToRuntime.push(bareUrl(url));
+      return undefined;
+    }
+    if ("error" in answer) throw syntaxError(bareUrl(url), answer.error);
+    return { source: answer.code, format: answer.format, names: answer.names };
+  }
+
+  /** How to `require` the ES module at a URL. */
+  planRequire(url: string): RequirePlan {
+    const plan = this.ask("module", url + ASK_PLAN) as unknown as RequirePlan;
+    for (const reached of plan.reached) this.noteImport(reached);
+    return plan;
+  }
+
+  /** Gives a place to an error of loading, where the runtime has left it out of the stack. */
+  placed(thrown: unknown): unknown {
+    if (!(thrown instanceof SyntaxError) || typeof thrown.stack !== "string") return thrown;
+    for (const url of this.#leftToRuntime.filter((url) => SCRIPT.test(url)).reverse()) {
+      const answer = this.ask("module", url + ASK_COMPILED);
+      if (answer && "error" in answer) return syntaxError(url, answer.error);
+    }
+    // Node puts the line of an import that cannot be linked above the message.
+    const arrow = /^(file:.+:\d+)\n.*\n(\s*)\^/.exec(thrown.stack);
+    if (arrow) thrown.stack = `${thrown}\n    at ${arrow[1]}:${arrow[2].length + 1}`;
+    return thrown;
   }
 }
 
-/** `require("ava")` gives the function itself, which no ES module can stand for. */
-function answerRequireOfAvow(): void {
-  const load = loader._load;
-  const exports = new Proxy(testModule.test, {
-    get: (test, key) => Reflect.get(key in testModule ? testModule : test, key),
-  });
-  loader._load = function (request, ...rest): unknown {
-    return isTestModule(request) ? exports : load.call(this, request, ...rest);
-  };
+/** The message holds the place too, because Deno keeps no more than that of what a hook throws. */
+function syntaxError(url: string, fault: { message: string; line: number; column: number }): Error {
+  const error = new SyntaxError(`${fault.message} at ${url}:${fault.line}:${fault.column}`);
+  error.stack = `SyntaxError: ${error.message}`;
+  return error;
 }

@@ -37,6 +37,12 @@ export const PACKAGE_URL: string = import.meta.url.slice(
 /** How the name of a worker's bundle ends, wherever it is kept. */
 export const BUNDLE_SUFFIX = ".avow-worker.mjs";
 
+/** Put after a file's name, makes Deno show it to the load hook as an ES module. */
+export const DISGUISE = ".avow.mjs";
+
+/** What avow may have added to a module's URL. */
+export const ADDED_TO_URL: RegExp = /\.avow\.mjs(?=[?#]|$)|[?&]avow=\d+(?=#|$)/g;
+
 const OWN_PART = /^(?:(?:runner|assert|chain|signature)\/|mod\.[jt]s$)/;
 const OWN_NAME = /^(?:jsr:\/?|npm:\/?)?(ava|@avow\/test|@jsr\/avow__test)(?:@[^/]+)?(\/\w+)?$/;
 const DENO_PACKAGE_CACHE = /\/npm\/[^/]+\/(?:@[^/]+\/)?[^/]+\/\d+\.\d+\.\d+[^/]*\//;
@@ -75,9 +81,9 @@ export function isProjectUrl(url: string, rootUrl: string): boolean {
     (inside || !DENO_PACKAGE_CACHE.test(url));
 }
 
-/** A file URL without its query and fragment. */
+/** A file URL without its query, its fragment and any disguise. */
 export function bareUrl(url: string): string {
-  return url.replace(/[?#].*$/, "");
+  return url.replace(/(\.avow\.mjs)?([?#].*)?$/, "");
 }
 
 /**
@@ -100,7 +106,7 @@ export function* resolveWith(
   try {
     resolved = yield { specifier, parentURL: parentUrl };
   } catch (error) {
-    resolved = yield* asTypeScript(specifier, parentUrl, error);
+    resolved = yield* byAlternatives(specifier, parentUrl, error);
   }
   if (generation === undefined || isRequire || !isProjectUrl(resolved.url, rootUrl)) {
     return resolved;
@@ -110,21 +116,26 @@ export function* resolveWith(
   return { ...resolved, url: url.href };
 }
 
-/** TypeScript lets `./cart.js` and `./cart` stand for `./cart.ts`. */
-function* asTypeScript(
+function* byAlternatives(
   specifier: string,
   parentUrl: string | undefined,
   original: unknown,
 ): Generator<Question, Resolved, Resolved> {
-  if (!specifier.startsWith(".") || !/\.[cm]?tsx?$/.test(bareUrl(parentUrl ?? ""))) throw original;
-  const stem = specifier.replace(/\.[cm]?jsx?$/, "");
-  const endings = stem === specifier
-    ? [".ts", ".tsx", ".js", "/index.ts", "/index.tsx", "/index.js"]
-    : [specifier.slice(stem.length).replace("j", "t"), ".tsx"];
-  for (const ending of endings) {
+  for (const alternative of alternativesTo(specifier, parentUrl)) {
     try {
-      return yield { specifier: stem + ending, parentURL: parentUrl };
+      return yield { specifier: alternative, parentURL: parentUrl };
     } catch { /* The next ending may fit. */ }
   }
   throw original;
+}
+
+/** TypeScript lets `./cart.js` and `./cart` stand for `./cart.ts`. So does the config. */
+export function alternativesTo(specifier: string, parentUrl = ""): string[] {
+  if (!/^(\.|file:)/.test(specifier)) return [];
+  const stem = specifier.replace(/\.[cm]?jsx?$/, "");
+  if (stem !== specifier) {
+    return [stem + specifier.slice(stem.length).replace("j", "t"), `${stem}.tsx`];
+  }
+  if (!/\.[cm]?tsx?$|\/package\.json$/.test(bareUrl(parentUrl))) return [];
+  return [".ts", ".tsx", ".js", "/index.ts", "/index.tsx", "/index.js"].map((end) => stem + end);
 }

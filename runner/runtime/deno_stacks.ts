@@ -1,0 +1,36 @@
+// Deno applies source maps to the stacks of ES modules only. This applies those of CommonJS.
+import { SourceMap } from "node:module";
+import { pathOf } from "./require_hooks.ts";
+
+const MAP_OPENING = "MappingURL=data:application/json;base64,";
+const PLACE = /:(\d+):(\d+)(\)?)$/;
+const { atob, Error, JSON: { parse } } = globalThis;
+const headingOf = Function.prototype.call.bind(Error.prototype.toString);
+
+/** Each map, by its file's path and URL. It is decoded when a stack first needs it. */
+const maps = new Map<string, () => SourceMap>();
+
+/** Has stacks name the lines of a CommonJS file as they were typed. */
+export function mapStacksOf(url: string, code: string): void {
+  const at = code.lastIndexOf(MAP_OPENING);
+  if (at === -1) return;
+  let map: SourceMap | undefined;
+  const decoded = (): SourceMap =>
+    map ??= new SourceMap(parse(atob(code.slice(at + MAP_OPENING.length))));
+  maps.set(url, decoded).set(pathOf(url), decoded);
+  Error.prepareStackTrace ??= (error, sites): string =>
+    [headingOf(error), ...sites.map(describe)].join("\n    at ");
+}
+
+function describe(site: NodeJS.CallSite): string {
+  const map = maps.get(site.getFileName() ?? "");
+  return String(site).replace(PLACE, (place, line, column, closing) => {
+    try {
+      const entry = map?.().findEntry(line - 1, column - 1);
+      if (!entry || !("originalLine" in entry)) return place;
+      return `:${entry.originalLine + 1}:${entry.originalColumn + 1}${closing}`;
+    } catch {
+      return place;
+    }
+  });
+}
