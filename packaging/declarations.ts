@@ -5,6 +5,7 @@ import { configOf, type Files } from "./sources.ts";
 
 const RELATIVE_IMPORT = /(?<=\b(?:from |import |import\()")(\.[^"]*)\.ts(?=")/g;
 const FUNCTION_PROPERTY = /^(\w+)\.(\w+) = \w+ as (.+);$/gm;
+const DISPOSABLE = '/// <reference lib="esnext.disposable" />\n';
 
 /** Declarations for the exports, and for the modules that those declarations import. */
 export function declarationsOf(sources: Files): Files {
@@ -25,7 +26,8 @@ export function declarationsOf(sources: Files): Files {
       reached.add(imported);
       return `${stem}.js`;
     });
-    declarations.set(path.replace(/\.ts$/, ".d.ts"), text);
+    const lib = /\b(Async)?Disposable\b/.test(text) ? DISPOSABLE : "";
+    declarations.set(path.replace(/\.ts$/, ".d.ts"), lib + text);
   }
   return declarations;
 }

@@ -52,6 +52,14 @@ export function dependenciesOf(sources: Files): Record<string, string> {
   return Object.fromEntries(imports.map(([name, specifier]) => [name, versionOf(specifier)]));
 }
 
+/** The sources, with nothing that imports deno.json, which a JavaScript copy may be left without. */
+export function withVersionInlined(sources: Files): Files {
+  const path = "runner/version.ts";
+  const manifest = { version: configOf(sources).version, imports: importsOf(sources) };
+  const inlined = `const manifest = ${JSON.stringify(manifest)};`;
+  return new Map(sources).set(path, sources.get(path)!.replace(/^import manifest .*$/m, inlined));
+}
+
 /** Writes files into a folder. */
 export function writeFiles(folder: string, files: Files): void {
   for (const [path, text] of files) {

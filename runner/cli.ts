@@ -6,7 +6,7 @@
  */
 import { runtimeComplaint } from "./runtime/requirements.ts";
 
-const complaint = runtimeComplaint();
+const complaint = await runtimeComplaint();
 if (complaint) {
   console.error("avow: %s", complaint);
   process.exit(1);

@@ -12,10 +12,13 @@ export function nodeComplaint(version: string): string | undefined {
 }
 
 /** Where a project keeps its own node_modules, Deno looks there for what a JSR package needs. */
-function dependencyComplaint(): string | undefined {
+async function dependencyComplaint(): Promise<string | undefined> {
   if (import.meta.url.startsWith("file:")) return undefined;
   try {
-    import.meta.resolve("oxc-parser");
+    // On a line of its own, or `deno publish` does not write the specifier out.
+    const parser = import.meta.resolve("oxc-parser");
+    // It is a file when Deno has found the package. The import settles the rest.
+    if (!parser.startsWith("file:")) await import("oxc-parser");
   } catch {
     return "This project's node_modules lacks avow's dependencies. Add " +
       '"@avow/test": "jsr:@avow/test" to "imports" in a deno.json beside package.json, ' +
@@ -24,8 +27,8 @@ function dependencyComplaint(): string | undefined {
 }
 
 /** Says why avow cannot run in this process, if it cannot. */
-export function runtimeComplaint(): string | undefined {
-  if ("Deno" in globalThis) return permissionComplaint() ?? dependencyComplaint();
+export async function runtimeComplaint(): Promise<string | undefined> {
+  if ("Deno" in globalThis) return permissionComplaint() ?? await dependencyComplaint();
   if (process.versions.bun) return "The runner needs Deno or Node. On Bun, only the libraries run.";
   return nodeComplaint(process.versions.node);
 }
