@@ -96,7 +96,7 @@ export type Order =
  * hook of the whole file. A task is one piece of the user's code that runs within a scope.
  */
 export type Report =
-  | { readonly type: "ready" }
+  | { readonly type: "ready"; readonly pid: number }
   | { readonly type: "beat" }
   | { readonly type: "ask"; readonly topic: keyof Answers; readonly subject: string }
   | { readonly type: "shared"; readonly note: SharedNote }
@@ -151,6 +151,9 @@ export const CLEANUP_MILLISECONDS = 5000;
 
 /** The longest that a finished file waits for work that its tests left behind. */
 export const LINGER_MILLISECONDS = 1000;
+
+/** How many different stray or late errors are reported for each test, and for a file. */
+export const STRAY_LIMIT = 20;
 
 /** How many characters of output are kept for each test, and for a file outside its tests. */
 export const OUTPUT_LIMIT = 1_000_000;

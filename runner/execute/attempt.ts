@@ -4,6 +4,7 @@ import type { TryResult } from "../declare/types.ts";
 import type { RawFailure } from "../protocol.ts";
 import { original } from "../worker/builtins.ts";
 import { runWithContext, type Setting } from "./execution_context.ts";
+import { isError } from "./failures.ts";
 import type { Score } from "./score.ts";
 import { markReported } from "./task.ts";
 
@@ -42,12 +43,13 @@ export async function runAttempt(
     },
     absorb(absorbed, error) {
       failure = absorbed;
-      errors.push(error instanceof original.Error ? error : new original.Error(absorbed.message));
+      errors.push(isError(error) ? error : new original.Error(absorbed.message));
     },
     passed: (task) => !task.failed,
     log: (text) => logs.push(text),
     addTeardown: setting.addTeardown,
   });
+  if (!score.task.ended) (parent.task.attempts ??= []).push(score.task);
   const passed = await passing;
 
   let decision: string | undefined;

@@ -36,6 +36,11 @@ function orElse<Value>(get: () => Value, fallback: Value): Value {
   }
 }
 
+/** Whether a value is an error. Even asking a revoked proxy that throws. */
+export function isError(value: unknown): value is Error {
+  return orElse(() => value instanceof original.Error, false);
+}
+
 /** A value as readable text. */
 export function show(value: unknown): string {
   return orElse(() => capture().inspectValue(value), "[a value that cannot be shown]");

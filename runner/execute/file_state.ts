@@ -7,6 +7,7 @@ import {
   OUTPUT_CUT,
   OUTPUT_LIMIT,
   type RawFailure,
+  STRAY_LIMIT,
 } from "../protocol.ts";
 import { original } from "../worker/builtins.ts";
 import type { Link } from "../worker/link.ts";
@@ -23,6 +24,9 @@ export const runningFile =
   ((globalThis as Record<symbol, unknown>)[Symbol.for("avow.runningFile")] ??= {}) as {
     current?: FileState;
   };
+
+// Reading the orders is a system call, and a small test costs little more than one.
+const POLL_MILLISECONDS = 10;
 
 interface Rejection {
   readonly failure: RawFailure;
@@ -51,7 +55,9 @@ export class FileState {
   readonly #heldVerdicts: (() => void)[] = [];
   readonly #lateCleanup: Passed[] = [];
   readonly #written = new Map<number | undefined, number>();
+  readonly #strays = new Map<Scope | undefined, Set<string>>();
   #lastProgress: number = original.now();
+  #polledAt = 0;
   #tasks = 0;
 
   constructor(job: Job, link: Link) {
@@ -74,7 +80,11 @@ export class FileState {
 
   /** Reports a failure. Without a scope, or after the scope's verdict, it is the file's. */
   fail(failure: RawFailure, scope?: Scope): void {
-    if (!scope || scope.ended) this.noteFailure();
+    const isFiles = !scope || scope.ended;
+    if (isFiles) this.noteFailure();
+    const { kind } = failure;
+    const mayRecur = isFiles || kind === "uncaught" || kind === "rejection" || kind === "exit";
+    if (mayRecur && !this.#isNews(failure, scope)) return;
     // Work that an earlier file left in a reused worker has no scope in this file's plan.
     const id = scope?.file === this ? scope.id : undefined;
     this.link.send({ type: "failure", scope: id, failure });
@@ -113,6 +123,12 @@ export class FileState {
     return this.stopCause !== undefined;
   }
 
+  /** Whether the run was interrupted. Tests that never wait would otherwise keep that unheard. */
+  interrupted(): boolean {
+    if (original.now() - this.#polledAt > POLL_MILLISECONDS) this.#takeOrders();
+    return this.stopCause === "interrupt";
+  }
+
   /** Called every few milliseconds while the event loop turns. */
   tick(): void {
     this.link.beat();
@@ -140,7 +156,8 @@ export class FileState {
   }
 
   /** Called when the event loop has nothing left that could end the running tasks. */
-  stall(): void {
+  stall(milliseconds: number): void {
+    if (original.now() - this.#lastProgress < milliseconds) return;
     const message = "This can never end: nothing is left that could make it go on.";
     this.abortLoading?.({ kind: "timeout", message: `${message} It waits at a top-level await.` });
     for (const task of [...this.running]) {
@@ -171,7 +188,17 @@ export class FileState {
     for (const send of this.#heldVerdicts.splice(0)) send();
   }
 
+  /** An interval or a loop can make the same error without end. */
+  #isNews({ message, stack, details }: RawFailure, scope: Scope | undefined): boolean {
+    const seen = this.#strays.get(scope) ?? new Set<string>();
+    const key = `${message}\n${stack}\n${details?.[0]?.text}`;
+    if (seen.has(key) || seen.size === STRAY_LIMIT) return false;
+    this.#strays.set(scope, seen.add(key));
+    return true;
+  }
+
   #takeOrders(): void {
+    this.#polledAt = original.now();
     const order = this.link.take("stop");
     if (!order || this.stopCause === "interrupt") return;
     this.stopCause = order.cause;

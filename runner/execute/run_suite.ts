@@ -39,7 +39,8 @@ export async function runSuite(
       const scope = new Scope(file, ids.get(hook)!, hook.title, context);
       return andThen(runHook(scope, hook, setupTeardowns), () => conclude(scope, "passed"));
     },
-    test: (test: Test) => tryTest(file, hooks, test, ids.get(test)!, context, 0),
+    test: (test: Test) =>
+      !file.interrupted() && tryTest(file, hooks, test, ids.get(test)!, context, 0),
     tearDownSetup: () => setupTeardowns.run(),
     stopped: () => onlyCleanup || file.stopped(),
   });
@@ -108,7 +109,7 @@ function tryTest(
     },
     tearDownSetup: () => setupTeardowns.run(),
     // Under --fail-fast a test that has started may finish.
-    stopped: () => file.stopCause === "interrupt",
+    stopped: () => file.interrupted(),
   });
   return andThen(result, () => {
     if (scope.failed && retries < file.job.retry && !file.stopped()) {

@@ -34,14 +34,15 @@ export class Activity {
       const { scope, label, cleanup } = report;
       this.#running.set(report.task, { scope, label, cleanup, holdsThread: true });
     } else if (report.type === "owe") {
-      this.#owed.set(report.scope, [...this.#owed.get(report.scope) ?? [], report.label]);
-    } else if (report.type === "wait") {
-      task!.holdsThread = false;
-    } else if (report.type === "limit") {
-      task!.limit = report.milliseconds;
-    } else if (report.type === "end") {
+      if (!this.#owed.has(report.scope)) this.#owed.set(report.scope, []);
+      this.#owed.get(report.scope)!.push(report.label);
+    } else if (task && report.type === "wait") {
+      task.holdsThread = false;
+    } else if (task && report.type === "limit") {
+      task.limit = report.milliseconds;
+    } else if (task && report.type === "end") {
       this.#running.delete(report.task);
-      if (task!.cleanup) this.#settle(task!);
+      if (task.cleanup) this.#settle(task);
     }
   }
 

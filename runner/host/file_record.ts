@@ -17,6 +17,8 @@ interface ScopeRecord {
 }
 
 const NONE: readonly never[] = [];
+const INTERRUPTED = "the run was interrupted";
+const MOST_OWED_SHOWN = 50;
 
 /** Turns one worker's reports into events. */
 export class FileRecord {
@@ -64,7 +66,9 @@ export class FileRecord {
         scope!.earlierFailures = [...scope!.earlierFailures, ...scope!.failures.splice(0)];
         return;
       case "verdict":
-        return this.#conclude(scope!, report);
+        // A worker says `not-run` of a test whose body an interrupt kept from starting.
+        if (report.outcome !== "not-run") return this.#conclude(scope!, report);
+        return this.#conclude(scope!, { reason: INTERRUPTED, ...report });
       case "notice":
         return this.#emit({ type: "notice", file, message: report.message });
     }
@@ -96,22 +100,25 @@ export class FileRecord {
     }
     if (suspects.length === 0) this.fault(failure);
     this.#concludeRest("its worker was lost");
-    const owed = activity.owed().map(({ scope, label }) => {
+    // The file's own hooks come last in the plan, and are the last that should be cut from the list.
+    const owed = activity.owed().sort((a, b) => b.scope - a.scope).map(({ scope, label }) => {
       const { title } = this.#scopes[scope];
       return title === label ? `- ${label}` : `- ${label} of "${title}"`;
     });
     if (owed.length === 0) return;
-    const message = `This cleanup did not run to its end, because the worker was lost:\n${
-      owed.join("\n")
-    }`;
-    this.fault({ kind: "crash", message });
+    const unshown = owed.splice(MOST_OWED_SHOWN).length;
+    if (unshown > 0) owed.push(`… and ${unshown} more`);
+    const heading = "This cleanup did not run to its end, because the worker was lost:";
+    this.fault({ kind: "crash", message: [heading, ...owed].join("\n") });
   }
 
   /** Concludes what never started, and says how the file ended. */
   finish(stoppedBy: "fail-fast" | "interrupt" | undefined): FileEnd["outcome"] {
     const stopped = stoppedBy === "interrupt"
-      ? "the run was interrupted"
-      : "--fail-fast stopped the run";
+      ? INTERRUPTED
+      : stoppedBy === "fail-fast"
+      ? "--fail-fast stopped the run"
+      : "its file could not go on";
     this.#concludeRest(this.#failedSetup ? "a before hook failed" : stopped);
     this.#scopes = [];
     return this.failed ? "failed" : this.#unfinished ? "not-run" : "passed";
@@ -135,8 +142,9 @@ export class FileRecord {
   #conclude(scope: ScopeRecord, verdict: Verdict): void {
     const file = this.#file;
     const { title, output, isTest } = scope;
-    const { duration, reason, steps } = verdict;
+    const { duration, steps } = verdict;
     const outcome = scope.failures.length > 0 ? "failed" : verdict.outcome;
+    const reason = outcome === "failed" ? undefined : verdict.reason;
     const failures = outcome === "flaky" ? scope.earlierFailures : scope.failures;
     scope.concluded = true;
     scope.output = [];

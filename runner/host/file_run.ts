@@ -19,12 +19,19 @@ export interface RunContext {
   share(url: string, lane: Lane, note: SharedNote): void;
   /** Takes what V8 counted in one file's worker. */
   cover(scripts: readonly unknown[]): void;
+  /** Hears of a failure at once, while its test's cleanup may still hold the verdict back. */
+  foreseeFailure?(): void;
 }
 
 // A thread that is merely slow still runs its cleanup, so it gets this long past its limit.
 const GRACE_MILLISECONDS = 2000;
 // A first start may have to download the project's dependencies.
 const START_MILLISECONDS = 300_000;
+
+// A worker whose event loop turns is heard from more often than this.
+const BUSY_MILLISECONDS = 500;
+// A busy loop can cause these, so they are no sign of progress.
+const NO_PROGRESS: ReadonlySet<Report["type"]> = new Set(["output", "failure", "owe", "import"]);
 
 /** One file on one lane. */
 export class FileRun {
@@ -103,6 +110,7 @@ export class FileRun {
     if (this.#waited > START_MILLISECONDS) {
       this.kill({ kind: "timeout", message: "No worker was ready for this file after 5 minutes." });
     }
+    if (this.#silence > BUSY_MILLISECONDS) this.#lane.tieToHost();
     if (this.#silence <= GRACE_MILLISECONDS) return;
     const allowance = this.#activity.allowance();
     if (this.#silence <= allowance + GRACE_MILLISECONDS) return;
@@ -117,8 +125,7 @@ export class FileRun {
 
   #hear(report: Report, job: Job): void {
     if (this.#finished) return;
-    // Output is no sign of progress: a busy loop can print.
-    if (report.type !== "output") this.#silence = 0;
+    if (!NO_PROGRESS.has(report.type)) this.#silence = 0;
     this.#activity.take(report);
     this.#record.take(report);
     if (report.type === "shared") this.#context.share(job.url, this.#lane, report.note);
@@ -126,6 +133,7 @@ export class FileRun {
     else if (report.type === "ask") this.#answer(report.topic, report.subject);
     else if (report.type === "import") this.#imports.add(this.#context.compiler.nameOf(report.url));
     else if (report.type === "plan") this.#checkPlan(report);
+    else if (report.type === "failure" && job.retry === 0) this.#context.foreseeFailure?.();
     else if (report.type === "done") {
       this.#finished = true;
       this.#cutShort = report.cutShort;

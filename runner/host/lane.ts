@@ -14,8 +14,10 @@ export interface LaneListener {
   ended(cause: string): void;
 }
 
-// How long output may still arrive after the process has ended.
-const DRAIN_MILLISECONDS = 100;
+// How long output may still arrive after the process has ended. The wait is in steps, so that the
+// pipes are read in between however late the host is.
+const DRAIN_STEPS = 5;
+const DRAIN_STEP_MILLISECONDS = 20;
 
 // Long-lived runtimes do not give back all that a worker used, so a lane is replaced in time.
 const WORKERS_PER_LANE = 100;
@@ -31,6 +33,9 @@ export class Lane {
   readonly #process: LaneProcess;
   readonly #frames: FrameReader;
   readonly #freshWorkers: boolean;
+  readonly #temporaryFiles: readonly string[];
+  #pid: number | undefined;
+  #wasTied = false;
   #inbox: number | undefined;
   #ready = false;
   #isBusy = false;
@@ -44,26 +49,30 @@ export class Lane {
   constructor(runtime: HostRuntime, request: Omit<LaneRequest, "onOutput">) {
     const { marker, inbox, journal, isolate } = request.setup;
     this.#freshWorkers = isolate === "worker";
+    this.#temporaryFiles = [inbox, journal];
     this.#inbox = openSync(inbox, "wx", 0o600);
-    writeFileSync(journal, "", { flag: "wx", mode: 0o600 });
     const decoders = { stdout: new TextDecoder(), stderr: new TextDecoder() };
     const frames = this.#frames = new FrameReader(
       marker,
       (report) => this.#hear(report),
       (text) => this.#text("stdout", text),
     );
-    this.#process = runtime.startLane({
-      ...request,
-      onOutput: (stream, bytes) => {
-        const text = decoders[stream].decode(bytes, { stream: true });
-        if (stream === "stderr") return this.#text(stream, text);
-        try {
-          frames.push(text);
-        } catch (error) {
-          this.kill(`Its reports could not be read: ${(error as Error).message}`);
-        }
-      },
-    });
+    const onOutput: LaneRequest["onOutput"] = (stream, bytes) => {
+      const text = decoders[stream].decode(bytes, { stream: true });
+      if (stream === "stderr") return this.#text(stream, text);
+      try {
+        frames.push(text);
+      } catch (error) {
+        this.kill(`Its reports could not be read: ${(error as Error).message}`);
+      }
+    };
+    try {
+      writeFileSync(journal, "", { flag: "wx", mode: 0o600 });
+      this.#process = runtime.startLane({ ...request, onOutput });
+    } catch (error) {
+      this.#removeFiles();
+      throw error;
+    }
     this.ended = this.#end(request.setup);
   }
 
@@ -101,6 +110,23 @@ export class Lane {
     this.#process.kill();
   }
 
+  /** Sees to it that the lane ends with the host, even if its thread never yields again. */
+  tieToHost(): void {
+    const pid = this.#pid;
+    // A lane that runs workers has a thread to spare, which watches the host.
+    if (pid === undefined || this.#wasTied || this.#freshWorkers) return;
+    this.#wasTied = true;
+    import("./tether.ts")
+      .then(({ tether }) => tether(pid, this.#temporaryFiles, this.#process.exited))
+      .catch(() => {});
+  }
+
+  #removeFiles(): void {
+    closeSync(this.#inbox!);
+    this.#inbox = undefined;
+    for (const path of this.#temporaryFiles) rmSync(path, { force: true });
+  }
+
   #dispatch(): void {
     if (!this.#ready || !this.#job) return;
     this.send({ type: "job", job: this.#job });
@@ -119,6 +145,7 @@ export class Lane {
     }
     if (report.type === "ready") {
       this.#frames.batches = 1;
+      this.#pid = report.pid;
       this.#ready = this.hasStarted = true;
       return this.#dispatch();
     }
@@ -146,18 +173,19 @@ export class Lane {
     else this.#earlyText.push([stream, text]);
   }
 
-  async #end({ inbox, journal }: LaneSetup): Promise<void> {
+  async #end({ journal }: LaneSetup): Promise<void> {
     const how = await this.#process.exited;
     this.usable = false;
     await new Promise((resolve) => {
-      const timer = setTimeout(resolve, DRAIN_MILLISECONDS);
-      this.#process.drained.then(resolve, resolve).then(() => clearTimeout(timer));
+      let steps = 0;
+      const step = (): unknown => ++steps === DRAIN_STEPS && finish();
+      const timer = setInterval(step, DRAIN_STEP_MILLISECONDS);
+      const finish = (): void => resolve(clearInterval(timer));
+      this.#process.drained.then(finish, finish);
     });
     this.#process.release();
-    closeSync(this.#inbox!);
-    this.#inbox = undefined;
     if (this.#isBusy) this.#hearJournal(journal);
-    for (const path of [inbox, journal]) rmSync(path, { force: true });
+    this.#removeFiles();
     this.#cause ??= `Its process ended ${how}.`;
     this.#listener?.ended(this.#cause);
   }

@@ -14,18 +14,18 @@ export class Pool {
   stoppedBy: "fail-fast" | "interrupt" | undefined;
   readonly #context: RunContext;
   readonly #lanes: Lanes;
-  readonly #prepare: (file: TestFile) => Promise<Job>;
+  readonly #prepare: (file: TestFile) => Promise<Job | Error>;
   readonly #running = new Set<FileRun>();
   #files: readonly TestFile[] = [];
   #next = 0;
-  #nextJob: Promise<Job> | undefined;
+  #nextJob: Promise<Job | Error> | undefined;
   #cannotStart = false;
   #sinceInterrupt = 0;
 
   constructor(context: RunContext, lanes: Lanes, prepare: (file: TestFile) => Promise<Job>) {
     this.#context = context;
     this.#lanes = lanes;
-    this.#prepare = prepare;
+    this.#prepare = (file) => prepare(file).catch((error) => new Error(error?.message));
   }
 
   /** Resolves when every file has had its `file-end`. */
@@ -36,6 +36,10 @@ export class Pool {
     try {
       this.#lanes.warm(count);
       await Promise.all(Array.from({ length: count }, () => this.#work()));
+    } catch (error) {
+      // The other loops must not go on to start lanes that nothing would close.
+      this.#cannotStart = true;
+      throw error;
     } finally {
       clearInterval(ticker);
     }
@@ -66,9 +70,19 @@ export class Pool {
         lane = this.#lanes.take();
       }
       const job = await preparing;
-      this.#context.emit(this.stoppedBy ? notRun(file) : await this.#runFile(file, job, lane));
+      if (this.stoppedBy) this.#context.emit(notRun(file));
+      else if (job instanceof Error) this.#refuse(file, job);
+      else this.#context.emit(await this.#runFile(file, job, lane));
     }
     lane?.kill();
+  }
+
+  /** Fails a file that could not be made ready, and only that file. */
+  #refuse({ name: file }: TestFile, { message }: Error): void {
+    const { emit } = this.#context;
+    emit({ type: "file-start", file });
+    emit({ type: "fault", file, failure: { kind: "load", message } });
+    emit({ type: "file-end", file, outcome: "failed", duration: 0 });
   }
 
   async #runFile(file: TestFile, job: Job, lane: Lane): Promise<FileEnd> {

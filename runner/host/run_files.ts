@@ -90,7 +90,12 @@ async function execute(
       ? undefined
       : await (await import("../coverage/gather.ts")).gatherCoverage(settings, compiler, files);
     let switchboard: Promise<Switchboard> | undefined;
+    const noticed = new Set<string>();
     const emit = (event: RawEvent): void => {
+      if (event.type === "notice") {
+        if (noticed.has(event.message)) return;
+        noticed.add(event.message);
+      }
       tally.count(event);
       if (event.type === "file-end") {
         history.note(event);
@@ -114,6 +119,7 @@ async function execute(
         switchboard.then((board) => board.fromTestFile(url, lane, note));
       },
       cover: (scripts) => coverage?.add(scripts),
+      foreseeFailure: () => void (settings.failFast && pool.stop("fail-fast")),
     };
     const pool: Pool = new Pool(context, lanes, prepare);
     whenAborted(left, () => pool.stop("interrupt"), listening.signal);

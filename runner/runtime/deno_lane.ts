@@ -19,7 +19,8 @@ export async function runLane(setup: LaneSetup): Promise<void> {
 
   const environment = Deno.env.toObject();
   await keepStartingWorkers(setup, {
-    write: (text) => void Deno.stdout.writeSync(new TextEncoder().encode(text)),
+    write,
+    remove: Deno.removeSync,
     exit: () => Deno.kill(Deno.pid, "SIGKILL"),
     async runWorker(): Promise<void> {
       const worker = new Worker(setup.entry, { type: "module", name: JSON.stringify(setup) });
@@ -36,10 +37,19 @@ export async function runLane(setup: LaneSetup): Promise<void> {
   });
 }
 
+function write(text: string): void {
+  try {
+    Deno.stdout.writeSync(new TextEncoder().encode(text));
+  } catch (error) {
+    // A child process may have made the stream non-blocking. A full pipe still has its reader.
+    if ((error as Error).name !== "WouldBlock") throw error;
+  }
+}
+
 /** Workers share the process's environment. One runs at a time, so each can have it to itself. */
 function restoreEnvironment(original: Readonly<Record<string, string>>): void {
   const changed = Deno.env.toObject();
-  for (const name in changed) if (!(name in original)) Deno.env.delete(name);
+  for (const name in changed) if (!Object.hasOwn(original, name)) Deno.env.delete(name);
   for (const name in original) {
     if (changed[name] !== original[name]) Deno.env.set(name, original[name]);
   }

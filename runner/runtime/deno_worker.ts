@@ -1,17 +1,22 @@
 // Deno, as a worker sees it.
 import { createDenoTest } from "../deno_test/declare.ts";
+import { original } from "../worker/builtins.ts";
+import { hasBriefWork, openResources, watchEventLoop } from "./deno_event_loop.ts";
 import { hookDenoModules } from "./deno_modules.ts";
+import { catchDenoStrays, countGlobalListeners } from "./deno_strays.ts";
 import {
   captureProcessStreams,
   chunkDecoder,
+  takeProcessExitCode,
   trapProcessExits,
-  watchForTakeover,
 } from "./process_object.ts";
 import type { WorkerRuntime } from "./worker_side.ts";
 
 type Write = Parameters<WorkerRuntime["captureOutput"]>[0];
 
-const { exit } = Deno;
+const deno = Deno;
+const { kill, pid, removeSync } = Deno;
+const { Event } = globalThis;
 const writeOut = Deno.stdout.writeSync.bind(Deno.stdout);
 const dispatch = globalThis.dispatchEvent.bind(globalThis);
 
@@ -28,9 +33,6 @@ function writeAll(bytes: Uint8Array): void {
 
 /** The Deno side of {@link WorkerRuntime}. */
 export const denoWorker: WorkerRuntime = {
-  // A Web Worker's event loop always waits for messages, so it is never seen to be empty.
-  detectsStalls: false,
-
   connect({ inbox, journal }) {
     const file = Deno.openSync(inbox);
     file.seekSync(0, Deno.SeekMode.End);
@@ -40,28 +42,21 @@ export const denoWorker: WorkerRuntime = {
       write: writeAll,
       journal: log.writeSync.bind(log),
       read: (into) => read(into) ?? 0,
-      abandon: () => exit(1),
+      abandon(): void {
+        try {
+          for (const path of [inbox, journal]) removeSync(path);
+        } finally {
+          kill(pid, "SIGKILL");
+        }
+      },
     };
   },
 
   hookModules: hookDenoModules,
 
   catchStrays(handlers) {
-    const errorsAreTaken = watchForTakeover("uncaughtException");
-    const rejectionsAreTaken = watchForTakeover("unhandledRejection");
-    addEventListener("error", (event) => {
-      event.preventDefault();
-      if (!errorsAreTaken()) handlers.error(event.error);
-    });
-    addEventListener("unhandledrejection", (event) => {
-      if (rejectionsAreTaken()) return;
-      handlers.rejection(event.reason, event.promise);
-      // Deno tells the listeners on `process` only of a rejection that no web listener has claimed.
-      if (process.listenerCount("unhandledRejection") === 0) event.preventDefault();
-    });
-    addEventListener("rejectionhandled", (event) => {
-      handlers.handled((event as PromiseRejectionEvent).promise);
-    });
+    catchDenoStrays(handlers);
+    watchEventLoop(handlers);
   },
 
   captureOutput(write) {
@@ -74,13 +69,20 @@ export const denoWorker: WorkerRuntime = {
         return bytes.length;
       };
       Deno[name].writeSync = writeSync;
-      Deno[name].write = (bytes) => Promise.resolve(writeSync(bytes));
+      Deno[name].write = (bytes) => original.Promise.resolve(writeSync(bytes));
+      // Reports travel on the real stream, which piping into it would close.
+      Deno[name].close = () => {};
+      let writable: WritableStream<Uint8Array> | undefined;
+      Object.defineProperty(Deno[name], "writable", {
+        get: () => writable ??= new WritableStream({ write: (bytes) => void writeSync(bytes) }),
+        configurable: true,
+      });
     }
   },
 
   trapExits(trap) {
     trapProcessExits(trap);
-    Deno.exit = (code?: number) => trap(`Deno.exit(${String(code ?? "")})`);
+    Deno.exit = (code?: number) => trap(`Deno.exit(${original.String(code ?? "")})`, code);
     globalThis.close = () => trap("close()");
   },
 
@@ -98,7 +100,27 @@ export const denoWorker: WorkerRuntime = {
     });
   },
 
+  enter({ path, url }) {
+    process.argv[1] = path;
+    Object.defineProperty(Deno, "mainModule", {
+      value: url,
+      writable: true,
+      enumerable: true,
+      configurable: true,
+    });
+  },
+
+  hasBriefWork,
+  countHandles: () => openResources().length + countGlobalListeners(),
+
+  takeExitCode() {
+    const { exitCode } = deno;
+    if (exitCode) deno.exitCode = 0;
+    return takeProcessExitCode() || exitCode;
+  },
+
   announceEnd() {
+    const { process } = original;
     const heardAtUnload = process.listeners("exit");
     process.emit("exit", 0);
     // Deno turns `unload` into another `exit`.

@@ -9,20 +9,25 @@ export interface LaneRuntime {
   /** Resolves when a new worker has finished its file, and rejects if it ended any other way. */
   runWorker(): Promise<void>;
   write(text: string): void;
+  remove(path: string): void;
   /** Ends the process, even while a worker is in a busy loop. */
   exit(): void;
 }
 
 /** Goes on until the host ends the process, the host is gone, or a worker crashes. */
 export async function keepStartingWorkers(
-  { marker }: LaneSetup,
+  { marker, inbox, journal }: LaneSetup,
   runtime: LaneRuntime,
 ): Promise<void> {
   const send = (payload: string): void => {
     try {
       runtime.write(`${marker}${FRAME_ENDS}${payload}\n`);
     } catch {
-      runtime.exit();
+      try {
+        for (const path of [inbox, journal]) runtime.remove(path);
+      } finally {
+        runtime.exit();
+      }
     }
   };
   // A write fails once the host has gone, which a worker in a busy loop would never notice.

@@ -1,5 +1,5 @@
 // The main thread of a lane on Node.
-import { writeSync } from "node:fs";
+import { rmSync, writeSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import type { LaneSetup } from "../protocol.ts";
 import { keepStartingWorkers, WORKER_FINISHED } from "./lane.ts";
@@ -28,9 +28,7 @@ function write(text: string): void {
   }
 }
 
+const exit = (): void => void process.kill(process.pid, "SIGKILL");
+
 if (setup.isolate !== "worker") await import(setup.entry);
-else {await keepStartingWorkers(setup, {
-    runWorker,
-    write,
-    exit: () => process.kill(process.pid, "SIGKILL"),
-  });}
+else await keepStartingWorkers(setup, { runWorker, write, remove: rmSync, exit });

@@ -1,10 +1,17 @@
 // Node, as a worker sees it.
+import { owner } from "../execute/file_state.ts";
 import { original } from "../worker/builtins.ts";
-import { captureProcessStreams, trapProcessExits, watchForTakeover } from "./process_object.ts";
+import {
+  captureProcessStreams,
+  takeProcessExitCode,
+  TICK_MILLISECONDS,
+  trapProcessExits,
+  watchForTakeover,
+} from "./process_object.ts";
 import { hasSyncHooks, registerSyncHooks } from "./sync_hooks.ts";
 import type { WorkerRuntime } from "./worker_side.ts";
 
-const { fstatSync, openSync, readSync, writeSync } = process.getBuiltinModule("node:fs");
+const { fstatSync, openSync, readSync, rmSync, writeSync } = process.getBuiltinModule("node:fs");
 const kill = process.kill.bind(process, process.pid, "SIGKILL");
 
 /** Writes to the real standard output, waiting if something has made it non-blocking. */
@@ -20,8 +27,6 @@ function writeAll(bytes: Uint8Array): void {
 
 /** The Node side of {@link WorkerRuntime}. */
 export const nodeWorker: WorkerRuntime = {
-  detectsStalls: true,
-
   connect({ inbox, journal }) {
     const file = openSync(inbox, "r");
     let position = fstatSync(file).size;
@@ -31,7 +36,18 @@ export const nodeWorker: WorkerRuntime = {
       return size;
     };
     const log = openSync(journal, "w");
-    return { write: writeAll, journal: (bytes) => void writeSync(log, bytes), read, abandon: kill };
+    return {
+      write: writeAll,
+      journal: (bytes) => void writeSync(log, bytes),
+      read,
+      abandon(): void {
+        try {
+          for (const path of [inbox, journal]) rmSync(path, { force: true });
+        } finally {
+          kill();
+        }
+      },
+    };
   },
 
   async hookModules(rules) {
@@ -44,15 +60,18 @@ export const nodeWorker: WorkerRuntime = {
   catchStrays(handlers) {
     const errorsAreTaken = watchForTakeover("uncaughtException");
     const rejectionsAreTaken = watchForTakeover("unhandledRejection");
+    original.setInterval(handlers.tick, TICK_MILLISECONDS).unref();
     const emit = process.emit.bind(process) as (event: string, ...args: unknown[]) => boolean;
     process.emit = ((event: string, ...args: unknown[]): boolean => {
       if (event === "uncaughtException" && !errorsAreTaken()) handlers.error(args[0]);
       else if (event === "unhandledRejection" && !rejectionsAreTaken()) {
         handlers.rejection(args[0], args[1]);
       } else if (event === "rejectionHandled") handlers.handled(args[0]);
-      // The immediate revives the event loop, so that a second stall is announced too.
-      else if (event === "beforeExit") original.setImmediate(handlers.stall);
-      else return emit(event, ...args);
+      // The immediate revives the event loop, so that a second stall is announced too. The event
+      // has an owner only when a test emits it.
+      else if (event === "beforeExit" && !owner.getStore()) {
+        original.setImmediate(() => handlers.stall(0));
+      } else return emit(event, ...args);
       emit(event, ...args);
       return true;
     }) as typeof process.emit;
@@ -65,7 +84,13 @@ export const nodeWorker: WorkerRuntime = {
     process.chdir = trap;
   },
 
-  announceEnd() {
-    process.emit("exit", 0);
+  enter({ path }) {
+    process.argv[1] = path;
   },
+
+  announceEnd() {
+    original.process.emit("exit", 0);
+  },
+
+  takeExitCode: takeProcessExitCode,
 };

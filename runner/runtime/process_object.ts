@@ -1,7 +1,11 @@
 // What Deno and Node have in common through the `process` object.
+import { original } from "../worker/builtins.ts";
 import type { WorkerRuntime } from "./worker_side.ts";
 
 type Write = Parameters<WorkerRuntime["captureOutput"]>[0];
+
+/** How often a worker looks at its clock and its orders. */
+export const TICK_MILLISECONDS = 25;
 
 const ours = (): void => {};
 
@@ -21,22 +25,28 @@ export function chunkDecoder(): (chunk: Uint8Array) => string {
   return (chunk) => (decoder ??= new TextDecoder()).decode(chunk, { stream: true });
 }
 
+function bytesOf(text: string, encoding: "hex" | "base64"): Uint8Array {
+  return original.process.getBuiltinModule("node:buffer").Buffer.from(text, encoding);
+}
+
 /** Captures `process.stdout` and `process.stderr`, which are costly to make, when first used. */
 export function captureProcessStreams(write: Write): void {
   for (const name of ["stdout", "stderr"] as const) {
     const property = Object.getOwnPropertyDescriptor(process, name)!;
     const decode = chunkDecoder();
     const captured = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+      const isEncoded = typeof chunk === "string" && (rest[0] === "hex" || rest[0] === "base64");
+      if (isEncoded) chunk = bytesOf(chunk as string, rest[0] as "hex");
       write(name, typeof chunk === "string" ? chunk : decode(chunk));
       const done = rest.at(-1);
-      if (typeof done === "function") process.nextTick(done);
+      if (typeof done === "function") original.nextTick(done);
       return true;
     };
     let patched = false;
     Object.defineProperty(process, name, {
       ...property,
       get(): unknown {
-        const stream = property.get!.call(process);
+        const stream = property.get!.call(original.process);
         if (!patched) stream.write = captured;
         patched = true;
         return stream;
@@ -46,8 +56,17 @@ export function captureProcessStreams(write: Write): void {
 }
 
 /** Replaces the functions of `process` that end it. */
-export function trapProcessExits(trap: (call: string) => never): void {
+export function trapProcessExits(trap: (call: string, code?: unknown) => never): void {
   for (const name of ["exit", "reallyExit", "abort"]) {
-    Reflect.set(process, name, (code?: unknown) => trap(`process.${name}(${String(code ?? "")})`));
+    const exit = (code?: unknown): never =>
+      trap(`process.${name}(${original.String(code ?? "")})`, name === "abort" || code);
+    Reflect.set(process, name, exit);
   }
+}
+
+/** Returns `process.exitCode`, and unsets it. */
+export function takeProcessExitCode(): unknown {
+  const { exitCode } = original.process;
+  if (exitCode) original.process.exitCode = 0;
+  return exitCode;
 }

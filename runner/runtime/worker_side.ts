@@ -1,18 +1,20 @@
 // All that a worker needs from Deno or Node.
 import type { Suite } from "../declare/suite.ts";
 import type { FileState } from "../execute/file_state.ts";
-import type { LaneSetup } from "../protocol.ts";
+import type { Job, LaneSetup } from "../protocol.ts";
 import type { Link, Wire } from "../worker/link.ts";
 import type { Resolution } from "../worker/resolution.ts";
 
-/** Where errors that nothing caught are sent. */
+/** Where errors that nothing caught are sent, and news of the event loop. */
 export interface StrayHandlers {
   error(error: unknown): void;
   rejection(reason: unknown, promise: unknown): void;
   /** A rejection that was announced has been handled after all. */
   handled(promise: unknown): void;
-  /** The event loop is empty. Only a runtime that can tell calls this. */
-  stall(): void;
+  /** The event loop is empty, and has been for at least so many milliseconds. */
+  stall(milliseconds: number): void;
+  /** Called every few milliseconds while the event loop turns. That is not counted as work. */
+  tick(): void;
 }
 
 /** Decides what specifiers mean and what modules hold. */
@@ -39,13 +41,19 @@ export interface WorkerRuntime {
   /** Sends what is written to the standard streams, by any ordinary means, to `write`. */
   captureOutput(write: (stream: "stdout" | "stderr", text: string) => void): void;
   /** Replaces every function that would end the worker. `call` is how the call would read. */
-  trapExits(trap: (call: string) => never): void;
+  trapExits(trap: (call: string, code?: unknown) => never): void;
   /** Replaces every function that changes the working directory. */
   trapChdir(trap: () => never): void;
   /** Has the runtime's own way to declare tests, if it has one, declare into the suite. */
   adoptNativeTests?(suite: Suite, file: FileState): void;
-  /** Lets the worker's own timer keep the event loop alive only if `stall` cannot be told. */
-  readonly detectsStalls: boolean;
+  /** Makes the file look like the program that was started. */
+  enter(job: Job): void;
+  /** Whether an operation of the runtime's own is under way that should soon end by itself. */
+  hasBriefWork?(): boolean;
+  /** A number that grows with whatever is opened that `process` does not count. */
+  countHandles?(): number;
   /** Tells those who listen for the end of the process that it has come. */
   announceEnd(): void;
+  /** Returns the exit code that has been set, if any, and unsets it. */
+  takeExitCode(): unknown;
 }

@@ -7,6 +7,8 @@ export const original = {
   Error,
   Promise,
   String,
+  process,
+  nextTick: process.nextTick.bind(process),
   parse: JSON.parse,
   stringify: JSON.stringify,
   apply: Reflect.apply,
@@ -21,6 +23,7 @@ export const original = {
 
 /** A timer's handle, which is an object on Deno too. */
 export interface Timer {
+  ref(): unknown;
   unref(): unknown;
   hasRef(): boolean;
 }

@@ -32,16 +32,20 @@ export function installGuards(runtime: WorkerRuntime, isolate: Isolation): void 
       );
     },
     handled: (promise) => runningFile.current?.handled(promise),
-    stall: () => runningFile.current?.stall(),
+    stall: (milliseconds) => runningFile.current?.stall(milliseconds),
+    tick: () => runningFile.current?.tick(),
   });
   runtime.captureOutput((stream, text) => {
     const scope = owner.getStore()?.scope;
     const file = runningFile.current;
     file?.write(stream, text, scope?.file === file ? scope.id : undefined);
   });
-  runtime.trapExits((call) => {
+  runtime.trapExits((call, code) => {
     const file = runningFile.current;
-    if (!file?.mayExit) {
+    if (file?.mayExit) {
+      // A check that runs at exit tells of its failure by the code.
+      if (code && code !== "0") file.fail(describeHere("exit", `${call} was called at the end.`));
+    } else {
       const hint =
         "It would have ended the whole file. Stub it, or run that code in a child process.";
       blame(file, owner.getStore(), describeHere("exit", `${call} was called.`, hint));
@@ -73,7 +77,11 @@ function countRewrittenAssertions(): void {
 /** Fails the test or hook that started the faulty work, and stops waiting for it. */
 function blame(file: FileState | undefined, task: Task | undefined, failure: RawFailure): void {
   if (!file) return;
-  if (!task || task.scope.ended) return file.fail(failure, task?.scope);
+  if (!task || task.scope.ended) {
+    file.fail(failure, task?.scope);
+    // A teardown may run after the verdict of the hook or the test that added it.
+    return task?.giveUp();
+  }
   task.scope.fail({ ...failure, hook: task.label });
   // A fault in a test's leftovers is no reason to cut its cleanup short.
   for (const running of [...task.scope.running]) {

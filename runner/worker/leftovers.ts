@@ -1,20 +1,27 @@
 // Work that is still under way when a file's tests have ended.
 import type { FileState } from "../execute/file_state.ts";
 import { LINGER_MILLISECONDS } from "../protocol.ts";
+import type { WorkerRuntime } from "../runtime/worker_side.ts";
 import { nextTurn, original, pause } from "./builtins.ts";
 import { liveTimers } from "./timers.ts";
 
 const activeResources = process.getActiveResourcesInfo.bind(process);
 const ENDS_BY_ITSELF = /Req|Immediate|ProcessWrap/;
 
-/** Counts the timers that keep the event loop alive, watched or not. */
-function timersAmong(resources: readonly string[]): number {
-  return resources.filter((resource) => resource === "Timeout").length;
+function countOf(kind: string, resources: readonly string[]): number {
+  return resources.filter((resource) => resource === kind).length;
 }
 
 /** Knows what was open before a file started, and so what the file has left open. */
 export class Leftovers {
   readonly #before: readonly string[] = activeResources();
+  readonly #runtime: WorkerRuntime;
+  readonly #handlesBefore: number | undefined;
+
+  constructor(runtime: WorkerRuntime) {
+    this.#runtime = runtime;
+    this.#handlesBefore = runtime.countHandles?.();
+  }
 
   /**
    * Waits a little for work that will soon end by itself, since it may yet fail, or declare a test.
@@ -44,14 +51,20 @@ export class Leftovers {
 
   /** Whether anything that the file started is still open. */
   get exist(): boolean {
-    return liveTimers().length > 0 || activeResources().length > this.#before.length;
+    return liveTimers().length > 0 || activeResources().length > this.#before.length ||
+      this.#runtime.countHandles?.() !== this.#handlesBefore;
   }
 
   #endsBefore(deadline: number): boolean {
     const resources = activeResources();
     const timers = liveTimers().filter(({ handle }) => handle.hasRef());
+    const added = (kind: string): number => countOf(kind, resources) - countOf(kind, this.#before);
     return timers.some(({ due }) => due < deadline) ||
-      timersAmong(resources) > timersAmong(this.#before) + timers.length ||
-      resources.some((resource) => ENDS_BY_ITSELF.test(resource));
+      added("Timeout") > timers.length ||
+      // On Node 20 this is all that shows of an import that is under way.
+      added("MessagePort") > 0 ||
+      resources.some((resource) => ENDS_BY_ITSELF.test(resource)) ||
+      // The runtime cannot say what its work is, so that counts only if nothing else explains it.
+      (resources.length <= this.#before.length && this.#runtime.hasBriefWork?.() === true);
   }
 }

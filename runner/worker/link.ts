@@ -40,6 +40,8 @@ export class Link {
   #deposited = 0;
   #flushes = 0;
   #flushedAt = 0;
+  /** Whether the host has been told of something that may since have ended. */
+  #hostIsBehind = false;
   #lastSignOfLife = 0;
 
   constructor(marker: string, wire: Wire) {
@@ -57,6 +59,7 @@ export class Link {
   send(report: Report): void {
     this.#add(report);
     this.#flush();
+    this.#hostIsBehind = true;
   }
 
   /**
@@ -65,6 +68,9 @@ export class Link {
    */
   deposit(report: Report): void {
     if (original.now() - this.#flushedAt > DEPOSIT_MILLISECONDS) return this.send(report);
+    // Or it would take this task's time and raw output for those of the one before.
+    if (this.#hostIsBehind) this.#flush();
+    this.#hostIsBehind = false;
     this.queue(report);
     const text = this.#batch.slice(this.#deposited + 1);
     this.#deposited = this.#batch.length;

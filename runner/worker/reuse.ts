@@ -16,12 +16,15 @@ const FILES_BETWEEN_HEAP_CHECKS = 8;
 export function rememberWorker(): (rootUrl: string) => boolean {
   const { pathToFileURL } = process.getBuiltinModule("node:url");
   const { cache } = createRequire(process.execPath);
-  const objects = [globalThis, process, console, JSON, Math, Reflect, ...CLASSES];
-  const { Deno } = globalThis as { Deno?: object };
-  const watched = [...objects, ...CLASSES.map(({ prototype }) => prototype), ...Deno ? [Deno] : []];
+  const objects: object[] = [globalThis, process, console, JSON, Math, Reflect, ...CLASSES];
+  const { Deno } = globalThis as { Deno?: { stdout: object; stderr: object } };
+  if (Deno) objects.push(Deno, Deno.stdout, Deno.stderr);
+  const watched = [...objects, ...CLASSES.map(({ prototype }) => prototype)];
   const restorers = [
     ...watched.map(rememberProperties),
     rememberEnvironment(),
+    rememberWriting(process.stdout),
+    rememberWriting(process.stderr),
     rememberListeners(),
   ];
   const heapUsed = process.memoryUsage.bind(process);
@@ -76,6 +79,12 @@ function rememberEnvironment(): () => boolean {
     Object.assign(env, then);
     return true;
   };
+}
+
+/** A stub that stays on a stream would swallow the next file's output. */
+function rememberWriting(stream: { write: unknown }): () => boolean {
+  const { write } = stream;
+  return () => Reflect.set(stream, "write", write);
 }
 
 /** A listener that stays on `process` would be called for the next file's events. */

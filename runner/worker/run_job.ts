@@ -19,7 +19,7 @@ export async function runJob(
   modules: Modules,
 ): Promise<boolean> {
   const { job } = file;
-  const leftovers = new Leftovers();
+  const leftovers = new Leftovers(runtime);
   const suite = new Suite({ serial: job.serial, keepStacks: job.lines !== undefined });
   const completionHandlers: (() => unknown)[] = [];
   setRegistry({
@@ -32,7 +32,7 @@ export async function runJob(
     completionHandlers,
   });
   runtime.adoptNativeTests?.(suite, file);
-  process.argv[1] = job.path;
+  runtime.enter(job);
   const takeCoverage = job.coverage
     ? await (await import("../coverage/collect.ts")).startCoverage(job)
     : undefined;
@@ -53,6 +53,7 @@ export async function runJob(
   await leftovers.linger(() => file.stopCause === "interrupt");
   await file.finishLateCleanup();
   await announceEnd(file, runtime, completionHandlers);
+  await file.finishLateCleanup();
   file.judgeRejections();
   if (loaded) saveSnapshots(file, suite, selection.tests.length === suite.tests.length);
   if (!file.failed && !file.stopCause) leftovers.announceDropped(file);
@@ -83,10 +84,10 @@ async function announceEnd(
     }
   }
   await nextTurn();
-  if (process.exitCode) {
-    const message = `The file left the exit code set to ${process.exitCode}.`;
+  const exitCode = runtime.takeExitCode();
+  if (exitCode && exitCode !== "0") {
+    const message = `The file left the exit code set to ${exitCode}.`;
     file.fail({ kind: "exit", message, hint: "If a test sets it on purpose, set it back to 0." });
-    process.exitCode = 0;
   }
 }
 

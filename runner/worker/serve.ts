@@ -3,15 +3,12 @@ import { describeThrown } from "../execute/failures.ts";
 import { FileState, runningFile } from "../execute/file_state.ts";
 import type { LaneSetup } from "../protocol.ts";
 import type { WorkerRuntime } from "../runtime/worker_side.ts";
-import { original } from "./builtins.ts";
 import { installGuards } from "./guards.ts";
 import { Link } from "./link.ts";
 import { Modules } from "./modules.ts";
 import { prepareOnDemand } from "./on_demand.ts";
 import { rememberWorker } from "./reuse.ts";
 import { runJob } from "./run_job.ts";
-
-const TICK_MILLISECONDS = 25;
 
 /** Resolves when the worker is used up. The caller must then end it at once. */
 export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<void> {
@@ -20,11 +17,9 @@ export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<v
   const modules = new Modules(link, setup);
   await runtime.hookModules(modules);
   installGuards(runtime, setup.isolate);
-  const ticker = original.setInterval(() => runningFile.current?.tick(), TICK_MILLISECONDS);
-  if (runtime.detectsStalls) ticker.unref();
   const restore = setup.isolate === "modules" ? rememberWorker() : undefined;
 
-  link.send({ type: "ready" });
+  link.send({ type: "ready", pid: process.pid });
   for (let fit = true; fit;) {
     const { job } = link.waitFor("job");
     modules.use(job);

@@ -32,6 +32,20 @@ export function liveTimers(): WatchedTimer[] {
   return [...watched];
 }
 
+function callFor(
+  task: Task | undefined,
+  callback: () => unknown,
+  self: unknown,
+  args: unknown[],
+): unknown {
+  try {
+    return original.apply(callback, self, args);
+  } catch (error) {
+    lastThrow = { error, task };
+    throw error;
+  }
+}
+
 function watching(schedule: Schedule, name: string): Schedule {
   const repeats = name === "setInterval";
   const wrapper: Schedule = (callback, ...rest) => {
@@ -40,12 +54,7 @@ function watching(schedule: Schedule, name: string): Schedule {
     const handle = schedule(function (this: unknown, ...args: unknown[]): unknown {
       timer.due = Infinity;
       if (!repeats) watched.delete(timer);
-      try {
-        return original.apply(callback, this, args);
-      } catch (error) {
-        lastThrow = { error, task };
-        throw error;
-      }
+      return callFor(task, callback as () => unknown, this, args);
     }, ...rest);
     const delay = name !== "setImmediate" && Number(rest[0]) || 0;
     const timer: WatchedTimer = { handle, task, repeats, due: original.now() + delay };
@@ -58,7 +67,7 @@ function watching(schedule: Schedule, name: string): Schedule {
   return Object.defineProperties(wrapper, properties);
 }
 
-/** Replaces the global timer functions, and those of `node:timers`, with ones that are watched. */
+/** Replaces `queueMicrotask` and the timer functions, global and of `node:timers`, by watched ones. */
 export function watchTimers(): void {
   const globals = globalThis as unknown as Record<string, Schedule>;
   const timers = process.getBuiltinModule("node:timers") as unknown as Record<string, Schedule>;
@@ -67,4 +76,9 @@ export function watchTimers(): void {
     globals[name] = watching(globals[name], name);
     timers[name] = areSame ? globals[name] : watching(timers[name], name);
   }
+  globalThis.queueMicrotask = function queueMicrotask(callback: () => void): void {
+    if (typeof callback !== "function") return original.queueMicrotask(callback);
+    const task = owner.getStore();
+    original.queueMicrotask(() => callFor(task, callback, undefined, []));
+  };
 }
