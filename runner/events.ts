@@ -170,6 +170,28 @@ export interface FileEnd {
   readonly imports?: readonly string[];
 }
 
+/** How often each part of a source file ran. Lines count from 1, in the source as typed. */
+export interface FileCoverage {
+  readonly file: string;
+  /** Each line on which a statement starts. */
+  readonly lines: readonly { readonly line: number; readonly count: number }[];
+  readonly functions: readonly {
+    readonly name: string;
+    readonly line: number;
+    readonly count: number;
+  }[];
+  /** Each choice, such as an `if`, with a count for each of its ways. */
+  readonly branches: readonly { readonly line: number; readonly counts: readonly number[] }[];
+}
+
+/** What the tests covered. Only sent when asked for, after the last file has ended. */
+export interface Coverage {
+  readonly type: "coverage";
+  /** The lcov file that was written. */
+  readonly report: string;
+  readonly files: readonly FileCoverage[];
+}
+
 /** The run is over. Always the last event. */
 export interface RunEnd {
   readonly type: "run-end";
@@ -198,4 +220,5 @@ export type RunEvent =
   | Fault
   | Notice
   | FileEnd
+  | Coverage
   | RunEnd;

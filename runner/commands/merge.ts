@@ -1,5 +1,8 @@
 // `avow merge`: the JSON reports of a run's shards become one report and one exit code.
-import type { RunEnd, RunEvent } from "../events.ts";
+import { join } from "node:path";
+import { writeLcov } from "../coverage/lcov.ts";
+import { sumCoverage } from "../coverage/sum.ts";
+import type { Coverage, RunEnd, RunEvent } from "../events.ts";
 import { openReporters, type ReportOptions } from "../report/reporters.ts";
 import { readShardReport, type ShardReport } from "../report/shard_report.ts";
 import { noTests, printable } from "../report/terminal.ts";
@@ -29,7 +32,7 @@ export async function mergeCommand({ files, report }: MergeOptions): Promise<num
   const reporter = await openReporters(report);
   let passed = false;
   try {
-    for (const event of mergedEvents(shards)) {
+    for (const event of mergedEvents(shards, report.root)) {
       if (event.type === "run-end") passed = event.passed;
       await reporter.report(event);
     }
@@ -110,10 +113,23 @@ function checkEachFileOnce(shards: readonly ShardReport[]): void {
   if (leftOut !== undefined) throw new UsageError(`No shard ran ${printable(leftOut)}. ${remedy}`);
 }
 
-function* mergedEvents(shards: readonly ShardReport[]): Generator<RunEvent> {
+/** The sum of only some shards would show code as untested that is not. */
+function mergedCoverage(measured: readonly Coverage[], shards: number, root: string): RunEvent {
+  if (measured.length < shards) {
+    const message = `Coverage is left out: only ${measured.length} of ${shards} shards have it. ` +
+      "Give every shard --coverage.";
+    return { type: "notice", message };
+  }
+  // A report may come from anywhere, so it has no say in where this machine writes.
+  const folder = join(root, "coverage");
+  return writeLcov(root, folder, sumCoverage(measured.flatMap(({ files }) => files)));
+}
+
+function* mergedEvents(shards: readonly ShardReport[], root: string): Generator<RunEvent> {
   yield { type: "run-start", format: 1, files: shardOf(shards[0]).allFiles };
   const tests = noTests();
   const notices = new Set<string>();
+  const measured: Coverage[] = [];
   let failedHooks = 0;
   let faults = 0;
   let filesPassed = true;
@@ -128,8 +144,14 @@ function* mergedEvents(shards: readonly ShardReport[]): Generator<RunEvent> {
         if (notices.has(event.message)) continue;
         notices.add(event.message);
       }
-      yield event;
+      if (event.type === "coverage") measured.push(event);
+      else yield event;
     }
+  }
+  if (measured.length > 0) {
+    const event = mergedCoverage(measured, shards.length, root);
+    if (event.type === "fault") faults++;
+    yield event;
   }
   const ends = shards.map(({ end }) => end);
   let passed = ends.every((end) => end.passed) && filesPassed &&

@@ -1,6 +1,7 @@
 // Draws failures in full. Every format takes its wording from here.
 import { drawComparison, drawExplanation } from "../../assert/render/draw.ts";
 import type { Failure, Frame } from "../events.ts";
+import { widthOptions } from "./locale.ts";
 import {
   afterItsEnd,
   drawOutput,
@@ -21,6 +22,7 @@ export interface Look {
 export const PLAIN_LOOK: Look = { paint: plain, columns: 100 };
 
 const DIFF_STYLES = { actual: "red", expected: "green", note: "dim" } as const;
+const QUOTES_ITS_SOURCE = "The expression evaluated to a falsy value:";
 const INDENT = "    ";
 /** A minified file is one long line, which would bury the report. */
 const LONGEST_SOURCE_LINE = 240;
@@ -41,7 +43,12 @@ export function drawProblem(problem: Problem, title: string, look: Look): string
     ? `${paint("yellow", "↻")} ${title} ${paint("yellow", "[flaky: passed on a retry]")}`
     : `${paint("red", "✘")} ${title}${problem.type === "fault" ? afterItsEnd(problem, paint) : ""}`;
   const output = problem.type === "fault" ? "" : drawOutput(problem.output, paint);
-  const failures = failuresOf(problem);
+  // A hook of the whole file is named by the heading already.
+  const failures = failuresOf(problem).map((failure) =>
+    problem.type === "hook-end" && failure.hook === problem.title
+      ? { ...failure, hook: undefined }
+      : failure
+  );
   // A fault without a title is headed by its file already.
   const file = problem.title === undefined ? undefined : problem.file;
   const blocks = failures.flatMap((failure, index) => [
@@ -63,15 +70,26 @@ export function drawFailures(failures: readonly Failure[], file: string | undefi
 }
 
 /** What went wrong, led by the error's class and by how it escaped. */
-export function headline({ kind, name, message: given }: Failure): string[] {
-  const message = given.replace(/^[\r\n]+/, "").trimEnd();
+export function headline(failure: Failure): string[] {
+  const { kind, name } = failure;
+  const message = tidyMessage(failure).replace(/^[\r\n]+/, "").trimEnd();
   const isError = kind !== "assertion" && name !== undefined && !message.startsWith(name);
   const text = isError ? (message === "" ? name : `${name}: ${message}`) : message;
   if (kind === "uncaught" && !/^uncaught/i.test(text)) return printableLines(`Uncaught ${text}`);
   if (kind === "rejection" && !/^unhandled/i.test(text)) {
     return printableLines(`Unhandled rejection: ${text}`);
   }
-  return printableLines(text || `${name ?? "The assertion"} failed`);
+  const subject = name === undefined || name === "AssertionError" ? "The assertion" : name;
+  return printableLines(text || `${subject} failed`);
+}
+
+/** An assertion library's message, less what the diagram says better and what needs colour. */
+function tidyMessage({ name, message, explanation }: Failure): string {
+  if (name !== "AssertionError") return message;
+  if (explanation && message.startsWith(QUOTES_ITS_SOURCE)) return "The value is not truthy.";
+  // In @std/assert only colour tells which sign is which, and they are the reverse of ours.
+  return printableLines(message).join("\n")
+    .replace(/\n+ +\[Diff\] Actual \/ Expected\n+/, "\n\nDifference (- actual, + expected):\n");
 }
 
 /** A frame as editors and terminals link it. */
@@ -81,13 +99,13 @@ export function placeOf({ file, line, column }: Frame): string {
 
 /** The values of the assertion's parts. Empty when there are none. */
 export function drawDiagram({ explanation }: Failure, { columns }: Look): Paragraph {
-  const diagram = explanation ? drawExplanation(explanation, { columns }) : "";
+  const diagram = explanation ? drawExplanation(explanation, { columns, ...widthOptions() }) : "";
   return diagram === "" ? [] : printableLines(diagram.trimEnd());
 }
 
 /** The difference between two values, under its legend. Empty when there is none. */
 export function drawDiff({ comparison }: Failure, { paint }: Look): Paragraph {
-  return (comparison ? drawComparison(comparison) : []).map(({ kind, text }) =>
+  return (comparison ? drawComparison(comparison, widthOptions()) : []).map(({ kind, text }) =>
     kind === "same" ? printable(text) : paint(DIFF_STYLES[kind], printable(text))
   );
 }

@@ -17,6 +17,16 @@ export interface Terminal {
   readonly live: boolean;
 }
 
+/** What the terminal report must know when its run is one round of a watch. */
+export interface Round {
+  /** Every test file, so that titles do not depend on which of them are run again. */
+  readonly allFiles: readonly string[];
+  /** What failed in earlier rounds, and was not run again in this one. */
+  stillFailing(): readonly { readonly file: string; readonly title?: string }[];
+  /** Whether a change has cut the round short, so that it needs no verdict. */
+  isSuperseded(): boolean;
+}
+
 /** What to report, and where. Report files are resolved against `root`. */
 export interface ReportOptions {
   readonly reporters: readonly ReporterChoice[];
@@ -24,6 +34,7 @@ export interface ReportOptions {
   readonly color: boolean;
   readonly root: string;
   readonly terminal: Terminal;
+  readonly round?: Round;
 }
 
 /** Takes the events of one run. A returned promise must settle before the next call. */

@@ -72,6 +72,15 @@ const EVENTS: Record<RunEvent["type"], Check> = {
     outcome: oneOf("passed", "failed", "not-run"),
     duration: amount,
   }),
+  coverage: shape({
+    report: text,
+    files: list(shape({
+      file: text,
+      lines: list(shape({ line: position, count: amount })),
+      functions: list(shape({ name: text, line: position, count: amount })),
+      branches: list(shape({ line: position, counts: list(amount) })),
+    })),
+  }),
   "run-end": shape({
     passed: oneOf(true, false),
     tests: shape(Object.fromEntries(OUTCOMES.map((outcome) => [outcome, amount]))),

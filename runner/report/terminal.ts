@@ -1,5 +1,15 @@
 // The terminal report as far as a passing run needs it, and the rules for showing users' text.
-import type { Fault, HookEnd, Outcome, Output, RunEnd, RunStart, TestEnd } from "../events.ts";
+import type {
+  Coverage,
+  Fault,
+  HookEnd,
+  Outcome,
+  Output,
+  RunEnd,
+  RunEvent,
+  RunStart,
+  TestEnd,
+} from "../events.ts";
 import type { Format, ReportOptions, Sink } from "./reporters.ts";
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
@@ -12,7 +22,8 @@ export type Problem = TestEnd | HookEnd | Fault;
 
 /** The paint of a report without colour. */
 export const plain: Paint = (_style, text) => text;
-const colored: Paint = (style, text) => text && `\x1b[${STYLES[style]}m${text}\x1b[0m`;
+/** The paint of a report with colour. */
+export const colored: Paint = (style, text) => text && `\x1b[${STYLES[style]}m${text}\x1b[0m`;
 
 // Controls, line and direction marks, and what neither UTF-8 nor XML can hold.
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028-\u202e\u2066-\u2069\ufffe\uffff]/gu;
@@ -76,9 +87,9 @@ export function drawOutput(output: readonly Output[], paint: Paint): string {
 }
 
 /** Each file's printable title prefix, such as `cart › `. A run of one file has none. */
-export function titlePrefixes(start: RunStart): Map<string, string> {
+export function titlePrefixes(start: RunStart, allFiles?: readonly string[]): Map<string, string> {
   // Titles must not depend on how the run was split.
-  const files = start.shard?.allFiles ?? start.files;
+  const files = allFiles ?? start.shard?.allFiles ?? start.files;
   if (files.length < 2) return new Map();
   const paths = files.map((file) => file.split("/"));
   let common = 0;
@@ -123,6 +134,7 @@ function drawDuration(milliseconds: number): string {
 }
 
 const SLOW_MILLISECONDS = 100;
+const MOST_EARLIER_FAILURES = 10;
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const MARKS: Record<Outcome, readonly [style: Style, symbol: string, label?: string]> = {
   passed: ["green", "✔"],
@@ -145,6 +157,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
   const running = new Set<string>();
   const filesNotRun: string[] = [];
   let start: RunStart | undefined;
+  let coverage: Coverage | undefined;
   let prefixes = new Map<string, string>();
   let endedFiles = 0;
   /** Whose stray output stands last, so that more of it needs no second heading. */
@@ -214,6 +227,14 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
     const more = filesNotRun.length > 3 ? ` and ${filesNotRun.length - 3} more` : "";
     const names = printable(filesNotRun.slice(0, 3).join(", ")) + more;
     row(filesNotRun.length, "file", ` did not run: ${names}`, "yellow");
+    const earlier = options.round?.stillFailing() ?? [];
+    row(earlier.length, "earlier failure", ", not run again:", "red");
+    for (const failure of earlier.slice(0, MOST_EARLIER_FAILURES)) {
+      text += `  ${line("failed", titleOf(failure))}`;
+    }
+    if (earlier.length > MOST_EARLIER_FAILURES) {
+      text += `    and ${earlier.length - MOST_EARLIER_FAILURES} more\n`;
+    }
     if (end.stoppedBy === "fail-fast") warnings.add("--fail-fast stopped the run");
     if (end.stoppedBy === "interrupt") warnings.add("An interrupt stopped the run");
     if (text !== "" && warnings.size > 0) text += "\n";
@@ -222,7 +243,9 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
     }
     const facts = [count(files.length, "file"), drawDuration(end.duration)];
     if (shard) facts.unshift(`shard ${shard.index}/${shard.total}`);
-    const verdict = end.passed ? paint("green", "✔ Passed") : paint("red", "✘ Failed");
+    const verdict = end.passed && earlier.length === 0
+      ? paint("green", "✔ Passed")
+      : paint("red", end.passed ? "✘ Still failing" : "✘ Failed");
     return `${text && text + "\n"}  ${paint("bold", verdict)}` +
       `${paint("dim", ` · ${facts.join(" · ")}`)}\n\n`;
   }
@@ -230,23 +253,28 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
   async function endRun(end: RunEnd, start: RunStart): Promise<void> {
     sink.showStatus(undefined);
     if (lastHeading !== undefined) write("\n");
+    const columns = options.terminal.columns || 100;
     if (problems.length > 0) {
       const { drawProblem } = await import("./failure.ts");
-      const columns = options.terminal.columns || 100;
       const rule = `  ${paint("dim", "─".repeat(Math.max(1, Math.min(columns, 80) - 4)))}\n\n`;
       for (const problem of problems) {
         write(rule + drawProblem(problem, titleOf(problem), { paint, columns }) + "\n");
       }
       write(rule);
     }
+    if (options.round?.isSuperseded()) return;
+    if (coverage) {
+      write((await import("./coverage_table.ts")).drawCoverage(coverage, paint, columns));
+    }
     write(summary(end, start));
   }
 
   return (event) => {
+    if (options.round?.isSuperseded() && isMereInterruption(event)) return;
     switch (event.type) {
       case "run-start": {
         start = event;
-        prefixes = titlePrefixes(event);
+        prefixes = titlePrefixes(event, options.round?.allFiles);
         const startedAt = performance.now();
         if (!isLive) return;
         return sink.showStatus(() => progress(event.files.length, startedAt));
@@ -283,10 +311,19 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
         if (event.outcome !== "not-run") return;
         filesNotRun.push(event.file);
         return listsAll ? write(line("not-run", printable(event.file))) : undefined;
+      case "coverage":
+        return void (coverage = event);
       case "run-end":
         return start && endRun(event, start);
     }
   };
+}
+
+/** Whether an event tells of nothing but that the run was interrupted. */
+function isMereInterruption(event: RunEvent): boolean {
+  if ("outcome" in event && event.outcome === "not-run") return true;
+  const failures = "failures" in event ? event.failures : "failure" in event ? [event.failure] : [];
+  return failures.length > 0 && failures.every(({ kind }) => kind === "interrupted");
 }
 
 /** The remark for a fault or for output whose test had ended. Others get none. */

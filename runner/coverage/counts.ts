@@ -1,0 +1,51 @@
+// Sums what V8 counted for one module in several workers.
+
+/** A stretch of code, in UTF-16 units, and how often it ran. */
+export interface Range {
+  readonly startOffset: number;
+  readonly endOffset: number;
+  readonly count: number;
+}
+
+/** What V8 counted for one copy of a module. Ranges nest, and the innermost one holds. */
+export interface CountedScript {
+  readonly url: string;
+  readonly functions: readonly { readonly ranges: readonly Range[] }[];
+}
+
+/**
+ * How often each character of a module ran. V8 leaves out a range that ran as often as the one
+ * around it, so the ranges of two workers do not pair up. Their steps from count to count do add up.
+ */
+export class Counts {
+  readonly #steps = new Map<number, number>();
+
+  add({ functions }: CountedScript): void {
+    const outermostFirst = functions.flatMap(({ ranges }) => ranges)
+      .sort((a, b) => a.startOffset - b.startOffset || b.endOffset - a.endOffset);
+    const open: Range[] = [];
+    for (const range of outermostFirst) {
+      while (open.length > 0 && open.at(-1)!.endOffset <= range.startOffset) open.pop();
+      const around = open.at(-1);
+      const endOffset = Math.min(range.endOffset, around?.endOffset ?? Infinity);
+      const rise = range.count - (around?.count ?? 0);
+      this.#step(range.startOffset, rise);
+      this.#step(endOffset, -rise);
+      open.push({ ...range, endOffset });
+    }
+  }
+
+  /** The sum so far, as ranges that do not overlap. */
+  ranges(): Range[] {
+    const offsets = [...this.#steps.keys()].sort((a, b) => a - b);
+    let count = 0;
+    return offsets.slice(1).map((endOffset, index) => {
+      count += this.#steps.get(offsets[index])!;
+      return { startOffset: offsets[index], endOffset, count };
+    });
+  }
+
+  #step(offset: number, rise: number): void {
+    this.#steps.set(offset, (this.#steps.get(offset) ?? 0) + rise);
+  }
+}
