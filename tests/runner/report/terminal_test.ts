@@ -296,3 +296,18 @@ Deno.test("a passing run imports nothing but the two modules", async () => {
     "terminal.ts",
   ]);
 });
+
+Deno.test("the diff in a message of @std/assert reads without colour", async () => {
+  const message = "Values are not equal.\n\n\n    \x1b[1m[Diff]\x1b[22m Actual / Expected\n\n\n" +
+    "\x1b[31m-   3\x1b[39m\n+   4\n";
+  const failures = [message, ""].map((message) => failure({ name: "AssertionError", message }));
+  const { stdout } = await report(runOf([result("a", "failed", { failures })]));
+  assert.ok(stdout.includes(`
+    Values are not equal.
+
+    Difference (- actual, + expected):
+    -   3
+    +   4
+`));
+  assert.match(stdout, /^ {4}The assertion failed$/m);
+});
