@@ -27,6 +27,13 @@ const encode = encoder.encode.bind(encoder);
 const { wait } = Atomics;
 const neverChanged = new Int32Array(new SharedArrayBuffer(4));
 
+const ANY_ARRAY: readonly never[] = [];
+
+/** Undoes a `toJSON` that a test has given to all arrays or all objects. */
+function withoutToJson(this: Record<string, unknown>, key: string): unknown {
+  return this[key];
+}
+
 /** Sends reports and receives orders. */
 export class Link {
   readonly #marker: string;
@@ -117,7 +124,8 @@ export class Link {
   };
 
   #add(report: Report): void {
-    this.#batch += (this.#batch === "" ? "[" : ",") + original.stringify(report);
+    const text = original.stringify(report, "toJSON" in ANY_ARRAY ? withoutToJson : undefined);
+    this.#batch += (this.#batch === "" ? "[" : ",") + text;
   }
 
   readonly #flush = (): void => {

@@ -40,9 +40,20 @@ function callFor(
 ): unknown {
   try {
     return original.apply(callback, self, args);
-  } catch (error) {
+  } catch (thrown) {
+    const error = announceable(thrown);
     lastThrow = { error, task };
     throw error;
+  }
+}
+
+/** Deno looks at what was thrown before it announces it, and dies if that throws in turn. */
+function announceable(thrown: unknown): unknown {
+  try {
+    void (thrown instanceof original.Error);
+    return thrown;
+  } catch {
+    return new original.Error("A value was thrown that cannot be looked at.");
   }
 }
 
