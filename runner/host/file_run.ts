@@ -27,6 +27,7 @@ export interface RunContext {
 const GRACE_MILLISECONDS = 2000;
 // A first start may have to download the project's dependencies.
 const START_MILLISECONDS = 300_000;
+const RESTART_MILLISECONDS = 60_000;
 
 // A worker whose event loop turns is heard from more often than this.
 const BUSY_MILLISECONDS = 500;
@@ -106,9 +107,11 @@ export class FileRun {
   /** Time is counted in the host's own ticks, so that a stall of the host blames no test. */
   tick(milliseconds: number): void {
     this.#silence = this.#lane.isWaitingForWorker ? 0 : this.#silence + milliseconds;
-    this.#waited += this.#lane.isWaitingForWorker ? milliseconds : 0;
-    if (this.#waited > START_MILLISECONDS) {
-      this.kill({ kind: "timeout", message: "No worker was ready for this file after 5 minutes." });
+    this.#waited = this.#lane.isWaitingForWorker ? this.#waited + milliseconds : 0;
+    const patience = this.#lane.hasStarted ? RESTART_MILLISECONDS : START_MILLISECONDS;
+    if (this.#waited > patience) {
+      const message = `No worker was ready for this file after ${patience / 1000} seconds.`;
+      this.kill({ kind: "timeout", message });
     }
     if (this.#silence > BUSY_MILLISECONDS) this.#lane.tieToHost();
     if (this.#silence <= GRACE_MILLISECONDS) return;

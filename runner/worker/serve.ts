@@ -3,6 +3,7 @@ import { describeThrown } from "../execute/failures.ts";
 import { FileState, runningFile } from "../execute/file_state.ts";
 import type { LaneSetup } from "../protocol.ts";
 import type { WorkerRuntime } from "../runtime/worker_side.ts";
+import { original } from "./builtins.ts";
 import { installGuards } from "./guards.ts";
 import { Link } from "./link.ts";
 import { Modules } from "./modules.ts";
@@ -37,4 +38,6 @@ export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<v
     fit = tidy && restore !== undefined && restore(job.rootUrl);
     link.send({ type: "done", fit, cutShort });
   }
+  // Ending the worker needs it, and a test that plays at being a browser may have replaced it.
+  globalThis.process = original.process;
 }

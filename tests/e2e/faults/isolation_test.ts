@@ -39,8 +39,7 @@ e2e("a value that cannot be cloned or printed is one ordinary failure", async (p
   const values = {
     method: 'Object.assign(Error("e"), { retry() {} })',
     cycle: '(() => { const error = Error("e"); return error.cause = error; })()',
-    getters:
-      'Object.defineProperties(Error("e"), { message: { get: boom }, stack: { get: boom } })',
+    getters: "Object.create(Error.prototype, { message: { get: boom }, stack: { get: boom } })",
     revoked: "(() => { const it = Proxy.revocable({}, {}); it.revoke(); return it.proxy; })()",
     hostile: "new Proxy({}, new Proxy({}, { get: () => boom }))",
     bare: "Object.create(null)",

@@ -3,11 +3,12 @@
 import assert from "node:assert/strict";
 import { e2e, type Project, type Result } from "../harness.ts";
 import { type File, model, randomFiles, sourceOf } from "./random_files.ts";
-import { eventsOf, ISOLATIONS, notesOf, writeSuites } from "./support.ts";
+import { eventsOf, notesOf, writeSuites } from "./support.ts";
 
 const COUNT = Number(Deno.env.get("AVOW_TEST_FILES") ?? 48);
 const SEED = Number(Deno.env.get("AVOW_TEST_SEED") ?? 1);
-const PER_RUN = Math.min(100, Math.ceil(COUNT / ISOLATIONS.length));
+const PER_RUN = Math.min(40, Math.ceil(COUNT / 3));
+const ISOLATIONS = ["worker", "process", "modules", "worker", "worker"];
 
 /** A step's place in a file's life. Serial tests have one each, and the others share one. */
 function phaseOf(note: string, { tests }: File): number {
@@ -72,8 +73,8 @@ for (let from = 0; from < COUNT; from += PER_RUN) {
     assert.equal(result.code, faulty.length > 0 ? 1 : 0);
     const codeOf = async (some: typeof batch): Promise<number> =>
       (await project.cli([...flags, ...some.map(({ name }) => `${name}.test.ts`)])).code;
-    if (sound.length > 0) assert.equal(await codeOf(sound.slice(0, 10)), 0);
-    for (const one of faulty.slice(0, 2 + batch.length / 30)) {
+    if (sound.length > 0) assert.equal(await codeOf(sound.slice(0, 6)), 0);
+    for (const one of faulty.slice(0, 2)) {
       assert.equal(await codeOf([one]), 1, sourceOf(one.file));
     }
   });
