@@ -19,6 +19,7 @@ import { UsageError } from "../usage_error.ts";
 
 const FIRST_TEST = "example.test.ts";
 const TASK_NAMES = ["test", "test:avow"];
+const DENO_NPM_CACHE = /\/npm\/[^/]+\/@avow\/test\/\d[^/]*\//;
 
 /** Sets up the project in `cwd`, says what it did, and returns the exit code. */
 export function initCommand(cwd: string): Promise<number> {
@@ -32,14 +33,16 @@ export function initCommand(cwd: string): Promise<number> {
 /** Sets up a project to run the command line at `cli`. Returns the lines that say what it did. */
 export function initialize(folder: string, cli: URL): string[] {
   const isJsr = cli.protocol !== "file:";
-  const needsDeno = cli.pathname.endsWith(".ts");
+  const isCached = DENO_NPM_CACHE.test(cli.pathname);
+  const needsDeno = isCached || cli.pathname.endsWith(".ts");
   const [deno, node] = [denoManifest(folder), packageManifest(folder)];
   const manifest = needsDeno ? deno ?? node : node ?? deno;
   const isDeno = manifest ? manifest === deno : needsDeno;
   const path = manifest?.path ?? join(folder, isDeno ? "deno.json" : "package.json");
   const [section, noun] = isDeno ? ["tasks", "task"] : ["scripts", "script"];
-  const command = isJsr
-    ? "deno run -A jsr:@avow/test/cli"
+  const registry = isJsr ? "jsr:" : isCached ? "npm:" : "";
+  const command = registry
+    ? `deno run -A ${registry}@avow/test/cli`
     : commandFor(folder, fileURLToPath(cli), isDeno || needsDeno);
 
   const tasks = manifest?.json[section] === undefined ? {} : manifest.json[section];
@@ -62,7 +65,7 @@ export function initialize(folder: string, cli: URL): string[] {
 
   const testPath = join(folder, FIRST_TEST);
   const hasTest = existsSync(testPath);
-  if (!hasTest) save(testPath, firstTest(isJsr ? "jsr:@avow/test" : "@avow/test"));
+  if (!hasTest) save(testPath, firstTest(`${registry}@avow/test`));
   lines.push(hasTest ? `Kept ${FIRST_TEST} as it is.` : `Wrote ${FIRST_TEST}.`);
   const start = name ? `${isDeno ? "deno task" : "npm run"} ${name}` : command;
   return [...lines, `Run the tests with: ${start}`];

@@ -11,6 +11,14 @@ export function nodeComplaint(version: string): string | undefined {
   return `This is Node ${version}, and avow needs 20.19, 22.13, 24 or a later release of those.`;
 }
 
+/** Says what is wrong with this version of Deno, if anything is. */
+export function denoComplaint(version: string): string | undefined {
+  const [major, minor] = version.split(".").map(Number);
+  // Older releases have no module hooks.
+  if (major > 2 || (major === 2 && minor >= 8)) return undefined;
+  return `This is Deno ${version}, and avow needs 2.8 or later. Run "deno upgrade".`;
+}
+
 /** Where a project keeps its own node_modules, Deno looks there for what a JSR package needs. */
 async function dependencyComplaint(): Promise<string | undefined> {
   if (import.meta.url.startsWith("file:")) return undefined;
@@ -28,7 +36,9 @@ async function dependencyComplaint(): Promise<string | undefined> {
 
 /** Says why avow cannot run in this process, if it cannot. */
 export async function runtimeComplaint(): Promise<string | undefined> {
-  if ("Deno" in globalThis) return permissionComplaint() ?? await dependencyComplaint();
+  if ("Deno" in globalThis) {
+    return denoComplaint(Deno.version.deno) ?? permissionComplaint() ?? await dependencyComplaint();
+  }
   if (process.versions.bun) return "The runner needs Deno or Node. On Bun, only the libraries run.";
   return nodeComplaint(process.versions.node);
 }

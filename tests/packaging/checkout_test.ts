@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { nodeBuild } from "../support/node_build.ts";
 import { nodeExecutable } from "../support/peers.ts";
 import { checkInit, checkSuite, DENO, read, ROOT, run, scratch, succeed } from "./support.ts";
-import { suite } from "./support.ts";
+import { PATIENT, suite } from "./support.ts";
 
 const CLI = join(ROOT, "runner/cli.ts");
 const LEAST = ["read", "write", "env", "run", "sys", "ffi"].map((name) => `--allow-${name}`);
@@ -32,7 +32,7 @@ async function probe(hostFlags: string[], denoArguments = []) {
     "map.json": { imports: JSON.parse(read(ROOT, "deno.json")).imports },
     ".env": "FROM_FILE=yes",
   });
-  const { stdout } = await succeed([DENO, "run", ...hostFlags, CLI], root);
+  const { stdout } = await succeed([DENO, "run", ...hostFlags, CLI, PATIENT], root);
   const seen = Object.entries(JSON.parse(read(root, "seen.json")));
   return { stdout, has: seen.filter(([, value]) => value).map(([name]) => name).join(" ") };
 }
@@ -106,7 +106,7 @@ Deno.test("the host's own flags reach the tests, or are said not to", async () =
 
 Deno.test("Node says that denoArguments has no effect", async () => {
   const avow = [nodeExecutable(20), join(nodeBuild(), "runner/cli.js")];
-  const args = ["--deno-arguments=--unstable-kv", "parts.test.ts"];
+  const args = ["--deno-arguments=--unstable-kv", "parts.test.ts", PATIENT];
   const { stdout } = await succeed([...avow, ...args], scratch(suite()));
   assert.match(stdout, /"denoArguments" has no effect on Node: --unstable-kv/);
 });

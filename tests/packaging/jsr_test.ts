@@ -4,7 +4,7 @@ import { rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { serveJsr, upload } from "./registry.ts";
 import { built, checkInit, checkSuite, DENO, once, read, ROOT, run } from "./support.ts";
-import { scratch, succeed, suite, write } from "./support.ts";
+import { PATIENT, scratch, succeed, suite, write } from "./support.ts";
 
 const AVOW = [DENO, "run", "-A", "jsr:@avow/test/cli"];
 const TASK = [DENO, "task", "test"];
@@ -54,7 +54,7 @@ for (const form of ["staged", "plain"] as const) {
       "deno.json": { tasks },
       "first.test.ts": 'import test from "jsr:@avow/test"; test("first", (t) => t.pass());',
     });
-    await succeed(TASK, root, env);
+    await succeed([...TASK, PATIENT], root, env);
     const lock = read(root, "deno.lock");
     assert.equal(JSON.parse(lock).remote, undefined);
     rmSync(join(root, "first.test.ts"));
@@ -82,7 +82,7 @@ jsrTest("the worker comes from the bundle", "staged", async (env) => {
     "a.test.ts": `import test from "jsr:@avow/test";
       test("a", (t) => t.regex(new Error().stack, /deno\\.avow-worker\\.mjs/));`,
   });
-  await succeed(AVOW, root, env);
+  await succeed([...AVOW, PATIENT], root, env);
 });
 
 jsrTest("a member of a workspace imports another", "staged", async (env) => {

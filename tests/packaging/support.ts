@@ -9,6 +9,9 @@ import { writeFiles } from "../../packaging/sources.ts";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const DENO = Deno.execPath();
 
+/** A first run may download packages, and no verdict may depend on how quickly. */
+export const PATIENT = "--timeout=2m";
+
 const SCRATCH = realpathSync(mkdtempSync(join(tmpdir(), "avow-packaging-")));
 addEventListener("unload", () => rmSync(SCRATCH, { recursive: true, force: true }));
 
@@ -102,13 +105,13 @@ const DIAGRAM = /t\.assert\(pens\(count\) === 41\);?\n[ │|]+\n.*\b40 +2 +false
 /** Runs the suite twice: whole, and with `--match` so that it passes. */
 export async function checkSuite(command: string[], cwd: string, variables = {}) {
   rmSync(join(cwd, "cleaned"), { force: true });
-  const red = await run(command, cwd, variables);
+  const red = await run([...command, PATIENT], cwd, variables);
   assert.match(red.stdout, DIAGRAM, red.output);
   assert.match(red.stdout, /\b2 (tests )?passed/, red.output);
   assert.equal(red.code, 1, red.output);
   assert.ok(existsSync(join(cwd, "cleaned")), "The always hook did not run.");
   assert.match(read(cwd, "cart.test.ts.snap.txt"), /total: 60/);
-  const green = await succeed([...command, "--match=fine*"], cwd, variables);
+  const green = await succeed([...command, PATIENT, "--match=fine*"], cwd, variables);
   assert.match(green.stdout, /\b2 (tests )?passed/, green.output);
   return { stderr: red.stderr + green.stderr };
 }
@@ -118,6 +121,6 @@ export async function checkInit(command: string[], cwd: string, variables = {}) 
   const { stdout } = await succeed([...command, "init"], cwd, variables);
   const [program, ...args] = /Run the tests with: (.*)/.exec(stdout)[1].split(" ");
   const only = program === "npm" ? ["--", "example.test.ts"] : ["example.test.ts"];
-  const start = [program === "deno" ? DENO : program, ...args, ...only];
+  const start = [program === "deno" ? DENO : program, ...args, ...only, PATIENT];
   assert.match((await succeed(start, cwd, variables)).stdout, /\b1 (test )?passed/);
 }

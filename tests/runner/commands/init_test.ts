@@ -32,6 +32,7 @@ Deno.test("the script starts the copy that init ran from", () => {
     const [files, cli, expected] of [
       [{ [installed]: "", "node_modules/.bin/avow": "" }, installed, "avow"],
       [{ [installed]: "" }, installed, `node ${installed}`],
+      [{}, "deno/npm/host/@avow/test/0.1.0/runner/cli.js", "deno run -A npm:@avow/test/cli"],
       [{}, "my $tools/runner/cli.ts", 'deno run -A "my \\$tools/runner/cli.ts"'],
     ]
   ) {
