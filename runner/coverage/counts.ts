@@ -10,7 +10,10 @@ export interface Range {
 /** What V8 counted for one copy of a module. Ranges nest, and the innermost one holds. */
 export interface CountedScript {
   readonly url: string;
-  readonly functions: readonly { readonly ranges: readonly Range[] }[];
+  readonly functions: readonly {
+    readonly ranges: readonly Range[];
+    readonly isBlockCoverage?: boolean;
+  }[];
 }
 
 /**
@@ -18,9 +21,13 @@ export interface CountedScript {
  * around it, so the ranges of two workers do not pair up. Their steps from count to count do add up.
  */
 export class Counts {
+  /** Whether the module came ready compiled from a cache, so that only its calls were counted. */
+  lacksBlocks = false;
   readonly #steps = new Map<number, number>();
 
   add({ functions }: CountedScript): void {
+    const [whole] = functions;
+    this.lacksBlocks ||= whole?.isBlockCoverage === false && whole.ranges[0].count > 0;
     const outermostFirst = functions.flatMap(({ ranges }) => ranges)
       .sort((a, b) => a.startOffset - b.startOffset || b.endOffset - a.endOffset);
     const open: Range[] = [];

@@ -61,7 +61,14 @@ export async function gatherCoverage(
           if (code === undefined) {
             throw new Error("it changed during the run, or the runtime compiled it in its own way");
           }
-          measured.push(...await measure(path, code, versions.get(code.length)!.ranges()));
+          const counts = versions.get(code.length)!;
+          if (counts.lacksBlocks) {
+            throw new Error(
+              "the runtime took it from its code cache, where blocks are not counted. " +
+                'On Deno, put --no-code-cache in "denoArguments"',
+            );
+          }
+          measured.push(...await measure(path, code, counts.ranges()));
         } catch (error) {
           const message = `Its coverage is left out: ${(error as Error).message}.`;
           notices.push({ type: "notice", file: nameOf(root, path), message });

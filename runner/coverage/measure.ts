@@ -3,6 +3,7 @@ import { Buffer } from "node:buffer";
 import { pathToFileURL } from "node:url";
 import { convert } from "ast-v8-to-istanbul";
 import { parseSource } from "../../assert/instrument/syntax.ts";
+import { readSource } from "../compile/read_source.ts";
 import type { FileCoverage } from "../events.ts";
 import type { Range } from "./counts.ts";
 
@@ -31,13 +32,20 @@ export async function measure(
   const sources = await convert({
     code,
     ast: parseSource(code, `${path}.js`).program as unknown as Input["ast"],
-    sourceMap: map && JSON.parse(Buffer.from(map, "base64").toString()),
+    sourceMap: map === undefined ? undefined : withSource(map, path),
     coverage: {
       url: pathToFileURL(path).href,
       functions: [{ functionName: "", isBlockCoverage: true, ranges }],
     },
   }) as unknown as Record<string, Istanbul>;
   return Object.entries(sources).map(([file, data]) => fromIstanbul(file, data));
+}
+
+/** Comments that leave out a stretch of lines are looked for in the source that a map holds. */
+function withSource(base64: string, path: string): Input["sourceMap"] {
+  const map = JSON.parse(Buffer.from(base64, "base64").toString());
+  const isOwn = map.sources.length === 1 && map.sources[0] === pathToFileURL(path).href;
+  return isOwn ? { ...map, sourcesContent: [readSource(path).text] } : map;
 }
 
 function fromIstanbul(file: string, data: Istanbul): FileCoverage {
