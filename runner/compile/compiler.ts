@@ -138,6 +138,7 @@ export class Compiler {
       signatures: this.#settings.signatures,
       isInModulePackage: type === "module",
       compilerOptions: compilerOptionsFor(this.#project, path),
+      isUtf16,
       isMoved,
       expectsCommonJs: path.endsWith(".cts") ||
         (/\.tsx?$/.test(path) && type !== "module" && this.#settings.conventions !== "deno"),

@@ -13,6 +13,7 @@ export interface Recipe extends Adaptation {
   readonly displayName: string;
   readonly signatures: readonly string[];
   readonly isInModulePackage: boolean;
+  readonly isUtf16: boolean;
   readonly compilerOptions: CompilerOptions;
 }
 
@@ -49,7 +50,9 @@ export function translate(text: string, recipe: Recipe, importMap: ImportMap): T
   const { format, imports } = compiled;
   const { code, mappings } = adapt(compiled, recipe, resolve);
   if (mappings === undefined) return { code, format, imports };
-  const map = JSON.stringify({ version: 3, sources: [url], names: [], mappings });
+  // To quote a failed call, node:assert would read the file as UTF-8, and throw at what it found.
+  const sourcesContent = recipe.isUtf16 ? [text] : undefined;
+  const map = JSON.stringify({ version: 3, sources: [url], sourcesContent, names: [], mappings });
   const inline = `data:application/json;base64,${Buffer.from(map).toString("base64")}`;
   // In two pieces, or tools would take this line for a map of the present file.
   return { code: `${code}\n//# source${"MappingURL"}=${inline}`, format, imports };

@@ -1,5 +1,6 @@
 // Each runtime has its own ways to say that an import failed, and few of them leave the place in
 // the stack. This gives them one wording, and a first frame.
+import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { stripVTControlCharacters } from "node:util";
@@ -8,7 +9,7 @@ import { ADDED_TO_URL, bareUrl } from "../worker/resolution.ts";
 
 /** Deno wraps what a hook or its own parser throws in a `TypeError`. */
 const WRAPPED = /^(SyntaxError|Error(?=: Cannot find package)): /;
-const PLACED = /(?:\n *\|\n[^]*?)?\s+at (file:.+:\d+:\d+)$/;
+const PLACED = /(?:\n *\|\n[^]*?)?\s+at (file:.+:\d+:\d+)(?:\n[^]*)?$/;
 const NOT_FOUND = /^Module not found "(file:[^"]+)"[^]*\sat (file:.+?):\d+:\d+$/;
 const UNPREPARED = /^Loading unprepared module: (file:.+), imported from: (file:.+)$/;
 const MISSING = /^Cannot find (module|package) '(.+)' imported from (.+)/;
@@ -37,7 +38,7 @@ export function readImportFailure(
   }
   const [, kind, wanted, from] = MISSING.exec(text) ?? [];
   if (!from) return failure;
-  const importer = from.startsWith("file:") ? pathOf(from) : from;
+  const importer = pathOf(from);
   const quoted = new RegExp(`["'\`][^"'\`]*${escaped(basename(wanted))}["'\`/]`);
   const lines = linesOf(importer) ?? [];
   const line = lines.findIndex((source) => quoted.test(source));
@@ -56,11 +57,16 @@ function inNodesWords(message: string): string {
   return `Cannot find module '${pathOf(wanted)}' imported from ${pathOf(importer)}`;
 }
 
-function pathOf(url: string): string {
+/** The path of a place in a stack or a message. Deno shows URLs with their escapes undone. */
+export function pathOf(place: string): string {
+  const own = place.replace(ADDED_TO_URL, "");
+  if (!own.startsWith("file:")) return own;
+  const literal = own.replace(/^file:\/\/(\/(?=[A-Z]:))?/i, "");
+  if (/[%#?]/.test(literal) && existsSync(literal)) return literal;
   try {
-    return fileURLToPath(bareUrl(url));
+    return fileURLToPath(bareUrl(own));
   } catch {
-    return url;
+    return literal;
   }
 }
 

@@ -1,12 +1,12 @@
 // Places failures in the user's source: their own stack frames, and the lines around the first.
-import { isAbsolute, resolve } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { readSource } from "../compile/read_source.ts";
 import { nameOf } from "../discover/names.ts";
 import type { Failure, Frame, RunEvent } from "../events.ts";
 import type { RawFailure } from "../protocol.ts";
-import { ADDED_TO_URL, bareUrl, isProjectUrl } from "../worker/resolution.ts";
-import { readImportFailure } from "./import_failures.ts";
+import { isProjectUrl } from "../worker/resolution.ts";
+import { pathOf, readImportFailure } from "./import_failures.ts";
 import type { RawEvent } from "./raw_events.ts";
 
 const FRAME = /^\s*at (?:async )?(?:(.+?) \()?((?:file:\/\/|\/|[A-Z]:\\).+?):(\d+):(\d+)\)?$/;
@@ -50,14 +50,6 @@ export function framesOf(stack: string, root: string): Frame[] {
     const ownName = name?.replace(/^(Object\.)?<anonymous>$/, "");
     return [ownName ? { ...frame, name: ownName } : frame];
   }).slice(0, MOST_FRAMES);
-}
-
-function pathOf(place: string): string | undefined {
-  try {
-    return isAbsolute(place) ? place.replace(ADDED_TO_URL, "") : fileURLToPath(bareUrl(place));
-  } catch {
-    return undefined;
-  }
 }
 
 let lastRead:

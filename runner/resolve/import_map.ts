@@ -1,4 +1,4 @@
-// Applies a project's import map. Every worker loads this module, so it imports nothing.
+// Applies a project's import map. Every worker on Deno loads this module, so it imports nothing.
 
 /** From specifiers to absolute URLs. Keys that are paths are absolute URLs too. Null blocks one. */
 export type SpecifierMap = Readonly<Record<string, string | null>>;

@@ -1,5 +1,5 @@
-// What the user's project says about resolving and compiling. Started from a checkout or a global
-// install, Deno has read avow's deno.json and not the user's, so the runner applies the user's itself.
+// What the user's project says about resolving and compiling. The runtime does the resolving. The
+// import map tells which library a name stands for, and serves where Deno has not applied it.
 import { join, sep } from "node:path";
 import { denoManifest, type Manifest } from "../config/manifests.ts";
 import { readTsconfig } from "../config/tsconfig.ts";
@@ -17,8 +17,6 @@ export interface CompilerOptions {
   readonly jsxFactory?: string;
   readonly jsxFragmentFactory?: string;
   readonly experimentalDecorators?: boolean;
-  readonly emitDecoratorMetadata?: boolean;
-  readonly useDefineForClassFields?: boolean;
   readonly verbatimModuleSyntax?: boolean;
 }
 
@@ -38,8 +36,6 @@ const OPTION_TYPES: Readonly<Record<keyof CompilerOptions, string>> = {
   jsxFactory: "string",
   jsxFragmentFactory: "string",
   experimentalDecorators: "boolean",
-  emitDecoratorMetadata: "boolean",
-  useDefineForClassFields: "boolean",
   verbatimModuleSyntax: "boolean",
 };
 

@@ -14,7 +14,6 @@ export class BorrowedPackages {
   readonly #rules: ModuleRules;
   /** Each package's folder, by name. */
   readonly #folders = new Map<string, string>();
-  #isFinding = false;
 
   constructor(rules: ModuleRules) {
     this.#rules = rules;
@@ -26,7 +25,7 @@ export class BorrowedPackages {
     const isOurs = isOwnUrl(parentURL);
     if (!isOurs && (this.#folders.size === 0 || !this.#holds(pathOf(parentURL)))) return undefined;
     if (isOurs && !this.#folders.has(name)) this.#borrow(name);
-    const path = this.#find(specifier);
+    const path = this.#find(specifier, "import");
     return path ? { url: urlOf(path) } : undefined;
   }
 
@@ -48,25 +47,28 @@ export class BorrowedPackages {
     }
   }
 
-  #find(specifier: string): string | undefined {
+  #find(specifier: string, condition: "import" | "require"): string | undefined {
     const [, name, subpath] = PACKAGE.exec(specifier) ?? [];
     const folder = this.#folders.get(name);
     if (!folder) return undefined;
     const manifest = `${folder}/package.json`;
-    // A package that has "exports" can resolve its own name, and only so are they applied.
-    const hasExports = "exports" in JSON.parse(Deno.readTextFileSync(manifest));
-    this.#isFinding = true;
-    try {
-      return createRequire(manifest).resolve(hasExports ? specifier : folder + subpath);
-    } finally {
-      this.#isFinding = false;
-    }
+    const { exports } = JSON.parse(Deno.readTextFileSync(manifest));
+    const target = targetOf(exports?.[`.${subpath}`] ?? (subpath ? undefined : exports), condition);
+    return createRequire(manifest).resolve(target ? `${folder}/${target}` : folder + subpath);
   }
 
   #hookRequire(): void {
     const resolve = commonJsLoader._resolveFilename.bind(commonJsLoader);
     commonJsLoader._resolveFilename = (request, parent, ...rest) =>
-      (!this.#isFinding && this.#holds(parent?.filename ?? "") && this.#find(request)) ||
+      (this.#holds(parent?.filename ?? "") && this.#find(request, "require")) ||
       resolve(request, parent, ...rest);
   }
+}
+
+/** The file that an entry of "exports" names under a condition. */
+function targetOf(entry: unknown, condition: string): string | undefined {
+  if (typeof entry === "string") return entry;
+  return Object.entries(entry ?? {})
+    .filter(([key]) => [condition, "node", "default"].includes(key))
+    .map(([, inner]) => targetOf(inner, condition)).find(Boolean);
 }

@@ -13,10 +13,13 @@ const { URL } = globalThis;
 /** Applies the rules to every import and `require` of this worker. */
 export function hookDenoModules(modules: Modules): void {
   const borrowed = new BorrowedPackages(modules);
+  const addresses: Record<string, string> = Object.create(null);
   const quirks: Quirks = {
     resolve: (question, ask) => borrowed.resolve(question) ?? checked(question, ask(), modules),
     address: (url) =>
-      modules.served(url)?.isDisguised ? url.replace(/(\.avow\.mjs)?(?=[?#]|$)/, DISGUISE) : url,
+      addresses[url] ??= modules.served(url)?.isDisguised
+        ? url.replace(/(\.avow\.mjs)?(?=[?#]|$)/, DISGUISE)
+        : url,
     load: (url) => borrowed.load(url),
   };
 

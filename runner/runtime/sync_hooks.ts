@@ -2,7 +2,7 @@
 import * as nodeModule from "node:module";
 import type { Loaded, Modules } from "../worker/modules.ts";
 import { bareUrl, type Question, type Resolved, resolveWith } from "../worker/resolution.ts";
-import { pathOf } from "./require_hooks.ts";
+import { commonJsLoader, hookRequire, pathOf } from "./require_hooks.ts";
 import type { ModuleRules } from "./worker_side.ts";
 
 /** Whether this runtime has `module.registerHooks`. */
@@ -24,6 +24,8 @@ export function registerSyncHooks(rules: ModuleRules, quirks?: Quirks): { deregi
   const modules = rules as Modules;
   const isRequire = ({ conditions }: { conditions: Iterable<string> }): boolean =>
     [...conditions].includes("require");
+  // A loader that the project names, such as tsx, would compile required files past these hooks.
+  if (!quirks && ".ts" in commonJsLoader._extensions) hookRequire(modules);
   return nodeModule.registerHooks({
     resolve(specifier, context, next) {
       const steps = resolveWith(rules.resolution, specifier, context.parentURL, isRequire(context));
@@ -89,6 +91,8 @@ function weakensRequire(): boolean {
 /** Hands a module to the real loader. Its own text follows, for Node to find its exports in. */
 function rerouted(url: string, source: nodeModule.ModuleSource): string {
   const text = typeof source === "string" ? source : new TextDecoder().decode(source);
-  const load = `globalThis.process.getBuiltinModule("node:module")._load`;
-  return `${load}(${stringify(pathOf(url))}); return;\n${text.replace(/^\ufeff?#!/, "//")}`;
+  const path = stringify(pathOf(url));
+  const load = `(loader) => (delete loader._cache[${path}], loader._load(${path}))`;
+  return `arguments[2].exports = (${load})(arguments[2].constructor); return;\n` +
+    text.replace(/^\ufeff?#!/, "//");
 }

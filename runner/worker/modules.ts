@@ -18,7 +18,8 @@ export type Loaded =
   | undefined;
 
 const SCRIPT = /\.(?:[cm]?[jt]s|[jt]sx)$/;
-const { SyntaxError, URL } = globalThis;
+const UNLINKED = /^The requested module '(.+)' does not provide an export named '(.+)'$/;
+const { SyntaxError, TypeError, URL } = globalThis;
 
 /** The modules of whichever file the worker is running. */
 export class Modules implements ModuleRules {
@@ -30,7 +31,7 @@ export class Modules implements ModuleRules {
   #job: Job | undefined;
   /** The answers at hand while the file loads. */
   #known: Record<string, Served> | undefined;
-  #leftToRuntime: string[] = [];
+  #loaded: string[] = [];
   #generation = 0;
 
   constructor(link: Link, { entry, isolate }: LaneSetup) {
@@ -50,7 +51,7 @@ export class Modules implements ModuleRules {
   use(job: Job): void {
     this.#job = job;
     this.#known = { ...job.modules };
-    this.#leftToRuntime = [];
+    this.#loaded = [];
     const generation = this.#reused ? ++this.#generation : undefined;
     this.resolution = { ...this.resolution, rootUrl: job.rootUrl, generation };
     this.onResolution?.(this.resolution);
@@ -92,10 +93,10 @@ export class Modules implements ModuleRules {
   load(url: string, type?: string): Loaded {
     this.noteImport(url);
     const answer = type ? null : this.served(url);
-    if (answer === null) {
-      if (this.#known && this.owns(url)) this.#leftToRuntime.push(bareUrl(url));
-      return undefined;
-    }
+    if (this.#known && this.owns(url)) this.#loaded.push(bareUrl(url));
+    if (answer === null) return undefined;
+    // The file may be rewritten, and imported again under another query.
+    if (bareUrl(url) !== this.#job!.url) delete this.#known?.[bareUrl(url)];
     if ("error" in answer) throw syntaxError(bareUrl(url), answer.error);
     return { source: answer.code, format: answer.format, names: answer.names };
   }
@@ -109,15 +110,29 @@ export class Modules implements ModuleRules {
 
   /** Gives a place to an error of loading, where the runtime has left it out of the stack. */
   placed(thrown: unknown): unknown {
-    if (!(thrown instanceof SyntaxError) || typeof thrown.stack !== "string") return thrown;
-    for (const url of this.#leftToRuntime.filter((url) => SCRIPT.test(url)).reverse()) {
+    const isSuspect = thrown instanceof SyntaxError ||
+      (thrown instanceof TypeError && Reflect.get(thrown, "code") === "ERR_MODULE_NOT_FOUND");
+    if (!isSuspect) return thrown;
+    const scripts = this.#loaded.filter((url) => SCRIPT.test(url)).reverse();
+    for (const url of scripts.filter((url) => this.#known?.[url] === null)) {
       const answer = this.ask("module", url + ASK_COMPILED);
       if (answer && "error" in answer) return syntaxError(url, answer.error);
     }
-    // Node puts the line of an import that cannot be linked above the message.
-    const arrow = /^(file:.+:\d+)\n.*\n(\s*)\^/.exec(thrown.stack);
-    if (arrow) thrown.stack = `${thrown}\n    at ${arrow[1]}:${arrow[2].length + 1}`;
+    const place = placeOfUnlinked(thrown.message, scripts);
+    if (place) thrown.stack = `${thrown}\n    at ${place}`;
     return thrown;
+  }
+}
+
+/** Where a name is imported that its module does not export. */
+function placeOfUnlinked(message: string, urls: readonly string[]): string | undefined {
+  const [, specifier, name] = UNLINKED.exec(message) ?? [];
+  for (const url of specifier ? urls : []) {
+    const text = process.getBuiltinModule("node:fs").readFileSync(new URL(url), "utf8");
+    const at = Math.max(text.indexOf(`"${specifier}"`), text.indexOf(`'${specifier}'`));
+    if (at === -1 || (name !== "default" && !text.slice(0, at).includes(name))) continue;
+    const lines = text.slice(0, at).split("\n");
+    return `${url}:${lines.length}:${lines.at(-1)!.length + 1}`;
   }
 }
 

@@ -131,7 +131,7 @@ function* byAlternatives(
 
 /** TypeScript lets `./cart.js` and `./cart` stand for `./cart.ts`. So does the config. */
 export function alternativesTo(specifier: string, parentUrl = ""): string[] {
-  if (!/^(\.|file:)/.test(specifier)) return [];
+  if (!/^(\.|file:)/.test(specifier) || /\.([cm]?tsx?|json)$/.test(specifier)) return [];
   const stem = specifier.replace(/\.[cm]?jsx?$/, "");
   if (stem !== specifier) {
     return [stem + specifier.slice(stem.length).replace("j", "t"), `${stem}.tsx`];

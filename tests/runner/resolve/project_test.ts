@@ -209,10 +209,16 @@ Deno.test("a tsconfig.json extends files and packages, and the later one wins", 
 Deno.test("a broken project names the cause", () => {
   for (
     const [files, message] of [
-      [{ "deno.json": { importMap: "gone.json" } }, /names gone.json, which is not a file/],
-      [{ "deno.json": { imports: [] } }, /must be objects/],
       [{ "deno.json": { compilerOptions: { jsx: true } } }, /"jsx" in .* must be a string/],
       [{ "tsconfig.json": { extends: "./tsconfig.json" } }, /extends itself/],
     ]
   ) assert.throws(() => readProject(tree(files)), usage(message));
+});
+
+Deno.test("a map that cannot be read here is left to the runtime", () => {
+  for (
+    const json of [{ importMap: "gone.json" }, { importMap: "http://localhost/a" }, { imports: [] }]
+  ) {
+    assert.deepEqual(readProject(tree({ "deno.json": json })).importMap.imports, {});
+  }
 });
