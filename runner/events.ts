@@ -4,8 +4,11 @@ import type { Comparison, Explanation } from "../assert/render/explanation.ts";
 
 /** A place in the source as it was typed. Lines and columns count from 1. */
 export interface Frame {
+  /** The source file. */
   readonly file: string;
+  /** The line. */
   readonly line: number;
+  /** The column. */
   readonly column: number;
   /** The function's name, if it has one. */
   readonly name?: string;
@@ -47,7 +50,9 @@ export interface Failure {
 
 /** Text from `t.log` or from a standard stream. Stream text keeps its line ends. */
 export interface Output {
+  /** Where the text was written. */
   readonly stream: "log" | "stdout" | "stderr";
+  /** The text as it was written. */
   readonly text: string;
 }
 
@@ -66,9 +71,11 @@ export type Outcome =
 
 /** The run has found its files. */
 export interface RunStart {
+  /** Tells the events apart. */
   readonly type: "run-start";
   /** The version of the event stream's format. */
   readonly format: 1;
+  /** The test files that this machine runs. */
   readonly files: readonly string[];
   /** Which share of the files this machine runs. `index` counts from 1. */
   readonly shard?: Shard & {
@@ -79,20 +86,27 @@ export interface RunStart {
 
 /** One machine's share of a run. `index` counts from 1. */
 export interface Shard {
+  /** Which share it is. */
   readonly index: number;
+  /** How many shares there are. */
   readonly total: number;
 }
 
 /** A file was handed to a worker. */
 export interface FileStart {
+  /** Tells the events apart. */
   readonly type: "file-start";
+  /** The test file. */
   readonly file: string;
 }
 
 /** A file has loaded. Each selected test gets exactly one `test-end`. */
 export interface TestsSelected {
+  /** Tells the events apart. */
   readonly type: "tests-selected";
+  /** The test file. */
   readonly file: string;
+  /** The titles of the selected tests. */
   readonly titles: readonly string[];
   /** How many of the file's tests `.only` left out. Absent when the file has no `.only`. */
   readonly leftOutByOnly?: number;
@@ -100,14 +114,19 @@ export interface TestsSelected {
 
 /** A test has its verdict. That covers its `beforeEach` and `afterEach` hooks. */
 export interface TestEnd {
+  /** Tells the events apart. */
   readonly type: "test-end";
+  /** The test file. */
   readonly file: string;
+  /** The title, without its file's prefix. */
   readonly title: string;
+  /** The verdict. */
   readonly outcome: Outcome;
   /** In milliseconds. */
   readonly duration: number;
   /** Why it failed. For a flaky test, why its earlier attempts did. */
   readonly failures: readonly Failure[];
+  /** What it logged and printed, in order. */
   readonly output: readonly Output[];
   /** Why the test was skipped or not run. */
   readonly reason?: string;
@@ -119,23 +138,31 @@ export interface TestEnd {
 export interface Step {
   /** The step's name, after those of the steps that hold it. */
   readonly path: readonly string[];
+  /** The verdict. */
   readonly outcome: "passed" | "failed" | "skipped";
+  /** In milliseconds. */
   readonly duration: number;
 }
 
 /** A `before`, `after` or `after.always` hook failed or wrote something. Quiet passes send none. */
 export interface HookEnd {
+  /** Tells the events apart. */
   readonly type: "hook-end";
+  /** The test file. */
   readonly file: string;
+  /** The hook's title. */
   readonly title: string;
   /** Empty when the hook passed. */
   readonly failures: readonly Failure[];
+  /** What it logged and printed, in order. */
   readonly output: readonly Output[];
 }
 
 /** Text that was written while no test owned it, or after its test had ended. */
 export interface StrayOutput extends Output {
+  /** Tells the events apart. */
   readonly type: "output";
+  /** The test file. */
   readonly file: string;
   /** The title of the ended test that wrote it. */
   readonly title?: string;
@@ -143,24 +170,31 @@ export interface StrayOutput extends Output {
 
 /** A fault that no running test can take. It fails the run. */
 export interface Fault {
+  /** Tells the events apart. */
   readonly type: "fault";
   /** Absent when the fault is the whole run's. */
   readonly file?: string;
   /** The title of the ended test or hook that started the work. */
   readonly title?: string;
+  /** What went wrong. */
   readonly failure: Failure;
 }
 
 /** Something that the user should know. It fails nothing. */
 export interface Notice {
+  /** Tells the events apart. */
   readonly type: "notice";
+  /** Absent when the notice is about the whole run. */
   readonly file?: string;
+  /** What to know. It may span lines. */
   readonly message: string;
 }
 
 /** A file has ended, or was never started because the run stopped first. */
 export interface FileEnd {
+  /** Tells the events apart. */
   readonly type: "file-end";
+  /** The test file. */
   readonly file: string;
   /** `passed` only when the file's worker said that it finished and nothing in it failed. */
   readonly outcome: "passed" | "failed" | "not-run";
@@ -172,9 +206,11 @@ export interface FileEnd {
 
 /** How often each part of a source file ran. Lines count from 1, in the source as typed. */
 export interface FileCoverage {
+  /** The source file. */
   readonly file: string;
   /** Each line on which a statement starts. */
   readonly lines: readonly { readonly line: number; readonly count: number }[];
+  /** Each function, with how often it was called. */
   readonly functions: readonly {
     readonly name: string;
     readonly line: number;
@@ -186,14 +222,17 @@ export interface FileCoverage {
 
 /** What the tests covered. Only sent when asked for, after the last file has ended. */
 export interface Coverage {
+  /** Tells the events apart. */
   readonly type: "coverage";
   /** The lcov file that was written. */
   readonly report: string;
+  /** The code under test that was loaded. */
   readonly files: readonly FileCoverage[];
 }
 
 /** The run is over. Always the last event. */
 export interface RunEnd {
+  /** Tells the events apart. */
   readonly type: "run-end";
   /** True when every file finished and nothing failed. The exit code is 0 exactly then. */
   readonly passed: boolean;
