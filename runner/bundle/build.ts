@@ -8,6 +8,16 @@ import type { Bundle, BundleRequest } from "./request.ts";
 const PACKAGE = "avowPackageUrl";
 const EXTENSION = "avowExtension";
 
+/** Importing one of these evaluates every lazy export that it has, which is slow on Deno. */
+function withCheapBuiltins(source: string): string {
+  return source
+    .replace(/^import process from "node:process";$/m, "")
+    .replace(
+      /^import (\{ \w+(?:, \w+)* \}) from ("node:(?:fs|path)");$/gm,
+      "const $1 = process.getBuiltinModule($2);",
+    );
+}
+
 /** Bundles the worker. */
 export async function buildWorker(request: BundleRequest): Promise<Bundle> {
   const inputs: string[] = [];
@@ -23,7 +33,7 @@ export async function buildWorker(request: BundleRequest): Promise<Bundle> {
       bundler.onLoad({ filter: /\.[jt]s$/ }, ({ path }) => {
         inputs.push(path);
         const isInlined = request.inline?.includes(nameOf(path));
-        const contents = readFileSync(path, "utf8")
+        const contents = withCheapBuiltins(readFileSync(path, "utf8"))
           .replaceAll("import.meta.url", () => urlOf(path))
           .replace(/(?<!typeof )\bimport\("(\.[^"]+)"\)/g, (call, to) => {
             if (isInlined) return call;
