@@ -12,7 +12,7 @@ import type { HostRuntime } from "../runtime/host_side.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
 import { type Cache, stampOf } from "./cache.ts";
-import { readSource } from "./read_source.ts";
+import { readSource, refuseMisread } from "./read_source.ts";
 import { ASK_COMPILED, ASK_PLAN, type RequirePlan, type Served } from "./served.ts";
 import type { Recipe, Translation } from "./translate.ts";
 
@@ -124,8 +124,9 @@ export class Compiler {
   /** Nothing if the file is missing, or is left to the runtime. */
   async #translate(path: string, always: boolean): Promise<Translation | undefined> {
     if (!stampOf(path) || !statSync(path).isFile()) return undefined;
-    const { text, isUtf16 } = readSource(path);
+    const { text, isUtf16, isMisread } = readSource(path);
     const assertions = this.#kindOf(path) !== "source";
+    if (assertions && isMisread) refuseMisread(text);
     const type = this.#packageTypeOf(dirname(path));
     const isMoved = this.#settings.isolate === "modules" || this.#evadesHooks(path);
     // Only in compiled code can `import.meta` be told what avow has added to URLs.

@@ -71,6 +71,7 @@ for (const type of ["module", "commonjs"]) {
         "file.test.ts",
         /^Cannot find module '.*gone.ts' imported from .*file.test.ts$/,
       ],
+      "latin.test.ts": ["", "latin.test.ts", /Save it as UTF-8/],
       "deep.test.ts": [importing('import "./deep.mjs";'), "deep.mjs", /^Cannot find module/],
       "package.test.ts": [
         importing('import "gone";'),
@@ -88,6 +89,7 @@ for (const type of ["module", "commonjs"]) {
       ...Object.fromEntries(broken.map((name) => [name, bad])),
       ...Object.fromEntries(Object.entries(cases).map(([name, [source]]) => [name, source])),
       "deep.mjs": '// One.\nimport "./gone.mjs";',
+      "latin.test.ts": Buffer.from(`// Noël\n${ESM} test("a", (t) => t.is("é", "è"));`, "latin1"),
       "fine.mjs": "export {};",
       "fine.test.ts": `${ESM} test("fine", (t) => t.pass());
         test("late", () => import("./_bad.ts"));`,

@@ -1,5 +1,6 @@
 // Packages, by every route that a project can take to them.
-import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { installPeers } from "../../support/peers.ts";
 import { e2e, type Project } from "../harness.ts";
@@ -38,11 +39,7 @@ e2e("packages load from node_modules", async (project) => {
   link(project, "node_modules/linked", "../../linked");
   const peers = join(installPeers("oxc-parser@0.60.0"), "node_modules");
   for (const name of ["oxc-parser", "@oxc-parser"]) {
-    Deno.mkdirSync(join(project.root, "node_modules"), { recursive: true });
-    await new Deno.Command("cp", {
-      args: ["-R", join(peers, name), `${project.root}/node_modules`],
-    })
-      .output();
+    cpSync(join(peers, name), join(project.root, "node_modules", name), { recursive: true });
   }
   const parsed = 'parseSync("a.js", "ok").program.body[0].expression.name';
   await probeEachWay(project, {
@@ -126,7 +123,7 @@ e2e("jsr:, http and a remote import map are served to tests and helpers", async 
   const manifest: Record<string, unknown> = {};
   for (const name of ["/mod.ts", "/word.ts"]) {
     const text = served[`/@my/words/1.0.0${name}`] = served[`/@my/words${name}`];
-    const hash = process.getBuiltinModule("node:crypto").createHash("sha256").update(text);
+    const hash = createHash("sha256").update(text);
     manifest[name] = { size: text.length, checksum: `sha256-${hash.digest("hex")}` };
   }
   served["/@my/words/1.0.0_meta.json"] = json({ manifest, exports: { ".": "./mod.ts" } });
