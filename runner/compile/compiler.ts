@@ -166,7 +166,9 @@ export class Compiler {
         if (!/\.(m?js|[cm]?ts|[jt]sx)$/.test(path)) return undefined;
         try {
           const served = await this.#translate(path, false);
-          if (!served && !/\b(import|export)\b/.test(readSource(path).text)) return undefined;
+          if (!served && !/\b(import|export)\b/.test(readSource(path).text)) {
+            return /\.m[jt]s$/.test(path) ? { imports: [] } : undefined;
+          }
           const { format, imports } = served ?? (await this.#translate(path, true))!;
           return format === "module" ? { imports, code: served?.code } : undefined;
         } catch { /* Loading the file reports what is wrong with it. */ }

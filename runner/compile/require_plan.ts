@@ -52,6 +52,15 @@ export async function planRequire(rootModule: string, planner: Planner): Promise
   const planned = new Set<string>();
   const isAtHand = (specifier: string): boolean => isTestModule(specifier) || isBuiltin(specifier);
 
+  function leaveToRuntime(url: string): void {
+    const brings = new Set([url]);
+    for (const brought of brings) {
+      planned.add(brought);
+      for (const target of Object.values(graph.get(brought)?.links ?? {})) brings.add(target);
+    }
+    steps.push({ url, brings: [...brings] });
+  }
+
   function plan(url: string): void {
     if (planned.has(url)) return;
     planned.add(url);
@@ -59,7 +68,7 @@ export async function planRequire(rootModule: string, planner: Planner): Promise
     const isPlanned = (specifier: string): boolean => graph.get(links[specifier]) !== undefined;
     const needed = imports.filter((specifier) => !isAtHand(specifier));
     if (code === undefined || !(planner.loadsImports || needed.every(isPlanned))) {
-      return void steps.push({ url });
+      return leaveToRuntime(url);
     }
     needed.forEach((specifier, index) => {
       if (isPlanned(specifier)) return plan(links[specifier]);
@@ -71,7 +80,10 @@ export async function planRequire(rootModule: string, planner: Planner): Promise
     steps.push({ url, code, links });
   }
   // The modules of a cycle cannot be evaluated one at a time.
-  if (!hasCycle && graph.get(rootModule)) plan(rootModule);
+  const root = graph.get(rootModule);
+  if (hasCycle && planner.loadsImports && root?.code) steps.push({ ...root, url: rootModule });
+  else if (hasCycle) leaveToRuntime(rootModule);
+  else if (root) plan(rootModule);
   return { reached: [...graph.keys()], steps };
 }
 

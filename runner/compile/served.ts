@@ -15,6 +15,8 @@ export type Served =
 export interface Step {
   readonly url: string;
   readonly code?: string;
+  /** Without `code`, the project's files that the runtime will have loaded along with it. */
+  readonly brings?: readonly string[];
   /** The URL that each of its specifiers leads to, where that is a file of the project. */
   readonly links?: Readonly<Record<string, string>>;
 }
@@ -23,7 +25,7 @@ export interface Step {
 export interface RequirePlan {
   /** The project's files that it imports, however indirectly. */
   readonly reached: readonly string[];
-  /** What to evaluate, ending with the module. Empty if all must be left to the runtime. */
+  /** What to evaluate, ending with the module. Empty if it is no ES module. */
   readonly steps: readonly Step[];
 }
 

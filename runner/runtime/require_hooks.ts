@@ -103,8 +103,12 @@ export function hookRequire(
     natives[path.slice(path.lastIndexOf("."))] ?? natives[".js"];
   const evaluate = (step: Step, module: CommonJsModule): void => {
     const path = pathOf(step.url);
-    if (step.code === undefined) nativeFor(path)(module, path);
-    else module._compile(linked(step), path, "module", true);
+    for (const url of step.brings ?? []) modules.held.add(url);
+    if (step.code === undefined) return nativeFor(path)(module, path);
+    // Handed the code again, Deno would run the module again.
+    const isNew = !modules.held.has(step.url);
+    modules.held.add(step.url);
+    module._compile(linked(step), path, "module", isNew);
   };
 
   function compile(module: CommonJsModule, path: string): void {

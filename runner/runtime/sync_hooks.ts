@@ -57,6 +57,7 @@ export function registerSyncHooks(rules: ModuleRules, quirks?: Quirks): { deregi
         return isWeakened ? { ...native, source: rerouted(url, native.source!) } : native;
       }
       const { source, format, names = [] } = loaded;
+      if (format === "module") modules.held.add(url);
       return format === "commonjs" && !isRequire(context)
         ? { source: facadeOf(url, names), format: "module", shortCircuit: true }
         : { source, format, shortCircuit: true };

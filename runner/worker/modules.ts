@@ -26,6 +26,8 @@ export class Modules implements ModuleRules {
   resolution: Resolution;
   onResolution?: (resolution: Resolution) => void;
   readonly ask: Link["ask"];
+  /** The URLs of the ES modules that the runtime is known to hold. */
+  readonly held: Set<string> = new Set();
   readonly #link: Link;
   readonly #reused: boolean;
   #job: Job | undefined;

@@ -184,3 +184,29 @@ for (const manifest of ["package.json", "deno.json"]) {
     assert.deepEqual(names.sort(), ["a.test.ts", "b.test.ts", manifest]);
   }, manifest === "deno.json" ? ["deno"] : undefined);
 }
+
+e2e("a module runs once and in its turn, whether it is required or imported", async (project) => {
+  const noting = (name: string) => `(globalThis.order ??= []).push("${name}");`;
+  project.write({
+    "first.mjs": noting("first"),
+    "_base.ts": `${noting("base")} export const base: object = {};`,
+    "_left.ts": `import "./first.mjs"; export { base } from "./_base.ts"; ${noting("left")}`,
+    "_right.ts": `export { base } from "./_base.js"; ${noting("right")}`,
+  });
+  const order = 'same && globalThis.order.join() === "first,base,left,right" ? "ok" : order';
+  await writeProbes(project, {
+    "required.test.cjs": [
+      `${CJS} const same = require("./_left.ts").base === require("./_right.ts").base;`,
+      order,
+    ],
+    "both.test.ts": [
+      `${ESM} import { base } from "./_left.ts"; import { createRequire } from "node:module";
+      const same = createRequire(import.meta.url)("./_right.ts").base === base;`,
+      order,
+    ],
+    "refused.test.ts": [
+      `${ESM} const codeOf = (name: string) => import(name).catch(({ code }) => code);`,
+      '[await codeOf("gone"), await codeOf("./gone.ts")].every((code) => code === "ERR_MODULE_NOT_FOUND") && "ok"',
+    ],
+  })();
+});
