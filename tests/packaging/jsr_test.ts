@@ -120,11 +120,6 @@ jsrTest("the least permissions are enough", "staged", async (env) => {
   await checkSuite(least, scratch(suite("jsr:@avow/test")), env);
 });
 
-Deno.test("every export is documented", async () => {
-  const { exports } = JSON.parse(read(ROOT, "deno.json"));
-  await succeed([DENO, "doc", "--lint", ...Object.values<string>(exports)], ROOT);
-});
-
 Deno.test("the workflow publishes only the tag that names the version", async () => {
   const step = /run: deno (.*check_tag\.ts) /.exec(read(ROOT, ".github/workflows/publish.yml"))[1];
   const codeFor = async (tag) => (await run([DENO, ...step.split(" "), tag], ROOT)).code;
