@@ -8,7 +8,7 @@ const ECHO_MILLISECONDS = 150;
 export class Interrupts {
   readonly #first = new AbortController();
   readonly #second = new AbortController();
-  #firstAt = 0;
+  #firstAt: number | undefined;
   /** The exit code that the signal calls for. */
   exitCode: number | undefined;
 
@@ -34,7 +34,8 @@ export class Interrupts {
   }
 
   #hear(exitCode: number, terminal: Terminal): void {
-    if (this.signal.aborted) {
+    // Ctrl-C also ends the reader of a pipe, so the run may be interrupted before the first signal.
+    if (this.#firstAt !== undefined) {
       if (performance.now() - this.#firstAt > ECHO_MILLISECONDS) this.#second.abort();
       return;
     }

@@ -51,7 +51,9 @@ export class Leftovers {
 
   /** Whether anything that the file started is still open. */
   get exist(): boolean {
-    return liveTimers().length > 0 || activeResources().length > this.#before.length ||
+    const resources = activeResources();
+    return liveTimers().length > 0 ||
+      resources.some((kind) => countOf(kind, resources) > countOf(kind, this.#before)) ||
       this.#runtime.countHandles?.() !== this.#handlesBefore;
   }
 

@@ -44,6 +44,8 @@ export function rememberWorker(): (rootUrl: string) => boolean {
 }
 
 function rememberProperties(object: object): () => boolean {
+  // On Node 22 and later, looking at a lazy global loads its code, which adds another global.
+  for (const key of ownKeys(object)) getOwnPropertyDescriptor(object, key);
   const keys = ownKeys(object);
   const known = new Set(keys);
   const properties = keys.map((key) => getOwnPropertyDescriptor(object, key)!);

@@ -121,7 +121,7 @@ for (const isolate of ["worker", "process"]) {
   e2e(`a promise that cannot settle does not wait for --timeout (${isolate})`, async (project) => {
     const never = "new Promise(() => {})";
     const waitsOn = (code: string): Case => ({
-      body: `import fs from "node:fs"; test("a", async (t) => {
+      body: `test("a", async (t) => {
   for (const end = Date.now() + 1500; Date.now() < end;) await new Promise((go) => { ${code} });
   t.pass(); });`,
       story: ["a: passed", "file passed"],
@@ -154,6 +154,17 @@ test.cb("c", () => {}); test("d", (t) => t.pass()); ${ALWAYS}`,
         'import("node:timers/promises").then((it) => it.setTimeout(1400)).then(go)',
       ),
       "child": waitsOn('process.getBuiltinModule("node:child_process").exec("sleep 1.5", go)'),
+      "socket": {
+        // Only the listening socket is waited on: the child that will call it is not.
+        body: `import net from "node:net"; import { spawn } from "node:child_process";
+test.cb("a", (t) => {
+  const server = net.createServer((socket) => { socket.destroy(); server.close(); t.pass(); t.end(); }).listen(0, "127.0.0.1", () => {
+    const call = "setTimeout(() => fetch('http://127.0.0.1:" + server.address().port + "').catch(() => {}), 1500)";
+    spawn(process.execPath, [globalThis.Deno ? "eval" : "-e", call], { stdio: "ignore" }).unref();
+  });
+});`,
+        story: ["a: passed", "file passed"],
+      },
       "ports": waitsOn(`const { port1, port2 } = new MessageChannel();
   port1.onmessage = () => { port1.close(); go(); }; port2.postMessage(1);`),
     }, ["--timeout=10m", AT_ONCE, `--isolate=${isolate}`]);

@@ -12,7 +12,8 @@ const ACTIONS = {
   uncaught: 'setTimeout(() => { throw new Error("uncaught"); }, 1); await sleep(1e6);',
   exit: "(globalThis.Deno ?? process).exit(0);",
   timerExit: "setTimeout(() => process.exit(0), 1); await sleep(1e6);",
-  unhandled: 'Promise.reject(new Error("unhandled")); await sleep(2);',
+  unhandled:
+    'Promise.reject(new Error("unhandled")); await sleep(2); await new Promise(setImmediate);',
   late: 'gate.then(() => setTimeout(() => { throw new Error("late"); }, 1));',
   kill: 'process.kill(process.pid, "SIGKILL"); await sleep(1e6);',
 };

@@ -24,6 +24,8 @@ test("pending", (t) => t.pass());
 test.afterEach.always(async () => { await sleep(50); note("afterEach.always"); });
 test.after(() => note("after"));
 test.after.always(() => note("after.always"));`;
+const CHATTER =
+  `for (let i = 0; i < 1000; i++) test.serial("b" + i, async (t) => { await sleep(50); t.pass(); });`;
 const CLEANED = ["started", "aborted", "teardown", "afterEach.always", "after.always"];
 
 /** A folder for temporary files that only this project's runs use. */
@@ -158,16 +160,30 @@ for (const isolate of ISOLATIONS.slice(0, 2)) {
 e2e("a closed pipe ends the run quietly, after cleanup, and not with success", async (project) => {
   writeSuites(project, {
     a: SLEEPER,
-    b: `for (let i = 0; i < 1000; i++) test.serial("b" + i, async (t) => { await sleep(50); t.pass(); });`,
+    b: CHATTER,
   });
-  const reader = `until grep -qs started '${join(project.outside, "marks")}'; do sleep 0.05; done`;
-  const script = `{ "$@"; echo "code $?" >&2; } | { ${reader}; }`;
-  const command = [...commandFor(project.runtime), "--concurrency=2", "--timeout=1m", "--tap"];
-  const { stderr } = await start(project, ["sh", "-c", script, "sh", ...command]).ended;
-  assert.equal(stderr, "code 141\n");
+  assert.equal(await runUntilPipeCloses(project), "code 141\n");
   assert.deepEqual(notesOf(project, "a").slice(1), CLEANED);
   assert.deepEqual(remains(project, "a"), []);
 });
+
+e2e("a Ctrl-C that comes just after the pipe has closed is still the first", async (project) => {
+  writeSuites(project, {
+    a: `test("a", async (t) => { note("started"); await ${FOREVER}; });
+test.after.always(async () => { process.kill(process.ppid, "SIGINT"); await sleep(1000); note("ended"); });`,
+    b: CHATTER,
+  });
+  assert.match(await runUntilPipeCloses(project), /code 141\n$/);
+  assert.deepEqual(notesOf(project, "a"), ["started", "ended"]);
+});
+
+/** Runs avow into a reader that leaves once a test has started. Returns what went to stderr. */
+async function runUntilPipeCloses(project: Project): Promise<string> {
+  const reader = `until grep -qs started '${join(project.outside, "marks")}'; do sleep 0.05; done`;
+  const script = `{ "$@"; echo "code $?" >&2; } | { ${reader}; }`;
+  const command = [...commandFor(project.runtime), "--concurrency=2", "--timeout=1m", "--tap"];
+  return (await start(project, ["sh", "-c", script, "sh", ...command]).ended).stderr;
+}
 
 function start(project: Project, command: string[]): Running {
   const env = {

@@ -16,7 +16,9 @@ function faultsOn({ runtime }: Project): Record<string, [code: string, kind: str
   const callback = (call: (then: string) => string): [string, string] =>
     runtime === "deno"
       ? [
-        `await new Promise((go) => ${call(`() => { sleep(5).then(go); (${BOOM})(); }`)});`,
+        `await new Promise((go) => ${
+          call(`() => { sleep(5).then(() => setImmediate(go)); (${BOOM})(); }`)
+        });`,
         "rejection",
       ]
       : uncaught(call(BOOM));
