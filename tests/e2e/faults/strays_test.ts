@@ -4,6 +4,8 @@ import { e2e, type Project } from "../harness.ts";
 import { type Case, eventsOf, FOREVER, ISOLATIONS, runCases } from "./support.ts";
 
 const BOOM = '() => { throw new Error("boom"); }';
+// A rejection is announced only as the event loop turns, and later still beside uncaught errors.
+const TURNS = "for (let i = 0; i < 5; i++) await sleep(2).then(() => new Promise(setImmediate));";
 const IMPORTS =
   `import fs from "node:fs"; import timers from "node:timers"; import net from "node:net";
 import { execFile } from "node:child_process"; import { exit } from "node:process";`;
@@ -40,9 +42,9 @@ function faultsOn({ runtime }: Project): Record<string, [code: string, kind: str
       `const target = new EventTarget(); target.addEventListener("x", ${BOOM}); target.dispatchEvent(new Event("x"))`,
     ),
     primitive: uncaught("setTimeout(() => { throw undefined; }, 1)"),
-    rejection: ['Promise.reject(new Error("boom")); await sleep(5);', "rejection"],
+    rejection: [`Promise.reject(new Error("boom")); ${TURNS}`, "rejection"],
     laterRejection: [
-      `await new Promise((go) => sleep(1).then(go).then(${BOOM})); await sleep(5);`,
+      `await new Promise((go) => sleep(1).then(go).then(${BOOM})); ${TURNS}`,
       "rejection",
     ],
     exit: ["process.exit(0);", "exit"],
