@@ -70,7 +70,7 @@ export function globalName(name: string): string | undefined {
 export function memberName(object: string, member: string): string | undefined {
   switch (object) {
     case "assert":
-      return member === "default" || member === "strict" ? "assert" : `assert.${member}`;
+      return ["default", "strict", "assert"].includes(member) ? "assert" : `assert.${member}`;
     case "#avow":
     case "#test":
       if (member === "assert" && object === "#avow") return "assert";

@@ -13,6 +13,7 @@ import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
 import { type Cache, stampOf } from "./cache.ts";
 import { readSource, refuseMisread } from "./read_source.ts";
+import { reexportedLibraries } from "./reexports.ts";
 import { ASK_COMPILED, ASK_PLAN, type RequirePlan, type Served } from "./served.ts";
 import type { Recipe, Translation } from "./translate.ts";
 
@@ -139,6 +140,7 @@ export class Compiler {
       signatures: this.#settings.signatures,
       isInModulePackage: type === "module",
       compilerOptions: compilerOptionsFor(this.#project, path),
+      reexported: assertions ? reexportedLibraries(path, text) : {},
       isUtf16,
       isMoved,
       expectsCommonJs: path.endsWith(".cts") ||

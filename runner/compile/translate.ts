@@ -13,6 +13,8 @@ export interface Recipe extends Adaptation {
   readonly displayName: string;
   readonly signatures: readonly string[];
   readonly isInModulePackage: boolean;
+  /** The library that a relative specifier stands for. */
+  readonly reexported: Readonly<Record<string, string>>;
   readonly isUtf16: boolean;
   readonly compilerOptions: CompilerOptions;
 }
@@ -30,6 +32,7 @@ export function translate(text: string, recipe: Recipe, importMap: ImportMap): T
   const { path, displayName, assertions, signatures, compilerOptions } = recipe;
   const url = pathToFileURL(path).href;
   const resolve = (specifier: string): string | undefined => {
+    if (Object.hasOwn(recipe.reexported, specifier)) return recipe.reexported[specifier];
     try {
       // Only a mapping to a package says which library a name stands for.
       const mapped = applyImportMap(importMap, specifier, url);

@@ -64,8 +64,7 @@ export async function gatherCoverage(
           const counts = versions.get(code.length)!;
           if (counts.lacksBlocks) {
             throw new Error(
-              "the runtime took it from its code cache, where blocks are not counted. " +
-                'On Deno, put --no-code-cache in "denoArguments"',
+              "the runtime took it from its code cache, where blocks are not counted",
             );
           }
           measured.push(...await measure(path, code, counts.ranges()));

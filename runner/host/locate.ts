@@ -25,7 +25,9 @@ async function locate(raw: RawFailure, root: string): Promise<Failure> {
   const frames = framesOf(stack ?? "", root);
   const { explanation } = failure;
   // The stack of a library's error may start anywhere, or be missing. The diagram's place is sure.
-  if (explanation && !frames.some(({ file }) => file === explanation.file)) {
+  const place = frames.findIndex(({ file }) => file === explanation?.file);
+  if (place > 0) frames.splice(0, place);
+  if (explanation && place === -1) {
     frames.unshift({
       file: explanation.file,
       line: explanation.line,

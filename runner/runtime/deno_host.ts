@@ -12,7 +12,10 @@ function laneArguments({ settings, flags }: LaneRequest): string[] {
   const chosen = withPermissions(settings.denoArguments).flags;
   // Deno refuses some flags when they come twice.
   const isOpen = (flag: string): boolean => !chosen.some((given) => nameOf(given) === nameOf(flag));
-  const defaults = ["--quiet", "--no-prompt", ...lenient, ...hostFlags().passedOn].filter(isOpen);
+  // CommonJS that comes from the code cache has no counters for its blocks.
+  const counted = settings.coverage ? ["--no-code-cache"] : [];
+  const defaults = ["--quiet", "--no-prompt", ...lenient, ...counted, ...hostFlags().passedOn]
+    .filter(isOpen);
   // With its program on standard input, Deno takes the config of the working directory, so the
   // project's import map, workspace and node_modules are in force and avow's own are not.
   return ["run", ...defaults, ...chosen, ...flags, "-", ...settings.argv];

@@ -91,3 +91,24 @@ test("equal", (t) => {
   assert.match(stdout, /- +.?c.*\n.*\+ +.?b/);
   assert.match(stdout, /user is \[/);
 });
+
+e2e("test and assert keep their diagrams when a helper passes them on", async (project) => {
+  project.write({
+    "_setup.ts": `import anyTest from "ava"; export const test = anyTest;`,
+    "deps.ts": `export { default as assert } from "node:assert";`,
+    "own.ts": `export const assert = (value) => { if (!value) throw new Error("own"); };`,
+    "a.test.ts": `import { test } from "./_setup.ts";
+      import { assert } from "./deps.ts";
+      import { assert as own } from "./own.ts";
+      const n = 2;
+      test("t", (t) => t.true(n > 2));
+      test("assert", () => assert(n > 2));
+      test("counted", () => assert(n > 1));
+      test("own", () => own(n > 2));`,
+  });
+  const result = await project.run();
+  const drawn = (title) =>
+    result.test(title).failures[0].explanation?.values.map(({ text }) => text);
+  assert.deepEqual(["t", "assert", "own"].map(drawn), [["2", "false"], ["2", "false"], undefined]);
+  assert.equal(result.outcomes.counted, "passed");
+});

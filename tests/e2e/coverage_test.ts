@@ -100,14 +100,6 @@ exports.half = function half(n) {
     });`,
 };
 
-function withSources(project) {
-  project.write(SOURCES);
-  if (project.runtime !== "deno") return;
-  // CommonJS that Deno takes from its code cache has no counters for blocks.
-  const avow = { denoArguments: ["--no-code-cache"] };
-  project.write({ "package.json": JSON.stringify({ type: "module", avow }) });
-}
-
 const EXPECTED = {
   "src/old.cjs": {
     lines: { 2: 1, 3: 1, 4: 0, 6: 1 },
@@ -127,7 +119,7 @@ const EXPECTED = {
 };
 
 e2e("coverage counts the source as typed, in every isolation, cold and warm", async (project) => {
-  withSources(project);
+  project.write(SOURCES);
   // A run without coverage fills the runtime's own cache of compiled code.
   assert.equal((await project.cli()).code, 0);
   assert.throws(() => project.read("coverage/lcov.info"));
@@ -153,7 +145,7 @@ e2e("coverage counts the source as typed, in every isolation, cold and warm", as
 });
 
 e2e("merge sums the coverage of all shards, and refuses that of some", async (project) => {
-  withSources(project);
+  project.write(SOURCES);
   await project.cli(["--shard=1/2", "--coverage=one", "--reporter=json=1.jsonl"]);
   await project.cli(["--shard=2/2", "--coverage=two", "--reporter=json=2.jsonl"]);
   await project.cli(["--shard=2/2", "--reporter=json=bare.jsonl"]);

@@ -126,3 +126,7 @@ Deno.test("the workflow publishes only the tag that names the version", async ()
   const { version } = JSON.parse(read(ROOT, "deno.json"));
   assert.deepEqual([await codeFor(`v${version}`), await codeFor(`v${version}1`)], [0, 1]);
 });
+Deno.test("every export is documented", async () => {
+  const { exports } = JSON.parse(read(ROOT, "deno.json"));
+  await succeed([DENO, "doc", "--lint", ...Object.values<string>(exports)], ROOT);
+});
