@@ -28,6 +28,13 @@ export type ModuleAnswer =
   | { readonly error: { readonly message: string; readonly line: number; readonly column: number } }
   | null;
 
+/** A module whose imports the host has resolved. */
+export interface LinkedModule {
+  readonly url: string;
+  /** Its code, with a number for each specifier: the index of an earlier module, or else avow. */
+  readonly parts: readonly (string | number)[];
+}
+
 /** Where a call stands in a file. Lines and columns count from 1. */
 export type CallRange = readonly [line: number, column: number, endLine: number, endColumn: number];
 
@@ -35,8 +42,12 @@ export type CallRange = readonly [line: number, column: number, endLine: number,
 export interface Job {
   readonly url: string;
   readonly path: string;
+  /** The path from the root. */
+  readonly name: string;
   /** Modules that the worker will probably ask for, by URL. */
   readonly modules: Readonly<Record<string, ModuleAnswer>>;
+  /** The file and all that it imports, if that is known ahead. */
+  readonly linked?: readonly LinkedModule[];
   readonly snapshots: {
     readonly location: { directory: string; path: string; avaPath: string };
     readonly directoryUrl: string;
@@ -48,6 +59,9 @@ export interface Job {
   /** The project's folder as a URL that ends in a slash. */
   readonly rootUrl: string;
   readonly match: readonly string[];
+  readonly only: boolean;
+  /** Whether a file without tests passes, as a file of type checks does under `deno test`. */
+  readonly mayBeEmpty: boolean;
   readonly serial: boolean;
   readonly failFast: boolean;
   readonly failWithoutAssertions: boolean;

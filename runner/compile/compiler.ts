@@ -5,13 +5,14 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { ancestorsOf, packageManifest } from "../config/manifests.ts";
 import { classify, type FileKind } from "../discover/classify.ts";
 import { nameOf } from "../discover/names.ts";
-import type { ModuleAnswer } from "../protocol.ts";
+import type { Job, ModuleAnswer } from "../protocol.ts";
 import type { ImportMap } from "../resolve/import_map.ts";
 import { compilerOptionsFor, type Project, readProject } from "../resolve/project.ts";
 import type { HostRuntime } from "../runtime/host_side.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
 import { type Cache, stampOf } from "./cache.ts";
+import { Linker } from "./linker.ts";
 import { readSource, refuseMisread } from "./read_source.ts";
 import { reexportedLibraries } from "./reexports.ts";
 import { ASK_COMPILED, ASK_PLAN, type RequirePlan, type Served } from "./served.ts";
@@ -31,6 +32,7 @@ export class Compiler {
   readonly #packageTypes = new Map<string, unknown>();
   readonly #askedOnce = new Set<string>();
   readonly #popular = new Map<string, { readonly answer: ModuleAnswer; readonly stamp: string }>();
+  readonly #linker: Linker | undefined;
   #popularSize = 0;
 
   /** `files` are tests whatever their names. */
@@ -62,6 +64,16 @@ export class Compiler {
     this.#kindOf = kindOf;
     this.#project = readProject(settings.root);
     this.#commonInputs = JSON.stringify([VERSION, compilerStamp(), this.#project.importMap]);
+    const { isolate, coverage, require, denoArguments } = settings;
+    const isPlain = isolate === "worker" && !coverage &&
+      require.length + denoArguments.length === 0;
+    this.#linker = runtime.linksModules && isPlain
+      ? new Linker(this.#rootUrl, this.importMap, (path) => this.#translate(path, true))
+      : undefined;
+  }
+
+  get #rootUrl(): string {
+    return pathToFileURL(join(this.#settings.root, "/")).href;
   }
 
   get importMap(): ImportMap {
@@ -73,14 +85,18 @@ export class Compiler {
     return nameOf(this.#settings.root, fileURLToPath(url));
   }
 
-  /** A test file, with the modules that it will probably import. */
-  async sendAhead(url: string): Promise<Record<string, ModuleAnswer>> {
+  /** A test file with all that it imports, if `mayLink` and it can be; else with what it probably does. */
+  async sendAhead(url: string, mayLink: boolean): Promise<Pick<Job, "modules" | "linked">> {
+    const test = await this.#compile(url);
+    const linked = mayLink && test && "code" in test
+      ? await this.#linker?.link(url, test as Translation)
+      : undefined;
+    if (linked) return { modules: {}, linked };
     const modules: Record<string, ModuleAnswer> = {};
     for (const [popular, { answer, stamp }] of this.#popular) {
       if (answer === null || stamp === stampOf(fileURLToPath(popular))) modules[popular] = answer;
     }
-    modules[url] = await this.#compile(url);
-    return modules;
+    return { modules: { ...modules, [url]: test } };
   }
 
   /** A module that a worker asked for. served.ts has what may follow the URL. */
@@ -109,8 +125,8 @@ export class Compiler {
       isDisguised = this.#evadesHooks(path) || undefined;
       const translation = await this.#translate(path, always);
       if (!translation) return null;
-      const { code, format } = translation;
-      if (format === "module") return { code, format, isDisguised };
+      const { code, format, requests } = translation;
+      if (format === "module") return { code, format, isDisguised, requests };
       const { exportNames } = await import("./export_names.ts");
       const names = await exportNames(path, code, this.#cache);
       // Deno would put a source map of its own over the stacks of TypeScript that it has imported.
@@ -133,13 +149,17 @@ export class Compiler {
     // Only in compiled code can `import.meta` be told what avow has added to URLs.
     const seesUrls = isMoved && text.includes("import.meta");
     if (!(always || assertions || isUtf16 || seesUrls) && this.#runtimeCanLoad(path)) return;
+    const compilerOptions = compilerOptionsFor(this.#project, path);
     const recipe: Recipe = {
       path,
       displayName: nameOf(this.#settings.root, path),
       assertions,
       signatures: this.#settings.signatures,
       isInModulePackage: type === "module",
-      compilerOptions: compilerOptionsFor(this.#project, path),
+      compilerOptions,
+      // These options are Deno's to apply to the code under test.
+      mayBeLinked: this.#linker !== undefined && !compilerOptions.emitDecoratorMetadata &&
+        compilerOptions.useDefineForClassFields !== false,
       reexported: assertions ? reexportedLibraries(path, text) : {},
       isUtf16,
       isMoved,
@@ -147,8 +167,8 @@ export class Compiler {
         (/\.tsx?$/.test(path) && type !== "module" && this.#settings.conventions !== "deno"),
     };
     const inputs = this.#commonInputs + JSON.stringify(recipe) + text;
-    // A project's runs may alternate between modes of isolation.
-    const name = isMoved ? `moved ${path}` : path;
+    // A project's runs may alternate between modes.
+    const name = `${isMoved} ${recipe.mayBeLinked} ${path}`;
     const cached = this.#cache.read(name, inputs) as Translation | undefined;
     if (cached) return cached;
     const { translate } = await import("./translate.ts");
@@ -160,7 +180,7 @@ export class Compiler {
   async #plan(url: string): Promise<RequirePlan> {
     const { planRequire } = await import("./require_plan.ts");
     return await planRequire(url, {
-      rootUrl: pathToFileURL(join(this.#settings.root, "/")).href,
+      rootUrl: this.#rootUrl,
       importMap: this.importMap,
       loadsImports: this.#runtime.name === "node",
       inspect: async (url) => {

@@ -1,5 +1,6 @@
 // What the host tells a worker about a module, besides its code.
 import type { ModuleAnswer } from "../protocol.ts";
+import type { Request } from "./requests.ts";
 
 /** A module as a worker is served it. */
 export type Served =
@@ -9,6 +10,7 @@ export type Served =
     readonly isDisguised?: boolean;
     /** What an ES module can import from it, if it is CommonJS. */
     readonly names?: readonly string[];
+    readonly requests?: readonly Request[];
   };
 
 /** One ES module to evaluate. Without `code`, the runtime loads it. */

@@ -6,6 +6,7 @@ import { compile, type CompileOptions } from "../../assert/instrument/compile.ts
 import { applyImportMap, type ImportMap } from "../resolve/import_map.ts";
 import type { CompilerOptions } from "../resolve/project.ts";
 import { adapt, type Adaptation } from "./adapt.ts";
+import { type Request, requestsOf } from "./requests.ts";
 
 /** All that a file's compiled form depends on, besides its text and the import map. */
 export interface Recipe extends Adaptation {
@@ -15,6 +16,7 @@ export interface Recipe extends Adaptation {
   readonly isInModulePackage: boolean;
   /** The library that a relative specifier stands for. */
   readonly reexported: Readonly<Record<string, string>>;
+  readonly mayBeLinked: boolean;
   readonly isUtf16: boolean;
   readonly compilerOptions: CompilerOptions;
 }
@@ -25,6 +27,8 @@ export interface Translation {
   readonly format: "module" | "commonjs";
   /** The specifiers of its static imports. */
   readonly imports: readonly string[];
+  /** Present if it can be linked. */
+  readonly requests?: readonly Request[];
 }
 
 /** Compiles a file, with its source map inline so that stacks name lines as they were typed. */
@@ -51,14 +55,22 @@ export function translate(text: string, recipe: Recipe, importMap: ImportMap): T
     resolve,
   });
   const { format, imports } = compiled;
-  const { code, mappings } = adapt(compiled, recipe, resolve);
+  const { code, ...adapted } = adapt(compiled, recipe, resolve);
+  const linkable = recipe.mayBeLinked && format === "module" ? requestsOf(code) : undefined;
+  // A linked module has a URL of no meaning, so its stacks need a map even if it is unchanged.
+  const mappings = adapted.mappings ?? linkable?.identity();
   if (mappings === undefined) return { code, format, imports };
   // To quote a failed call, node:assert would read the file as UTF-8, and throw at what it found.
   const sourcesContent = recipe.isUtf16 ? [text] : undefined;
   const map = JSON.stringify({ version: 3, sources: [url], sourcesContent, names: [], mappings });
   const inline = `data:application/json;base64,${Buffer.from(map).toString("base64")}`;
   // In two pieces, or tools would take this line for a map of the present file.
-  return { code: `${code}\n//# source${"MappingURL"}=${inline}`, format, imports };
+  return {
+    code: `${code}\n//# source${"MappingURL"}=${inline}`,
+    format,
+    imports,
+    requests: linkable?.requests,
+  };
 }
 
 function jsxOptions(options: CompilerOptions): CompileOptions["jsx"] {

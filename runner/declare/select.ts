@@ -8,10 +8,13 @@ export interface Selection {
   readonly leftOutByOnly?: number;
 }
 
-/** Applies line numbers, `--match` and `.only`. Either of the first two overrides `.only`. */
+/** Applies line numbers, `--match` and `.only`. Without `--only`, the first two override it. */
 export function selectTests(
   declared: readonly Test[],
-  { match, lines, url, path }: Pick<Job, "match" | "lines" | "url" | "path">,
+  { match, lines, url, path, only: isFocused }: Pick<
+    Job,
+    "match" | "only" | "lines" | "url" | "path"
+  >,
 ): Selection {
   let tests = declared;
   if (lines) tests = tests.filter((test) => isOnLines(test.stack ?? "", [url, path], lines));
@@ -20,9 +23,10 @@ export function selectTests(
     const paths = pathMatcher(match, declared);
     tests = tests.filter(({ title, stepped }) => stepped ? paths.admits([title]) : matches(title));
   }
-  if (lines || match.length > 0) return { tests };
+  if (!isFocused && (lines || match.length > 0)) return { tests };
   const only = tests.filter((test) => test.only);
-  return only.length > 0 ? { tests: only, leftOutByOnly: tests.length - only.length } : { tests };
+  if (only.length === 0) return { tests: isFocused ? [] : tests };
+  return { tests: only, leftOutByOnly: tests.length - only.length };
 }
 
 /** A title must fit one of the plain patterns, if there are any, and none of those with a `!`. */

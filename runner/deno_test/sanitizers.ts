@@ -32,7 +32,7 @@ export function configuredSanitizers({ url, rootUrl }: Job): { ops: boolean; res
     }
     [last, folder] = [folder.href, new URL("..", folder)];
   }
-  const isSet = (name: string): boolean => process.env[`DENO_TEST_SANITIZE_${name}`] === "1";
+  const isSet = (name: string): boolean => Deno.env.get(`DENO_TEST_SANITIZE_${name}`) === "1";
   return {
     ops: isSet("OPS") || configured.sanitizeOps === true,
     resources: isSet("RESOURCES") || configured.sanitizeResources === true,

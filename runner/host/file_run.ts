@@ -116,6 +116,13 @@ export class FileRun {
     if (this.#silence > BUSY_MILLISECONDS) this.#lane.tieToHost();
     if (this.#silence <= GRACE_MILLISECONDS) return;
     const allowance = this.#activity.allowance();
+    // A busy thread cannot hear of an interrupt. Only cleanup is worth waiting for then.
+    if (this.#stoppedBy === "interrupt" && this.#activity.owed().length === 0) {
+      this.kill({
+        kind: "interrupted",
+        message: "The run was interrupted while this kept the thread busy.",
+      });
+    }
     if (this.#silence <= allowance + GRACE_MILLISECONDS) return;
     this.kill({
       kind: "timeout",

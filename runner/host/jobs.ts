@@ -3,8 +3,9 @@ import { existsSync } from "node:fs";
 import { isAbsolute, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Compiler } from "../compile/compiler.ts";
+import { AVOW } from "../compile/linker.ts";
 import { readSource } from "../compile/read_source.ts";
-import type { Job } from "../protocol.ts";
+import type { Job, ModuleAnswer } from "../protocol.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { snapshotLocation } from "../snapshot/location.ts";
 
@@ -12,6 +13,13 @@ import { snapshotLocation } from "../snapshot/location.ts";
 export interface JobMode {
   readonly trackImports?: boolean;
   readonly debug?: boolean;
+}
+
+const IMPORTS_AVOW = /["'](jsr:|npm:)?(@avow\/test|ava)[@"']/;
+
+function importsAvow(answer: ModuleAnswer | undefined, linked: Job["linked"]): boolean {
+  if (linked) return linked.at(-1)!.parts.includes(AVOW);
+  return !!answer && "code" in answer && IMPORTS_AVOW.test(answer.code);
 }
 
 /** Compiles a test file and describes its job. */
@@ -25,14 +33,18 @@ export async function prepareJob(
   const { path } = file;
   const url = pathToFileURL(path).href;
   const location = snapshotLocation({ root, file: path, snapshotDir });
+  const exist = existsSync(location.path) || existsSync(location.avaPath);
+  const { modules, linked } = await compiler.sendAhead(url, !exist);
   return {
     url,
     path,
-    modules: await compiler.sendAhead(url),
+    name: file.name,
+    modules,
+    linked,
     snapshots: {
       location,
       directoryUrl: pathToFileURL(location.directory).href,
-      exist: existsSync(location.path) || existsSync(location.avaPath),
+      exist,
       update: settings.updateSnapshots,
     },
     lines: file.lines && { wanted: file.lines, calls: await callsIn(path) },
@@ -42,6 +54,8 @@ export async function prepareJob(
     }),
     rootUrl: pathToFileURL(root.endsWith(sep) ? root : root + sep).href,
     match,
+    only: settings.only,
+    mayBeEmpty: settings.conventions === "deno" && !importsAvow(modules[url], linked),
     serial,
     failFast,
     failWithoutAssertions,

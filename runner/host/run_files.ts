@@ -66,6 +66,17 @@ function hasFailures(event: RawEvent): boolean {
   return "failure" in event || ("failures" in event && event.failures.length > 0);
 }
 
+function whyNoTests({ only, match }: Settings): { message: string; hint: string } {
+  if (only) return { message: "No test is marked .only.", hint: "Mark one, or leave out --only." };
+  if (match.length === 0) {
+    return { message: "No file declares a test.", hint: "Declare one with test()." };
+  }
+  return {
+    message: `No test has a title that matches ${match.join(" and ")}.`,
+    hint: "A pattern must fit the whole title. Put * where anything may stand.",
+  };
+}
+
 function whenAborted(signal: AbortSignal | undefined, act: () => void, until: AbortSignal): void {
   if (signal?.aborted) act();
   else signal?.addEventListener("abort", act, { signal: until });
@@ -138,9 +149,7 @@ async function execute(
     for (const event of await coverage?.finish() ?? []) emit(event);
     // Another shard may hold the tests that match.
     if (tally.selectedTests === 0 && !tally.failed && !pool.stoppedBy && !shard) {
-      const message = `No test has a title that matches ${settings.match.join(" and ")}.`;
-      const hint = "A pattern must fit the whole title. Put * where anything may stand.";
-      emit({ type: "fault", failure: { kind: "misuse", message, hint } });
+      emit({ type: "fault", failure: { kind: "misuse", ...whyNoTests(settings) } });
     }
     send(tally.end(performance.now() - startedAt, pool.stoppedBy));
   } finally {

@@ -87,7 +87,9 @@ export class Switchboard {
       file,
       lane,
     );
-    const ended = this.#prepare(file).then((job) => run.run({ ...job, isSharedWorker: true })).then(
+    const ended = this.#prepare(file).then((job) =>
+      run.run({ ...job, linked: undefined, isSharedWorker: true })
+    ).then(
       fail,
     );
     const shared: SharedWorker = { lane, run, ended, peers: new Map(), hasFailed: false };

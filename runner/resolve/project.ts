@@ -17,6 +17,8 @@ export interface CompilerOptions {
   readonly jsxFactory?: string;
   readonly jsxFragmentFactory?: string;
   readonly experimentalDecorators?: boolean;
+  readonly emitDecoratorMetadata?: boolean;
+  readonly useDefineForClassFields?: boolean;
   readonly verbatimModuleSyntax?: boolean;
 }
 
@@ -36,6 +38,8 @@ const OPTION_TYPES: Readonly<Record<keyof CompilerOptions, string>> = {
   jsxFactory: "string",
   jsxFragmentFactory: "string",
   experimentalDecorators: "boolean",
+  emitDecoratorMetadata: "boolean",
+  useDefineForClassFields: "boolean",
   verbatimModuleSyntax: "boolean",
 };
 

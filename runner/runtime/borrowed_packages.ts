@@ -1,10 +1,10 @@
 // A lane runs under the project's config, which knows nothing of avow's own dependencies. When avow
 // runs from a checkout, the few that a worker can need are borrowed from the host's package cache.
-import { createRequire } from "node:module";
 import type { Loaded } from "../worker/modules.ts";
 import { isOwnUrl, type Question, type Resolved } from "../worker/resolution.ts";
 import { commonJsLoader, pathOf, urlOf } from "./require_hooks.ts";
 import type { ModuleRules } from "./worker_side.ts";
+import { nodeModule } from "../worker/node_layer.ts";
 
 const PACKAGE = /^(?![./]|[a-z]+:)((?:@[^/]+\/)?[^/]+)(.*)$/i;
 const isCheckout = import.meta.url.startsWith("file:") && import.meta.url.endsWith(".ts");
@@ -54,12 +54,14 @@ export class BorrowedPackages {
     const manifest = `${folder}/package.json`;
     const { exports } = JSON.parse(Deno.readTextFileSync(manifest));
     const target = targetOf(exports?.[`.${subpath}`] ?? (subpath ? undefined : exports), condition);
-    return createRequire(manifest).resolve(target ? `${folder}/${target}` : folder + subpath);
+    return nodeModule().createRequire(manifest).resolve(
+      target ? `${folder}/${target}` : folder + subpath,
+    );
   }
 
   #hookRequire(): void {
-    const resolve = commonJsLoader._resolveFilename.bind(commonJsLoader);
-    commonJsLoader._resolveFilename = (request, parent, ...rest) =>
+    const resolve = commonJsLoader()._resolveFilename.bind(commonJsLoader());
+    commonJsLoader()._resolveFilename = (request, parent, ...rest) =>
       (this.#holds(parent?.filename ?? "") && this.#find(request, "require")) ||
       resolve(request, parent, ...rest);
   }

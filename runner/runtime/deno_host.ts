@@ -51,6 +51,7 @@ async function foldersOf(specifier: string): Promise<Record<string, string>> {
 /** The Deno side of {@link HostRuntime}. */
 export const denoHost: HostRuntime = {
   name: "deno",
+  linksModules: true,
 
   // Deno takes a `.js` file for an ES module unless its package says otherwise, whatever it holds.
   canLoad: (path, isInModulePackage) => isInModulePackage || !path.endsWith(".js"),

@@ -25,8 +25,8 @@ export function hookDenoModules(modules: Modules): void {
 
   // With hooks on, `require` can load neither a native addon nor an ES module that has imports.
   let hooks: { deregister(): void } | undefined = registerSyncHooks(modules, quirks);
-  const load = commonJsLoader._load;
-  commonJsLoader._load = function (...args): unknown {
+  const load = commonJsLoader()._load;
+  commonJsLoader()._load = function (...args): unknown {
     if (!hooks) return load.apply(this, args);
     hooks.deregister();
     hooks = undefined;

@@ -1,6 +1,7 @@
 // Deno applies source maps to the stacks of ES modules only. This applies those of CommonJS.
-import { SourceMap } from "node:module";
+import type { SourceMap } from "node:module";
 import { pathOf } from "./require_hooks.ts";
+import { nodeModule } from "../worker/node_layer.ts";
 
 const MAP_OPENING = "MappingURL=data:application/json;base64,";
 const PLACE = /:(\d+):(\d+)(\)?)$/;
@@ -16,7 +17,7 @@ export function mapStacksOf(url: string, code: string): void {
   if (at === -1) return;
   let map: SourceMap | undefined;
   const decoded = (): SourceMap =>
-    map ??= new SourceMap(parse(atob(code.slice(at + MAP_OPENING.length))));
+    map ??= new (nodeModule().SourceMap)(parse(atob(code.slice(at + MAP_OPENING.length))));
   maps.set(url, decoded).set(pathOf(url), decoded);
   Error.prepareStackTrace ??= (error, sites): string =>
     [headingOf(error), ...sites.map(describe)].join("\n    at ");

@@ -2,6 +2,7 @@
 import { original } from "../worker/builtins.ts";
 import { watchForTakeover } from "./process_object.ts";
 import type { StrayHandlers } from "./worker_side.ts";
+import { processIfLoaded } from "../worker/node_layer.ts";
 
 let listenersAdded = 0;
 let othersHearErrors = false;
@@ -27,7 +28,7 @@ export function catchDenoStrays(handlers: StrayHandlers): void {
     if (rejectionsAreTaken()) return;
     handlers.rejection(event.reason, event.promise);
     // Deno tells the listeners on `process` only of a rejection that no web listener has claimed.
-    if (original.process.listenerCount("unhandledRejection") === 0) event.preventDefault();
+    if (!processIfLoaded()?.listenerCount("unhandledRejection")) event.preventDefault();
     whenUserPrevents(event, () => handlers.handled(event.promise));
   });
   addEventListener("rejectionhandled", (event) => {

@@ -1,6 +1,7 @@
 // Deno, as a worker sees it.
 import { createDenoTest } from "../deno_test/declare.ts";
 import { original } from "../worker/builtins.ts";
+import type { Modules } from "../worker/modules.ts";
 import { hasBriefWork, openResources, watchEventLoop } from "./deno_event_loop.ts";
 import { hookDenoModules } from "./deno_modules.ts";
 import { catchDenoStrays, countGlobalListeners } from "./deno_strays.ts";
@@ -11,6 +12,7 @@ import {
   trapProcessExits,
 } from "./process_object.ts";
 import type { WorkerRuntime } from "./worker_side.ts";
+import { processIfLoaded, realProcess, withNodeLayer } from "../worker/node_layer.ts";
 
 type Write = Parameters<WorkerRuntime["captureOutput"]>[0];
 
@@ -33,6 +35,9 @@ function writeAll(bytes: Uint8Array): void {
 
 /** The Deno side of {@link WorkerRuntime}. */
 export const denoWorker: WorkerRuntime = {
+  pid,
+  defersNodeLayer: true,
+
   connect({ inbox, journal }) {
     const file = Deno.openSync(inbox);
     file.seekSync(0, Deno.SeekMode.End);
@@ -52,7 +57,7 @@ export const denoWorker: WorkerRuntime = {
     };
   },
 
-  hookModules: hookDenoModules,
+  hookModules: (modules: Modules) => withNodeLayer(() => hookDenoModules(modules)),
 
   catchStrays(handlers) {
     catchDenoStrays(handlers);
@@ -61,7 +66,7 @@ export const denoWorker: WorkerRuntime = {
 
   captureOutput(write) {
     captureConsole(write);
-    captureProcessStreams(write);
+    withNodeLayer(() => captureProcessStreams(write));
     for (const name of ["stdout", "stderr"] as const) {
       const decode = chunkDecoder();
       const writeSync = (bytes: Uint8Array): number => {
@@ -81,13 +86,14 @@ export const denoWorker: WorkerRuntime = {
   },
 
   trapExits(trap) {
-    trapProcessExits(trap);
+    withNodeLayer(() => trapProcessExits(trap));
     Deno.exit = (code?: number) => trap(`Deno.exit(${original.String(code ?? "")})`, code);
     globalThis.close = () => trap("close()");
   },
 
   trapChdir(trap) {
-    Deno.chdir = process.chdir = trap;
+    Deno.chdir = trap;
+    withNodeLayer(() => realProcess().chdir = trap);
   },
 
   adoptNativeTests(suite, file) {
@@ -101,7 +107,7 @@ export const denoWorker: WorkerRuntime = {
   },
 
   enter({ path, url }) {
-    process.argv[1] = path;
+    withNodeLayer(() => realProcess().argv[1] = path);
     Object.defineProperty(Deno, "mainModule", {
       value: url,
       writable: true,
@@ -120,11 +126,11 @@ export const denoWorker: WorkerRuntime = {
   },
 
   announceEnd() {
-    const { process } = original;
-    const heardAtUnload = process.listeners("exit");
-    process.emit("exit", 0);
+    const process = processIfLoaded();
+    const heardAtUnload = process?.listeners("exit") ?? [];
+    process?.emit("exit", 0);
     // Deno turns `unload` into another `exit`.
-    for (const listener of heardAtUnload) process.off("exit", listener);
+    for (const listener of heardAtUnload) process?.off("exit", listener);
     dispatch(new Event("unload"));
   },
 };

@@ -27,6 +27,8 @@ export interface LaneProcess {
 /** The runtime, as the host sees it. */
 export interface HostRuntime {
   readonly name: "deno" | "node";
+  /** Whether a worker is much quicker with a file whose imports are resolved ahead. */
+  readonly linksModules: boolean;
   startLane(request: LaneRequest): LaneProcess;
   /** Whether the runtime, left alone, loads a project's file as its author meant. */
   canLoad(path: string, isInModulePackage: boolean): boolean;

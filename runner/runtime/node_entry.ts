@@ -7,6 +7,8 @@ import { WORKER_FINISHED } from "./lane.ts";
 export * from "../worker/test_module.ts";
 export { default } from "../worker/test_module.ts";
 
+// A test that plays at being a browser may replace the global.
+const { process } = globalThis;
 const setup: LaneSetup = JSON.parse(process.argv.splice(2, 1)[0]);
 
 function ending(): () => void {

@@ -6,6 +6,7 @@ import type { HostRuntime } from "./host_side.ts";
 /** The Node side of {@link HostRuntime}. */
 export const nodeHost: HostRuntime = {
   name: "node",
+  linksModules: false,
   canLoad: (path) => /\.[cm]?js$/.test(path),
 
   startLane({ setup, settings, environment, flags, onOutput }) {

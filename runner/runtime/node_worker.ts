@@ -1,6 +1,7 @@
 // Node, as a worker sees it.
 import { owner } from "../execute/file_state.ts";
 import { original } from "../worker/builtins.ts";
+import { realProcess } from "../worker/node_layer.ts";
 import {
   captureProcessStreams,
   takeProcessExitCode,
@@ -27,6 +28,9 @@ function writeAll(bytes: Uint8Array): void {
 
 /** The Node side of {@link WorkerRuntime}. */
 export const nodeWorker: WorkerRuntime = {
+  pid: process.pid,
+  defersNodeLayer: false,
+
   connect({ inbox, journal }) {
     const file = openSync(inbox, "r");
     let position = fstatSync(file).size;
@@ -52,7 +56,7 @@ export const nodeWorker: WorkerRuntime = {
 
   async hookModules(rules) {
     process.setSourceMapsEnabled(true);
-    if (hasSyncHooks) registerSyncHooks(rules);
+    if (hasSyncHooks()) registerSyncHooks(rules);
     else (await import("./threaded_hooks.ts")).registerThreadedHooks(rules);
   },
 
@@ -89,7 +93,7 @@ export const nodeWorker: WorkerRuntime = {
   },
 
   announceEnd() {
-    original.process.emit("exit", 0);
+    realProcess().emit("exit", 0);
   },
 
   takeExitCode: takeProcessExitCode,

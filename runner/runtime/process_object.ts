@@ -1,6 +1,7 @@
 // What Deno and Node have in common through the `process` object.
 import { original } from "../worker/builtins.ts";
 import type { WorkerRuntime } from "./worker_side.ts";
+import { processIfLoaded, realProcess, withNodeLayer } from "../worker/node_layer.ts";
 
 type Write = Parameters<WorkerRuntime["captureOutput"]>[0];
 
@@ -14,8 +15,11 @@ const ours = (): void => {};
  * by removing the runner's listener and adding its own; merely adding one hides nothing.
  */
 export function watchForTakeover(event: "uncaughtException" | "unhandledRejection"): () => boolean {
-  const listeners = process.listeners.bind(process) as (event: string) => unknown[];
-  process.on(event, ours);
+  let listeners = (_event: string): unknown[] => [];
+  withNodeLayer(() => {
+    listeners = process.listeners.bind(process) as typeof listeners;
+    process.on(event, ours);
+  });
   return () => listeners(event).length > 0 && !listeners(event).includes(ours);
 }
 
@@ -26,11 +30,12 @@ export function chunkDecoder(): (chunk: Uint8Array) => string {
 }
 
 function bytesOf(text: string, encoding: "hex" | "base64"): Uint8Array {
-  return original.process.getBuiltinModule("node:buffer").Buffer.from(text, encoding);
+  return realProcess().getBuiltinModule("node:buffer").Buffer.from(text, encoding);
 }
 
 /** Captures `process.stdout` and `process.stderr`, which are costly to make, when first used. */
 export function captureProcessStreams(write: Write): void {
+  const nextTick = process.nextTick.bind(process);
   for (const name of ["stdout", "stderr"] as const) {
     const property = Object.getOwnPropertyDescriptor(process, name)!;
     const decode = chunkDecoder();
@@ -39,14 +44,14 @@ export function captureProcessStreams(write: Write): void {
       if (isEncoded) chunk = bytesOf(chunk as string, rest[0] as "hex");
       write(name, typeof chunk === "string" ? chunk : decode(chunk));
       const done = rest.at(-1);
-      if (typeof done === "function") original.nextTick(done);
+      if (typeof done === "function") nextTick(done);
       return true;
     };
     let patched = false;
     Object.defineProperty(process, name, {
       ...property,
       get(): unknown {
-        const stream = property.get!.call(original.process);
+        const stream = property.get!.call(realProcess());
         if (!patched) stream.write = captured;
         patched = true;
         return stream;
@@ -66,7 +71,7 @@ export function trapProcessExits(trap: (call: string, code?: unknown) => never):
 
 /** Returns `process.exitCode`, and unsets it. */
 export function takeProcessExitCode(): unknown {
-  const { exitCode } = original.process;
-  if (exitCode) original.process.exitCode = 0;
+  const exitCode = processIfLoaded()?.exitCode;
+  if (exitCode) realProcess().exitCode = 0;
   return exitCode;
 }

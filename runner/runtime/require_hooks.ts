@@ -1,8 +1,8 @@
 // Applies the rules to `require` by the old means, where module hooks cannot.
-import nodeModule from "node:module";
 import type { Step } from "../compile/served.ts";
 import type { Loaded, Modules } from "../worker/modules.ts";
 import { alternativesTo, isTestModule } from "../worker/resolution.ts";
+import { nodeModule, realProcess } from "../worker/node_layer.ts";
 
 interface CommonJsModule {
   readonly filename?: string;
@@ -24,29 +24,30 @@ export interface CommonJsLoader {
 }
 
 /** The CommonJS loader. */
-export const commonJsLoader = nodeModule as unknown as CommonJsLoader;
+export function commonJsLoader(): CommonJsLoader {
+  return nodeModule() as unknown as CommonJsLoader;
+}
 
-const { getBuiltinModule } = process;
 const IMPORTED = /(\b(?:from|import)\s*)(["'])(.+?)\2/g;
 
 /** The URL of an absolute path. */
 export function urlOf(path: string): string {
-  return getBuiltinModule("node:url").pathToFileURL(path).href;
+  return realProcess().getBuiltinModule("node:url").pathToFileURL(path).href;
 }
 
 /** The path of a file URL. */
 export function pathOf(url: string): string {
-  return getBuiltinModule("node:url").fileURLToPath(url);
+  return realProcess().getBuiltinModule("node:url").fileURLToPath(url);
 }
 
 /** What `require` needs on every runtime: avow by name, TypeScript's names, and to be watched. */
 export function adaptRequire(modules: Modules, testModule: { readonly test: object }): void {
-  const { _load: load, _resolveFilename: resolve } = commonJsLoader;
+  const { _load: load, _resolveFilename: resolve } = commonJsLoader();
   // `require("ava")` gives the function itself, which no ES module can stand for.
   const avow = new Proxy(testModule.test, {
     get: (test, key) => Reflect.get(key in testModule ? testModule : test, key),
   });
-  commonJsLoader._load = function (request, parent, ...rest): unknown {
+  commonJsLoader()._load = function (request, parent, ...rest): unknown {
     if (isTestModule(request)) return avow;
     const exports = load.call(this, request, parent, ...rest);
     if (modules.resolution.generation !== undefined && parent?.filename) {
@@ -57,13 +58,13 @@ export function adaptRequire(modules: Modules, testModule: { readonly test: obje
 
   function resolveAs(request: string, parent?: CommonJsModule, ...rest: unknown[]): string {
     try {
-      return resolve.call(commonJsLoader, request, parent, ...rest);
+      return resolve.call(commonJsLoader(), request, parent, ...rest);
     } catch (error) {
       const parentUrl = parent?.filename ? urlOf(parent.filename) : "";
       if (!modules.owns(parentUrl)) throw error;
       for (const alternative of alternativesTo(request, parentUrl)) {
         try {
-          return resolve.call(commonJsLoader, alternative, parent, ...rest);
+          return resolve.call(commonJsLoader(), alternative, parent, ...rest);
         } catch { /* The next ending may fit. */ }
       }
       const endings = /\.\w+$/.test(request) ? [""] : [".js", ".json", ".ts", "/index.js"];
@@ -71,7 +72,7 @@ export function adaptRequire(modules: Modules, testModule: { readonly test: obje
       throw error;
     }
   }
-  commonJsLoader._resolveFilename = (...args): string => {
+  commonJsLoader()._resolveFilename = (...args): string => {
     const path = resolveAs(...args);
     if (modules.tracksImports && /^([A-Z]:)?[\\/]/i.test(path)) modules.noteImport(urlOf(path));
     return path;
@@ -83,7 +84,10 @@ export function adaptRequire(modules: Modules, testModule: { readonly test: obje
  * global object has gained a property is never used again.
  */
 function retireIfLasting(exports: unknown, isOwned: () => boolean): void {
-  if (!getBuiltinModule("node:util").types.isModuleNamespaceObject(exports) || !isOwned()) return;
+  if (
+    !realProcess().getBuiltinModule("node:util").types.isModuleNamespaceObject(exports) ||
+    !isOwned()
+  ) return;
   Reflect.defineProperty(globalThis, Symbol.for("avow.holdsProjectModules"), { value: true });
 }
 
@@ -92,7 +96,7 @@ export function hookRequire(
   modules: Modules,
   load: (url: string) => Loaded = (url) => modules.load(url),
 ): void {
-  const compilers = commonJsLoader._extensions;
+  const compilers = commonJsLoader()._extensions;
   const linked = ({ code, links = {} }: Step): string =>
     code!.replace(IMPORTED, (whole, keyword, _, specifier) => {
       const url = isTestModule(specifier) ? modules.resolution.entryUrl : links[specifier];
@@ -123,7 +127,7 @@ export function hookRequire(
         : nativeFor(path)(module, path);
     }
     for (const step of steps) {
-      evaluate(step, step.url === url ? module : new commonJsLoader(pathOf(step.url)));
+      evaluate(step, step.url === url ? module : new (commonJsLoader())(pathOf(step.url)));
     }
   }
   for (const extension of [".js", ".cjs", ".ts", ".cts", ".tsx", ".jsx", ".mts", ".mjs"]) {

@@ -1,12 +1,15 @@
 // Module hooks that run on the worker's own thread: Deno, and Node from 22.15.
-import * as nodeModule from "node:module";
+import type { ModuleSource } from "node:module";
 import type { Loaded, Modules } from "../worker/modules.ts";
 import { bareUrl, type Question, type Resolved, resolveWith } from "../worker/resolution.ts";
 import { commonJsLoader, hookRequire, pathOf } from "./require_hooks.ts";
 import type { ModuleRules } from "./worker_side.ts";
+import { nodeModule } from "../worker/node_layer.ts";
 
 /** Whether this runtime has `module.registerHooks`. */
-export const hasSyncHooks: boolean = "registerHooks" in nodeModule;
+export function hasSyncHooks(): boolean {
+  return "registerHooks" in nodeModule();
+}
 
 /** Makes up for what a runtime gets wrong once hooks are registered. */
 export interface Quirks {
@@ -25,8 +28,8 @@ export function registerSyncHooks(rules: ModuleRules, quirks?: Quirks): { deregi
   const isRequire = ({ conditions }: { conditions: Iterable<string> }): boolean =>
     [...conditions].includes("require");
   // A loader that the project names, such as tsx, would compile required files past these hooks.
-  if (!quirks && ".ts" in commonJsLoader._extensions) hookRequire(modules);
-  return nodeModule.registerHooks({
+  if (!quirks && ".ts" in commonJsLoader()._extensions) hookRequire(modules);
+  return nodeModule().registerHooks({
     resolve(specifier, context, next) {
       const steps = resolveWith(rules.resolution, specifier, context.parentURL, isRequire(context));
       let step = steps.next();
@@ -90,7 +93,7 @@ function weakensRequire(): boolean {
 }
 
 /** Hands a module to the real loader. Its own text follows, for Node to find its exports in. */
-function rerouted(url: string, source: nodeModule.ModuleSource): string {
+function rerouted(url: string, source: ModuleSource): string {
   const text = typeof source === "string" ? source : new TextDecoder().decode(source);
   const path = stringify(pathOf(url));
   const load = `(loader) => (delete loader._cache[${path}], loader._load(${path}))`;

@@ -34,6 +34,9 @@ export interface ModuleRules {
 
 /** The runtime, as a worker sees it. */
 export interface WorkerRuntime {
+  readonly pid: number;
+  /** Whether the runtime builds `process` only when it is first used. */
+  readonly defersNodeLayer: boolean;
   /** Opens the line to the host. Orders that were sent before now are skipped. */
   connect(setup: LaneSetup): Wire;
   hookModules(rules: ModuleRules): void | Promise<void>;

@@ -7,8 +7,6 @@ export const original = {
   Error,
   Promise,
   String,
-  process,
-  nextTick: process.nextTick.bind(process),
   parse: JSON.parse,
   stringify: JSON.stringify,
   apply: Reflect.apply,

@@ -1,6 +1,5 @@
 // Puts the runner between the user's code and the runtime: whatever that code throws, prints or
 // tries to end is charged to the task that started it.
-import { syncBuiltinESMExports } from "node:module";
 import { installRecorder, RECORDER_NAME, sharedRecorder } from "../../assert/recorder.ts";
 import { describeHere, describeThrown, rememberRecording } from "../execute/failures.ts";
 import { type FileState, owner, runningFile } from "../execute/file_state.ts";
@@ -10,6 +9,7 @@ import type { WorkerRuntime } from "../runtime/worker_side.ts";
 import type { Isolation } from "../settings.ts";
 import { original } from "./builtins.ts";
 import { timerOwnerOf, watchTimers } from "./timers.ts";
+import { nodeModule, withNodeLayer } from "./node_layer.ts";
 
 /** Installs the guards once for a worker's life. */
 export function installGuards(runtime: WorkerRuntime, isolate: Isolation): void {
@@ -60,7 +60,7 @@ export function installGuards(runtime: WorkerRuntime, isolate: Isolation): void 
       );
     });
   }
-  syncBuiltinESMExports();
+  withNodeLayer(() => nodeModule().syncBuiltinESMExports());
 }
 
 /** A test that only calls `assert(…)`, or another library, has still made an assertion. */

@@ -4,17 +4,25 @@ import { LINGER_MILLISECONDS } from "../protocol.ts";
 import type { WorkerRuntime } from "../runtime/worker_side.ts";
 import { nextTurn, original, pause } from "./builtins.ts";
 import { liveTimers } from "./timers.ts";
+import { processIfLoaded } from "./node_layer.ts";
 
-const activeResources = process.getActiveResourcesInfo.bind(process);
 const ENDS_BY_ITSELF = /Req|Immediate|ProcessWrap/;
 
 function countOf(kind: string, resources: readonly string[]): number {
   return resources.filter((resource) => resource === kind).length;
 }
 
+/** Without the Node layer, watched timers are all that there is for it to list. */
+function resourceLister(): () => string[] {
+  const process = processIfLoaded();
+  if (process) return process.getActiveResourcesInfo.bind(process);
+  return () => liveTimers().filter(({ handle }) => handle.hasRef()).map(() => "Timeout");
+}
+
 /** Knows what was open before a file started, and so what the file has left open. */
 export class Leftovers {
-  readonly #before: readonly string[] = activeResources();
+  readonly #activeResources: () => string[] = resourceLister();
+  readonly #before: readonly string[] = this.#activeResources();
   readonly #runtime: WorkerRuntime;
   readonly #handlesBefore: number | undefined;
 
@@ -51,14 +59,14 @@ export class Leftovers {
 
   /** Whether anything that the file started is still open. */
   get exist(): boolean {
-    const resources = activeResources();
+    const resources = this.#activeResources();
     return liveTimers().length > 0 ||
       resources.some((kind) => countOf(kind, resources) > countOf(kind, this.#before)) ||
       this.#runtime.countHandles?.() !== this.#handlesBefore;
   }
 
   #endsBefore(deadline: number): boolean {
-    const resources = activeResources();
+    const resources = this.#activeResources();
     const timers = liveTimers().filter(({ handle }) => handle.hasRef());
     const added = (kind: string): number => countOf(kind, resources) - countOf(kind, this.#before);
     return timers.some(({ due }) => due < deadline) ||

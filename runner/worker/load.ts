@@ -5,8 +5,10 @@ import { settleReported } from "../execute/task.ts";
 import type { Job, RawFailure } from "../protocol.ts";
 import { original } from "./builtins.ts";
 import { prepareCustomize } from "./light_assert.ts";
+import { failedToLink, importLinked } from "./linked.ts";
 import type { Modules } from "./modules.ts";
 import { FROM_ROOT } from "./resolution.ts";
+import { realProcess } from "./node_layer.ts";
 
 /** Says whether the file loaded to its end. If it did not, the host has been told why. */
 export async function loadTestFile(file: FileState, modules: Modules): Promise<boolean> {
@@ -21,7 +23,7 @@ export async function loadTestFile(file: FileState, modules: Modules): Promise<b
     file.abortLoading = abort;
     (async (): Promise<void> => {
       try {
-        await importAll(file.job);
+        await importAll(file.job, modules);
         for (const prerequisite of file.prerequisites) await prerequisite;
         await file.snapshots.open();
         resolve(true);
@@ -34,8 +36,19 @@ export async function loadTestFile(file: FileState, modules: Modules): Promise<b
   return loaded;
 }
 
-async function importAll({ preloads, url, modules }: Job): Promise<void> {
-  const compiled = modules[url];
+async function importAll(job: Job, modules: Modules): Promise<void> {
+  const { preloads, url, linked } = job;
+  if (linked) {
+    for (const module of linked) modules.noteImport(module.url);
+    try {
+      return await importLinked(linked, modules.resolution.entryUrl);
+    } catch (error) {
+      // Loaded in the usual way, the file fails with real names in the message.
+      if (!failedToLink(error)) throw error;
+      realProcess();
+    }
+  }
+  const compiled = job.modules[url];
   if (compiled && "code" in compiled && compiled.code.includes("customize")) {
     await prepareCustomize();
   }

@@ -6,6 +6,7 @@ import type { ModuleRules } from "../runtime/worker_side.ts";
 import type { Link } from "./link.ts";
 import { alternativesTo, bareUrl, isProjectUrl, type Resolution } from "./resolution.ts";
 import * as testModule from "./test_module.ts";
+import { withNodeLayer } from "./node_layer.ts";
 
 /** A module's source, or nothing if the runtime should load it. */
 export type Loaded =
@@ -41,7 +42,7 @@ export class Modules implements ModuleRules {
     this.#link = link;
     this.ask = link.ask;
     this.#reused = isolate === "modules";
-    adaptRequire(this, testModule);
+    withNodeLayer(() => adaptRequire(this, testModule));
   }
 
   /** Whether the host wants to hear of every file that is imported. */

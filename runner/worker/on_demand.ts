@@ -1,7 +1,7 @@
 // The parts that a passing run does not need. They are wanted in the middle of synchronous code,
 // so they are loaded with `require`. That cannot reach a copy of avow that is served from a
 // registry, which therefore loads them before its first test.
-import { createRequire } from "node:module";
+import { nodeModule } from "./node_layer.ts";
 
 const isLocal = import.meta.url.startsWith("file:");
 const extension = import.meta.url.slice(import.meta.url.lastIndexOf("."));
@@ -11,7 +11,10 @@ let require: ((path: string) => unknown) | undefined;
 function onDemand<Module>(path: string, load: () => Promise<Module>): () => Module {
   let loaded: Module | undefined;
   if (!isLocal) loadAhead.push(async () => void (loaded = await load()));
-  return () => loaded ??= (require ??= createRequire(import.meta.url))(path + extension) as Module;
+  return () =>
+    loaded ??= (require ??= nodeModule().createRequire(import.meta.url))(
+      path + extension,
+    ) as Module;
 }
 
 /** Loads whatever could not be loaded on demand. */

@@ -1,7 +1,7 @@
 // For --isolate=modules: puts back what a file changed in the worker that the next file will use.
-import { createRequire } from "node:module";
 import { original } from "./builtins.ts";
 import { isProjectUrl } from "./resolution.ts";
+import { nodeModule } from "./node_layer.ts";
 
 const { getOwnPropertyDescriptor, defineProperty, deleteProperty, ownKeys, isExtensible } = Reflect;
 const { is } = Object;
@@ -15,7 +15,7 @@ const FILES_BETWEEN_HEAP_CHECKS = 8;
 /** Notes the worker's state. The result restores it, and says whether that fully worked. */
 export function rememberWorker(): (rootUrl: string) => boolean {
   const { pathToFileURL } = process.getBuiltinModule("node:url");
-  const { cache } = createRequire(process.execPath);
+  const { cache } = nodeModule().createRequire(process.execPath);
   const objects: object[] = [globalThis, process, console, JSON, Math, Reflect, ...CLASSES];
   const { Deno } = globalThis as { Deno?: { stdout: object; stderr: object } };
   if (Deno) objects.push(Deno, Deno.stdout, Deno.stderr);

@@ -3,16 +3,18 @@ import { describeThrown } from "../execute/failures.ts";
 import { FileState, runningFile } from "../execute/file_state.ts";
 import type { LaneSetup } from "../protocol.ts";
 import type { WorkerRuntime } from "../runtime/worker_side.ts";
-import { original } from "./builtins.ts";
 import { installGuards } from "./guards.ts";
 import { Link } from "./link.ts";
 import { Modules } from "./modules.ts";
 import { prepareOnDemand } from "./on_demand.ts";
 import { rememberWorker } from "./reuse.ts";
 import { runJob } from "./run_job.ts";
+import { deferNodeLayer, realProcess } from "./node_layer.ts";
 
 /** Resolves when the worker is used up. The caller must then end it at once. */
 export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<void> {
+  if (runtime.defersNodeLayer && setup.isolate === "worker") deferNodeLayer();
+  else realProcess();
   const link = new Link(setup.marker, runtime.connect(setup));
   await prepareOnDemand();
   const modules = new Modules(link, setup);
@@ -20,9 +22,10 @@ export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<v
   installGuards(runtime, setup.isolate);
   const restore = setup.isolate === "modules" ? rememberWorker() : undefined;
 
-  link.send({ type: "ready", pid: process.pid });
+  link.send({ type: "ready", pid: runtime.pid });
   for (let fit = true; fit;) {
     const { job } = link.waitFor("job");
+    if (!job.linked) realProcess();
     modules.use(job);
     const file = runningFile.current = new FileState(job, link);
     let tidy = false;
@@ -38,6 +41,4 @@ export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<v
     fit = tidy && restore !== undefined && restore(job.rootUrl);
     link.send({ type: "done", fit, cutShort });
   }
-  // Ending the worker needs it, and a test that plays at being a browser may have replaced it.
-  globalThis.process = original.process;
 }

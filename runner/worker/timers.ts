@@ -3,6 +3,7 @@
 import { owner } from "../execute/file_state.ts";
 import type { Task } from "../execute/task.ts";
 import { original, type Timer } from "./builtins.ts";
+import { realProcess, withNodeLayer } from "./node_layer.ts";
 
 type Schedule = (callback: unknown, ...rest: unknown[]) => Timer;
 
@@ -81,11 +82,16 @@ function watching(schedule: Schedule, name: string): Schedule {
 /** Replaces `queueMicrotask` and the timer functions, global and of `node:timers`, by watched ones. */
 export function watchTimers(): void {
   const globals = globalThis as unknown as Record<string, Schedule>;
-  const timers = process.getBuiltinModule("node:timers") as unknown as Record<string, Schedule>;
   for (const name of ["setTimeout", "setInterval", "setImmediate"]) {
-    const areSame = timers[name] === globals[name];
-    globals[name] = watching(globals[name], name);
-    timers[name] = areSame ? globals[name] : watching(timers[name], name);
+    const plain = globals[name];
+    const watched = globals[name] = watching(plain, name);
+    withNodeLayer(() => {
+      const timers = realProcess().getBuiltinModule("node:timers") as unknown as Record<
+        string,
+        Schedule
+      >;
+      timers[name] = timers[name] === plain ? watched : watching(timers[name], name);
+    });
   }
   globalThis.queueMicrotask = function queueMicrotask(callback: () => void): void {
     if (typeof callback !== "function") return original.queueMicrotask(callback);
