@@ -1,5 +1,5 @@
 // The worker's bundles, as a published package has them.
-import { buildWorker } from "../runner/bundle/build.ts";
+import { buildBundle } from "../runner/bundle/build.ts";
 import { BUNDLE_SUFFIX } from "../runner/worker/resolution.ts";
 import type { Files } from "./sources.ts";
 
@@ -21,7 +21,7 @@ export async function buildBundles(root: string, registry: "npm" | "jsr"): Promi
   let fetchedAhead: readonly string[] = [];
   for (const [runtime, name] of Object.entries(BUNDLE_NAMES)) {
     const mayBeRemote = registry === "jsr" && runtime === "deno";
-    const { code, deferred } = await buildWorker({
+    const { code, deferred } = await buildBundle({
       packageFolder: root,
       entry: `runner/runtime/${runtime}_entry.ts`,
       packageUrl: 'new URL("../../", import.meta.url).href',

@@ -12,6 +12,10 @@ if (complaint) {
   process.exit(1);
 }
 
-const { main } = await import("./commands/main.ts");
+const args = process.argv.slice(2);
+const { hostEntry } = await import("./bundle/host_entry.ts");
+const { main }: { main(args: string[]): Promise<number> } = await import(
+  await hostEntry(!args.includes("--no-cache"))
+);
 // Exiting is explicit, because a config file may have left a handle open.
-process.exit(await main(process.argv.slice(2)));
+process.exit(await main(args));

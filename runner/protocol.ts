@@ -11,7 +11,7 @@ export interface LaneSetup {
   readonly inbox: string;
   /**
    * Where a worker keeps reports that it has yet to send. Each line is how many batches it had sent
-   * by then, a space, and some reports. A new worker empties it.
+   * by then, a space, and some reports. A new worker first writes {@link JOURNAL_START}.
    */
   readonly journal: string;
   readonly isolate: Isolation;
@@ -154,6 +154,9 @@ export type Report =
   | { readonly type: "done"; readonly fit: boolean; readonly cutShort: boolean }
   /** From the lane's own thread: its worker ended without finishing. */
   | { readonly type: "crashed"; readonly message: string };
+
+/** Parts one worker's journal from the last. Emptying the file would cost a write to the disk. */
+export const JOURNAL_START = "\f\n";
 
 /** The character after the marker: whether a frame ends a batch of reports or more of it follows. */
 export const FRAME_ENDS = "=";

@@ -1,5 +1,5 @@
-// Joins the modules that every worker loads into one. Loaded one by one they cost a worker about a
-// third of its time. Modules that are loaded on first need stay where they are.
+// Joins the modules that every run, or every worker, loads into one. Loaded one by one they cost
+// about a third of the time. Modules that are loaded on first need stay where they are.
 import { readFileSync } from "node:fs";
 import { dirname, extname, join, relative, sep } from "node:path";
 import { build, type Plugin, stop } from "esbuild";
@@ -18,8 +18,8 @@ function withCheapBuiltins(source: string): string {
     );
 }
 
-/** Bundles the worker. */
-export async function buildWorker(request: BundleRequest): Promise<Bundle> {
+/** Bundles a module with what it imports statically. */
+export async function buildBundle(request: BundleRequest): Promise<Bundle> {
   const inputs: string[] = [];
   const deferred = new Set<string>();
   const nameOf = (path: string): string =>
@@ -35,6 +35,8 @@ export async function buildWorker(request: BundleRequest): Promise<Bundle> {
         const isInlined = request.inline?.includes(nameOf(path));
         const contents = withCheapBuiltins(readFileSync(path, "utf8"))
           .replaceAll("import.meta.url", () => urlOf(path))
+          // Deno would resolve a literal specifier at start-up.
+          .replace(/\bimport\(("[\w@][\w/-]*")\)/g, "import(String($1))")
           .replace(/(?<!typeof )\bimport\("(\.[^"]+)"\)/g, (call, to) => {
             if (isInlined) return call;
             const target = join(dirname(path), to);
@@ -54,6 +56,7 @@ export async function buildWorker(request: BundleRequest): Promise<Bundle> {
       platform: "node",
       // On one long line, node:assert of Node 20 takes minutes to quote its caller.
       minify: false,
+      packages: "external",
       tsconfigRaw: "{}",
       banner: { js: `const ${PACKAGE} = ${request.packageUrl}, ${EXTENSION} = ${extension};` },
       plugins: [keepPlaces],

@@ -4,7 +4,7 @@
 export interface BundleRequest {
   /** The folder that holds avow's mod.ts, or its JavaScript copy. */
   readonly packageFolder: string;
-  /** The worker's entry, from that folder. */
+  /** The entry, from that folder. */
   readonly entry: string;
   /** An expression that gives that folder's URL, with a slash, where the bundle runs. */
   readonly packageUrl: string;
@@ -14,7 +14,7 @@ export interface BundleRequest {
   readonly inline?: readonly string[];
 }
 
-/** A bundle of the worker. */
+/** A bundle. */
 export interface Bundle {
   readonly code: string;
   /** The paths of the files that it was made from. */
@@ -24,4 +24,4 @@ export interface Bundle {
 }
 
 /** The bundler. */
-export type BuildWorker = (request: BundleRequest) => Promise<Bundle>;
+export type BuildBundle = (request: BundleRequest) => Promise<Bundle>;

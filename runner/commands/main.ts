@@ -2,7 +2,6 @@
 import { rmSync } from "node:fs";
 import { type Invocation, parseArguments } from "../config/arguments.ts";
 import { type HostRuntime, hostRuntime } from "../runtime/host_side.ts";
-import { UsageError } from "../usage_error.ts";
 import { VERSION } from "../version.ts";
 import { runCommand } from "./run.ts";
 import { reportOptions, standardStreams } from "./standard_streams.ts";
@@ -14,8 +13,9 @@ export async function main(args: readonly string[]): Promise<number> {
     runtime.checkPermissions();
     return await carryOut(parseArguments(args), runtime);
   } catch (error) {
-    const text = error instanceof UsageError
-      ? error.message
+    // By name, because a module outside the bundle has a class of its own.
+    const text = (error as Error)?.name === "UsageError"
+      ? (error as Error).message
       : (error as Error)?.stack ?? String(error);
     // deno-lint-ignore no-control-regex
     standardStreams().writeError(`avow: ${text.replace(/[\0-\x08\v-\x1f\x7f-\x9f]/g, "\ufffd")}\n`);
@@ -56,7 +56,7 @@ async function carryOut(invocation: Invocation, runtime: HostRuntime): Promise<n
       const { findRoot } = await import("../config/manifests.ts");
       const folder = (await import("../compile/cache.ts")).cacheFolder(findRoot(process.cwd()));
       rmSync(folder, { recursive: true, force: true });
-      rmSync((await import("../bundle/worker_entry.ts")).bundleFolder(), {
+      rmSync((await import("../bundle/cached_bundle.ts")).bundleFolder(), {
         recursive: true,
         force: true,
       });

@@ -1,7 +1,7 @@
 // The host's handle on one lane: a process that runs test files one after another. Because a lane
 // is a process, a busy loop or a crash in it can be ended without harm to any other file.
 import { closeSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import type { Job, LaneSetup, Order, Report } from "../protocol.ts";
+import { type Job, JOURNAL_START, type LaneSetup, type Order, type Report } from "../protocol.ts";
 import type { HostRuntime, LaneProcess, LaneRequest } from "../runtime/host_side.ts";
 import { FrameReader } from "./frame_reader.ts";
 
@@ -161,7 +161,7 @@ export class Lane {
   #hearJournal(path: string): void {
     const unsent = `${this.#frames.batches} `;
     try {
-      for (const line of readFileSync(path, "utf8").split("\n")) {
+      for (const line of readFileSync(path, "utf8").split(JOURNAL_START).at(-1)!.split("\n")) {
         if (!line.startsWith(unsent)) continue;
         for (const report of JSON.parse(line.slice(unsent.length))) this.#hear(report);
       }

@@ -42,7 +42,7 @@ export const denoWorker: WorkerRuntime = {
     const file = Deno.openSync(inbox);
     file.seekSync(0, Deno.SeekMode.End);
     const read = file.readSync.bind(file);
-    const log = Deno.openSync(journal, { write: true, truncate: true });
+    const log = Deno.openSync(journal, { append: true });
     return {
       write: writeAll,
       journal: log.writeSync.bind(log),

@@ -39,7 +39,7 @@ export const nodeWorker: WorkerRuntime = {
       position += size;
       return size;
     };
-    const log = openSync(journal, "w");
+    const log = openSync(journal, "a");
     return {
       write: writeAll,
       journal: (bytes) => void writeSync(log, bytes),

@@ -1,7 +1,14 @@
 // The worker's end of its line to the host. Reports go out at once on standard output, so that
 // they arrive even if the thread then never yields. Orders are read from a file, which unlike a
 // pipe can be read without blocking and cannot be drained by a test or its child processes.
-import { type Answers, FRAME_CONTINUES, FRAME_ENDS, type Order, type Report } from "../protocol.ts";
+import {
+  type Answers,
+  FRAME_CONTINUES,
+  FRAME_ENDS,
+  JOURNAL_START,
+  type Order,
+  type Report,
+} from "../protocol.ts";
 import { original } from "./builtins.ts";
 
 /** The two byte streams that a link runs over. */
@@ -54,6 +61,7 @@ export class Link {
   constructor(marker: string, wire: Wire) {
     this.#marker = marker;
     this.#wire = wire;
+    wire.journal(encode(JOURNAL_START));
   }
 
   /** Sends a report along with the next one, or when the current microtasks have run. */

@@ -41,7 +41,7 @@ async function importAll(job: Job, modules: Modules): Promise<void> {
   if (linked) {
     for (const module of linked) modules.noteImport(module.url);
     try {
-      return await importLinked(linked, modules.resolution.entryUrl);
+      return await importLinked(linked);
     } catch (error) {
       // Loaded in the usual way, the file fails with real names in the message.
       if (!failedToLink(error)) throw error;
