@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { startEarly } from "./runtime/early_start.ts";
 import { runtimeComplaint } from "./runtime/requirements.ts";
 
 const complaint = await runtimeComplaint();
@@ -12,6 +13,7 @@ if (complaint) {
   process.exit(1);
 }
 
+await startEarly();
 const args = process.argv.slice(2);
 const { hostEntry } = await import("./bundle/host_entry.ts");
 const { main }: { main(args: string[]): Promise<number> } = await import(

@@ -34,8 +34,16 @@ export function runWithContext(
   const verify = (): RawFailure | undefined => score.verify(needsAssertion);
   const task = new Task(scope, { label, isCleanup, absorb, cb, verify });
   const score: Score = new Score(task, sink);
-  const t = createContext(score, setting, cb);
+  const t = ignoresArguments(body) ? undefined : createContext(score, setting, cb);
   return { score, passed: task.run(() => original.apply(body, undefined, [t, ...args])) };
+}
+
+const { toString: sourceOf } = Function.prototype;
+
+/** An arrow function without parameters cannot see `t`, which takes longer to build than many a test. */
+function ignoresArguments(body: Runnable["body"]): boolean {
+  const source: string = body.length === 0 ? original.apply(sourceOf, body, []) : "";
+  return source[0] === "(" && source[1] === ")";
 }
 
 function nothing(): void {}

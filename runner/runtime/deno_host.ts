@@ -3,27 +3,9 @@ import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
 import { DEPENDENCIES } from "../version.ts";
 import { hostFlags } from "./deno_flags.ts";
+import { laneArguments, launch, nameOf } from "./deno_launch.ts";
 import { permissionComplaint, withPermissions } from "./deno_permissions.ts";
-import type { HostRuntime, LaneRequest } from "./host_side.ts";
-
-function laneArguments({ settings, flags }: LaneRequest): string[] {
-  // A project that was written for Node leaves unsaid what Deno wants to have spelled out.
-  const lenient = settings.conventions === "deno" ? [] : ["--sloppy-imports"];
-  const chosen = withPermissions(settings.denoArguments).flags;
-  // Deno refuses some flags when they come twice.
-  const isOpen = (flag: string): boolean => !chosen.some((given) => nameOf(given) === nameOf(flag));
-  // CommonJS that comes from the code cache has no counters for its blocks.
-  const counted = settings.coverage ? ["--no-code-cache"] : [];
-  const defaults = ["--quiet", "--no-prompt", ...lenient, ...counted, ...hostFlags().passedOn]
-    .filter(isOpen);
-  // With its program on standard input, Deno takes the config of the working directory, so the
-  // project's import map, workspace and node_modules are in force and avow's own are not.
-  return ["run", ...defaults, ...chosen, ...flags, "-", ...settings.argv];
-}
-
-function nameOf(flag: string): string {
-  return flag.split("=")[0];
-}
+import type { HostRuntime } from "./host_side.ts";
 
 function notices({ nodeArguments, denoArguments }: Settings): string[] {
   const messages = withPermissions(denoArguments).notices;
@@ -57,19 +39,8 @@ export const denoHost: HostRuntime = {
   canLoad: (path, isInModulePackage) => isInModulePackage || !path.endsWith(".js"),
 
   startLane(request) {
-    const child = new Deno.Command(Deno.execPath(), {
-      args: laneArguments(request),
-      cwd: request.settings.root,
-      env: request.environment,
-      stdin: "piped",
-      stdout: "piped",
-      stderr: "piped",
-    }).spawn();
-    const lane = JSON.stringify(import.meta.url.replace(/host(\.[jt]s)$/, "lane$1"));
-    const program = `import { runLane } from ${lane}; runLane(${JSON.stringify(request.setup)});`;
-    const input = child.stdin.getWriter();
-    // A process that is gone before it has read this is reported through `exited`.
-    input.write(new TextEncoder().encode(program)).then(() => input.close()).catch(() => {});
+    const { settings, flags, environment: env, setup } = request;
+    const child = launch({ args: laneArguments(settings, flags), cwd: settings.root, env }, setup);
     const readers = { stdout: child.stdout.getReader(), stderr: child.stderr.getReader() };
     const drain = async (stream: keyof typeof readers): Promise<void> => {
       for (let chunk; (chunk = (await readers[stream].read()).value);) {

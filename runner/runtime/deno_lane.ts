@@ -2,8 +2,26 @@
 import type { LaneSetup } from "../protocol.ts";
 import { keepStartingWorkers } from "./lane.ts";
 
+const PATIENCE_MILLISECONDS = 30_000;
+
+/** A lane that was started early waits for its setup to appear in a file. */
+function awaitSetup(path: string): LaneSetup {
+  const neverChanged = new Int32Array(new SharedArrayBuffer(4));
+  try {
+    while (performance.now() < PATIENCE_MILLISECONDS) {
+      const text = Deno.readTextFileSync(path);
+      if (text.endsWith("\n")) return JSON.parse(text);
+      Atomics.wait(neverChanged, 0, 0, 1);
+    }
+    throw new Error("The lane was never told what to do.");
+  } finally {
+    Deno.removeSync(path);
+  }
+}
+
 /** Runs files until the host ends the process. */
-export async function runLane(setup: LaneSetup): Promise<void> {
+export async function runLane(given: LaneSetup | string): Promise<void> {
+  const setup = typeof given === "string" ? awaitSetup(given) : given;
   // Ctrl-C reaches every process on the terminal, but it is the host that winds the run down.
   Deno.addSignalListener("SIGINT", () => {});
   if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => {});

@@ -73,10 +73,14 @@ function isRuntimes(key: string | symbol): boolean {
 
 function rememberEnvironment(): () => boolean {
   const { env } = process;
+  // On Deno, `process.env` reads its variables one at a time.
+  const { Deno } = globalThis as { Deno?: { env: { toObject(): object } } };
+  const read = Deno?.env.toObject.bind(Deno.env) ?? ((): object => ({ ...env }));
   const then = { ...env };
-  const text = original.stringify(then);
+  const text = (): string => original.stringify(Object.entries(read()).sort());
+  const textThen = text();
   return () => {
-    if (original.stringify({ ...env }) === text) return true;
+    if (text() === textThen) return true;
     for (const name of Object.keys(env)) if (!(name in then)) delete env[name];
     Object.assign(env, then);
     return true;
