@@ -8,7 +8,7 @@ import { stampOf } from "./cache.ts";
 import type { Translation } from "./translate.ts";
 
 // Past this, Deno's own cache of compiled code makes up for what the hooks cost.
-const MOST_CHARACTERS = 250_000;
+const MOST_CHARACTERS = 60_000;
 
 /** Stands for avow among the parts of a linked module. */
 export const AVOW = -1;

@@ -120,11 +120,12 @@ export class Project {
 
   /** Writes one test file that has `test`, `assert`, `mark` and `sleep` on its first line. */
   suite(body: string, name = "a.test.ts"): this {
-    const prelude =
-      'import test, { assert } from "@avow/test"; import { appendFileSync } from "node:fs"; ' +
-      `const mark = (text) => appendFileSync(${
-        JSON.stringify(join(this.outside, "marks"))
-      }, text + "\\n"); ` +
+    const marks = JSON.stringify(join(this.outside, "marks"));
+    // On Deno a file that imports no `node:` module is linked ahead, and that way needs testing too.
+    const mark = this.runtime === "deno"
+      ? `const mark = ((utf8) => (text) => Deno.writeFileSync(${marks}, utf8.encode(text + "\\n"), { append: true }))(new TextEncoder());`
+      : `import { appendFileSync } from "node:fs"; const mark = (text) => appendFileSync(${marks}, text + "\\n");`;
+    const prelude = `import test, { assert } from "@avow/test"; ${mark} ` +
       "const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));";
     return this.write({ [name]: prelude + body });
   }

@@ -1,0 +1,98 @@
+// On Deno, a file whose imports the host can resolve is loaded without module hooks. Nothing but its
+// speed may tell it from any other.
+import assert from "node:assert/strict";
+import { e2e } from "../harness.ts";
+
+// Only a linked file has no Node layer, which the first use of `process` would load.
+const IS_LINKED =
+  `Object.getOwnPropertyDescriptor(globalThis, "pro" + "cess").get?.name === "realProcess"`;
+
+const SOURCES = {
+  "package.json": null,
+  "deno.json": '{ "imports": { "@/": "./src/" } }',
+  "src/count.js":
+    "export let count = 0;\nexport function bump() {\n  count++;\n}\nexport function fail() {\n      throw new Error('js');\n}\n",
+  "src/left.ts": `import { bump } from "./count.js";\nbump();\nexport * from "./count.js";`,
+  "src/right.ts":
+    `import { bump } from "@/count.js";\ninterface Gone {\n}\nawait 0;\nbump();\nexport const fail = (): Gone => { throw new Error("ts"); };`,
+};
+
+const TESTS = `
+import { count, bump, fail } from "@/left.ts";
+import * as right from "./src/right.ts";
+mark(${IS_LINKED});
+test.serial("one live copy", () => { assert(count === 2); bump(); assert(count === 3); });
+test("js", () => fail());
+test("ts", () => right.fail());
+test("drawn", () => assert(count === 0));`;
+
+e2e("a linked file gives the very report of one that is not", async (project) => {
+  project.write(SOURCES).suite(TESTS);
+  const summary = async (...args) => {
+    const { events, code } = await project.run(args);
+    const ends = events.filter(({ type }) => type === "test-end" || type === "fault");
+    return { code, ends: ends.map((event) => ({ ...event, duration: 0 })) };
+  };
+  const linked = await summary();
+  assert.deepEqual(linked, await summary("--deno-arguments=--no-prompt"));
+  assert.deepEqual(project.marks(), ["true", "false"]);
+  assert.deepEqual(linked.ends.map(({ failures }) => failures[0]?.frames[0]), [
+    undefined,
+    { file: "src/count.js", line: 6, column: 13, name: "fail" },
+    { file: "src/right.ts", line: 6, column: 41, name: "Module.fail" },
+    { file: "a.test.ts", line: 8, column: 21 },
+  ]);
+}, ["deno"]);
+
+e2e("what needs a module's real URL is not linked", async (project) => {
+  const needs = {
+    meta: `export default import.meta.url.endsWith("/meta.ts");`,
+    dynamic: `export default (await import("./yes.ts")).default;`,
+    evaluated: `export default (await eval('imp' + 'ort("./yes.ts")')).default;`,
+    cycle: `import "./cycle.ts";\nexport default true;`,
+    json: `import yes from "./yes.json" with { type: "json" };\nexport default yes;`,
+  };
+  project.write({ "yes.ts": "export default true;", "yes.json": "true" });
+  for (const [name, source] of Object.entries(needs)) {
+    project.write({ [`${name}.ts`]: source });
+    project.suite(
+      `import ok from "./${name}.ts"; test("${name}", () => assert(ok && !(${IS_LINKED})));`,
+      `${name}.test.ts`,
+    );
+  }
+  const { outcomes, code } = await project.run();
+  assert.deepEqual([Object.keys(outcomes).sort(), code], [Object.keys(needs).sort(), 0]);
+}, ["deno"]);
+
+e2e("a linked file that reaches process after all finds it guarded", async (project) => {
+  project.suite(`mark(${IS_LINKED});
+    const late = () => globalThis["pro" + "cess"];
+    test.serial("writes", (t) => { late().stdout.write("heard\\n"); t.pass(); });
+    test.serial("exits", (t) => { t.pass(); late().exit(0); });
+    test.after.always(() => mark("cleanup"));`);
+  project.write({ "lib.ts": "export const here = 1;" });
+  project.suite(`\nimport { gone } from "./lib.ts"; test("b", () => assert(gone));`, "b.test.ts");
+  const result = await project.run();
+  assert.deepEqual(result.outcomes, { writes: "passed", exits: "failed" });
+  assert.deepEqual(result.test("writes").output, [{ stream: "stdout", text: "heard\n" }]);
+  assert.deepEqual(project.marks(), ["true", "cleanup"]);
+  assert.match(
+    result.faults[0].failure.message,
+    /'\.\/lib\.ts' does not provide an export named 'gone'/,
+  );
+}, ["deno"]);
+
+e2e("a Deno project may keep a file without tests, but not only those", async (project) => {
+  project.write({
+    "package.json": null,
+    "deno.json": "{}",
+    "types_test.ts": "const n: number = 1;",
+  });
+  assert.match((await project.run()).faults[0].failure.message, /No file declares a test/);
+  project.write({ "a_test.ts": `Deno.test("a", () => {});` });
+  const { stdout, code } = await project.run();
+  assert.match(stdout, /types_test\.ts declares no tests/);
+  assert.equal(code, 0);
+  project.suite("assert(test);", "b_test.ts");
+  assert.deepEqual((await project.run()).faults.map(({ file }) => file), ["b_test.ts"]);
+}, ["deno"]);
