@@ -28,12 +28,16 @@ export type ModuleAnswer =
   | { readonly error: { readonly message: string; readonly line: number; readonly column: number } }
   | null;
 
-/** A module whose imports the host has resolved. */
-export interface LinkedModule {
-  readonly url: string;
-  /** Its code, with a number for each specifier: the index of an earlier module, or else avow. */
-  readonly parts: readonly (string | number)[];
+/** A test file that the host has copied, with all that it imports. */
+export interface Linked {
+  /** The URL of the test file's copy. */
+  readonly entry: string;
+  /** The URLs of the originals. */
+  readonly urls: readonly string[];
 }
+
+/** The key of the global through which those copies reach `test` and `assert`. */
+export const TEST_MODULE_KEY = "avow.testModule";
 
 /** Where a call stands in a file. Lines and columns count from 1. */
 export type CallRange = readonly [line: number, column: number, endLine: number, endColumn: number];
@@ -47,7 +51,7 @@ export interface Job {
   /** Modules that the worker will probably ask for, by URL. */
   readonly modules: Readonly<Record<string, ModuleAnswer>>;
   /** The file and all that it imports, if that is known ahead. */
-  readonly linked?: readonly LinkedModule[];
+  readonly linked?: Linked;
   readonly snapshots: {
     readonly location: { directory: string; path: string; avaPath: string };
     readonly directoryUrl: string;

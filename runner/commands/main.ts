@@ -54,12 +54,13 @@ async function carryOut(invocation: Invocation, runtime: HostRuntime): Promise<n
     }
     case "reset-cache": {
       const { findRoot } = await import("../config/manifests.ts");
-      const folder = (await import("../compile/cache.ts")).cacheFolder(findRoot(process.cwd()));
-      rmSync(folder, { recursive: true, force: true });
-      rmSync((await import("../bundle/cached_bundle.ts")).bundleFolder(), {
-        recursive: true,
-        force: true,
-      });
+      const { cacheFolder, linkedFolder } = await import("../compile/cache.ts");
+      const { bundleFolder } = await import("../bundle/cached_bundle.ts");
+      const root = findRoot(process.cwd());
+      const folder = cacheFolder(root);
+      for (const path of [folder, linkedFolder(root), bundleFolder()]) {
+        rmSync(path, { recursive: true, force: true });
+      }
       return say(`Removed the cache at ${folder}\n`);
     }
   }

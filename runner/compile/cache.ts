@@ -57,6 +57,11 @@ export function cacheFolder(root: string): string {
   return existsSync(modules) ? join(modules, ".cache", "avow") : userCacheFolder(root);
 }
 
+/** The folder of a project's linked modules. Under node_modules, Deno would take them for a package's. */
+export function linkedFolder(root: string): string {
+  return join(process.env.AVOW_CACHE_DIR ? cacheFolder(root) : userCacheFolder(root), "linked");
+}
+
 /** Replaces a file in one step, so that no reader sees a part of it. */
 export function writeAtomically(path: string, text: string): void {
   const draft = `${path}.${process.pid}.${Math.random().toString(36).slice(2)}`;

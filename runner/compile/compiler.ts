@@ -11,7 +11,7 @@ import { compilerOptionsFor, type Project, readProject } from "../resolve/projec
 import type { HostRuntime } from "../runtime/host_side.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
-import { type Cache, stampOf } from "./cache.ts";
+import { type Cache, linkedFolder, stampOf } from "./cache.ts";
 import { Linker } from "./linker.ts";
 import { readSource, refuseMisread } from "./read_source.ts";
 import { reexportedLibraries } from "./reexports.ts";
@@ -65,10 +65,15 @@ export class Compiler {
     this.#project = readProject(settings.root);
     this.#commonInputs = JSON.stringify([VERSION, compilerStamp(), this.#project.importMap]);
     const { isolate, coverage, require, denoArguments } = settings;
-    const isPlain = isolate === "worker" && !coverage &&
+    const isPlain = isolate === "worker" && settings.cache && !coverage &&
       require.length + denoArguments.length === 0;
     this.#linker = runtime.linksModules && isPlain
-      ? new Linker(this.#rootUrl, this.importMap, (path) => this.#translate(path, true))
+      ? new Linker({
+        rootUrl: this.#rootUrl,
+        importMap: this.importMap,
+        folder: linkedFolder(settings.root),
+        translate: (path) => this.#translate(path, true),
+      })
       : undefined;
   }
 
@@ -91,7 +96,7 @@ export class Compiler {
     const linked = mayLink && test && "code" in test
       ? await this.#linker?.link(url, test as Translation)
       : undefined;
-    if (linked) return { modules: {}, linked };
+    if (linked) return { modules: { [url]: test }, linked };
     const modules: Record<string, ModuleAnswer> = {};
     for (const [popular, { answer, stamp }] of this.#popular) {
       if (answer === null || stamp === stampOf(fileURLToPath(popular))) modules[popular] = answer;

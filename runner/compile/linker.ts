@@ -1,87 +1,114 @@
 // Most unit tests import only avow and other modules of their project. The host can resolve all of
-// those ahead, and a worker on Deno then needs neither module hooks nor the Node layer behind them.
-import { fileURLToPath } from "node:url";
-import type { LinkedModule } from "../protocol.ts";
+// those ahead and put compiled copies in the cache, where they import each other. A worker on Deno
+// then needs neither module hooks nor the Node layer behind them.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { type Linked, TEST_MODULE_KEY } from "../protocol.ts";
 import { applyImportMap, asUrl, type ImportMap } from "../resolve/import_map.ts";
 import { isProjectUrl, isTestModule } from "../worker/resolution.ts";
-import { stampOf } from "./cache.ts";
+import { checksum, stampOf, writeAtomically } from "./cache.ts";
 import type { Translation } from "./translate.ts";
 
-// Past this, Deno's own cache of compiled code makes up for what the hooks cost.
-const MOST_CHARACTERS = 60_000;
+// The first run compiles all that a file imports, which is not worth it for a large program.
+const MOST_MODULES = 100;
 
-/** Stands for avow among the parts of a linked module. */
-export const AVOW = -1;
+// Importing the worker's own module would have Deno read and check all of it again.
+const AVOW = "avow:test";
+const AVOW_CODE = `const avow = globalThis[Symbol.for("${TEST_MODULE_KEY}")];
+export const { assert, registerCompletionHandler, test } = avow;
+export default test;
+`;
 
-/** Links test files. It gives up on anything that could tell a linked module from a loaded one. */
+/** What linking depends on. */
+export interface LinkerOptions {
+  readonly rootUrl: string;
+  readonly importMap: ImportMap;
+  /** Where the copies go. */
+  readonly folder: string;
+  translate(path: string): Promise<Translation | undefined>;
+}
+
+/** A module of which there is a copy. */
+interface Copy {
+  readonly stamp: string;
+  /** The project's modules that it imports. Absent if it cannot be linked. */
+  readonly imports?: readonly string[];
+}
+
+/** Links test files. It gives up on anything that could tell a copy from its original. */
 export class Linker {
-  readonly #rootUrl: string;
-  readonly #importMap: ImportMap;
-  readonly #translate: (path: string) => Promise<Translation | undefined>;
-  readonly #imported = new Map<
-    string,
-    { readonly stamp: string; readonly translation?: Translation }
-  >();
+  readonly #options: LinkerOptions;
+  readonly #copies = new Map<string, Copy>();
+  /** The URL of the module that each copy stands for, by the copy's path. */
+  readonly #originals = new Map<string, string>();
 
-  constructor(
-    rootUrl: string,
-    importMap: ImportMap,
-    translate: (path: string) => Promise<Translation | undefined>,
-  ) {
-    this.#rootUrl = rootUrl;
-    this.#importMap = importMap;
-    this.#translate = translate;
+  constructor(options: LinkerOptions) {
+    this.#options = options;
   }
 
-  /** The file's modules, each after those that it imports. Nothing if it cannot be linked. */
-  async link(testUrl: string, test: Translation): Promise<LinkedModule[] | undefined> {
-    const modules: LinkedModule[] = [];
-    // A module that is still being visited has no index, which is how a cycle shows.
-    const indexes = new Map<string, number | undefined>();
-    let size = 0;
-    const visit = async (url: string, { code, requests }: Translation): Promise<boolean> => {
-      if (!requests || (size += code.length) > MOST_CHARACTERS) return false;
-      const targets = requests.map(({ specifier }) => this.#resolve(specifier, url));
-      if (targets.includes(undefined)) return false;
-      indexes.set(url, undefined);
-      const parts: (string | number)[] = [];
-      for (const [at, target] of targets.entries()) {
-        if (typeof target === "string" && !indexes.has(target)) {
-          const translation = await this.#translationOf(target);
-          if (!translation || !await visit(target, translation)) return false;
-        }
-        const index = typeof target === "string" ? indexes.get(target) : AVOW;
-        if (index === undefined) return false;
-        parts.push(code.slice(requests[at - 1]?.end, requests[at].start), index);
-      }
-      parts.push(code.slice(requests.at(-1)?.end));
-      indexes.set(url, modules.push({ url, parts }) - 1);
-      return true;
-    };
+  /** Copies a test file and all that it imports. Nothing if any of that cannot be linked. */
+  async link(testUrl: string, test: Translation): Promise<Linked | undefined> {
     try {
-      return await visit(testUrl, test) ? modules : undefined;
+      const urls = new Set([testUrl]);
+      for (const url of urls) {
+        const imports = url === testUrl ? this.#copy(url, test) : await this.#copyImported(url);
+        if (!imports || urls.size > MOST_MODULES) return undefined;
+        for (const imported of imports) urls.add(imported);
+      }
+      return { entry: this.#copyUrl(testUrl), urls: [...urls] };
     } catch {
-      // Loading the file in the usual way reports what is wrong with it.
+      // Loading the file in the usual way needs no cache, and reports what is wrong with it.
       return undefined;
     }
   }
 
-  #resolve(specifier: string, parentUrl: string): string | typeof AVOW | undefined {
-    if (isTestModule(specifier)) return AVOW;
-    const url = applyImportMap(this.#importMap, specifier, parentUrl) ??
-      asUrl(specifier, parentUrl);
-    return url && /^[^?#]+\.m?[jt]s$/.test(url) && isProjectUrl(url, this.#rootUrl)
-      ? url
-      : undefined;
-  }
-
-  async #translationOf(url: string): Promise<Translation | undefined> {
+  async #copyImported(url: string): Promise<Copy["imports"]> {
     const path = fileURLToPath(url);
     const stamp = stampOf(path);
-    const known = this.#imported.get(url);
-    if (known?.stamp === stamp) return known.translation;
-    const translation = await this.#translate(path);
-    this.#imported.set(url, { stamp, translation: translation?.requests && translation });
-    return translation;
+    if (this.#copies.get(url)?.stamp !== stamp) {
+      const translation = await this.#options.translate(path);
+      this.#copies.set(url, { stamp, imports: translation && this.#copy(url, translation) });
+    }
+    return this.#copies.get(url)!.imports;
+  }
+
+  #copy(url: string, { code, requests }: Translation): Copy["imports"] {
+    if (!requests) return undefined;
+    const imports: string[] = [];
+    let linked = "";
+    let from = 0;
+    for (const { specifier, start, end } of requests) {
+      const target = isTestModule(specifier) ? AVOW : this.#resolve(specifier, url);
+      if (!target) return undefined;
+      if (target !== AVOW) imports.push(target);
+      else if (!this.#originals.has(this.#copyPath(AVOW))) this.#write(AVOW, AVOW_CODE);
+      linked += code.slice(from, start) + JSON.stringify(this.#copyUrl(target));
+      from = end;
+    }
+    this.#write(url, linked + code.slice(from));
+    return imports;
+  }
+
+  #resolve(specifier: string, parentUrl: string): string | undefined {
+    const { importMap, rootUrl } = this.#options;
+    const url = applyImportMap(importMap, specifier, parentUrl) ?? asUrl(specifier, parentUrl);
+    return url && /^[^?#]+\.m?[jt]s$/.test(url) && isProjectUrl(url, rootUrl) ? url : undefined;
+  }
+
+  // A copy keeps its name from run to run, because Deno caches what it learns of a module by URL.
+  #copyPath(url: string): string {
+    return join(this.#options.folder, `${checksum(url)}.mjs`);
+  }
+
+  #copyUrl(url: string): string {
+    return pathToFileURL(this.#copyPath(url)).href;
+  }
+
+  #write(url: string, code: string): void {
+    const path = this.#copyPath(url);
+    if ((this.#originals.get(path) ?? url) !== url) throw new Error("Two copies have one name.");
+    if (!stampOf(path) || readFileSync(path, "utf8") !== code) writeAtomically(path, code);
+    this.#originals.set(path, url);
   }
 }

@@ -3,7 +3,6 @@ import { existsSync } from "node:fs";
 import { isAbsolute, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Compiler } from "../compile/compiler.ts";
-import { AVOW } from "../compile/linker.ts";
 import { readSource } from "../compile/read_source.ts";
 import type { Job, ModuleAnswer } from "../protocol.ts";
 import type { Settings, TestFile } from "../settings.ts";
@@ -17,8 +16,7 @@ export interface JobMode {
 
 const IMPORTS_AVOW = /["'](jsr:|npm:)?(@avow\/test|ava)[@"']/;
 
-function importsAvow(answer: ModuleAnswer | undefined, linked: Job["linked"]): boolean {
-  if (linked) return linked.at(-1)!.parts.includes(AVOW);
+function importsAvow(answer: ModuleAnswer | undefined): boolean {
   return !!answer && "code" in answer && IMPORTS_AVOW.test(answer.code);
 }
 
@@ -39,7 +37,7 @@ export async function prepareJob(
     url,
     path,
     name: file.name,
-    modules,
+    modules: linked ? {} : modules,
     linked,
     snapshots: {
       location,
@@ -55,7 +53,7 @@ export async function prepareJob(
     rootUrl: pathToFileURL(root.endsWith(sep) ? root : root + sep).href,
     match,
     only: settings.only,
-    mayBeEmpty: settings.conventions === "deno" && !importsAvow(modules[url], linked),
+    mayBeEmpty: settings.conventions === "deno" && !importsAvow(modules[url]),
     serial,
     failFast,
     failWithoutAssertions,

@@ -1,34 +1,18 @@
 // Imports a file that the host has linked, which takes no module hooks.
-import type { LinkedModule } from "../protocol.ts";
+import { type Linked, TEST_MODULE_KEY } from "../protocol.ts";
 import * as testModule from "./test_module.ts";
 
-const HANDOVER = "avow.testModule";
+// An export that is missing, or a copy that was removed from the cache. No code has run by then.
+const NOT_LINKED = /^(The requested module|Module not found) ['"]file:\S*\/linked\/[\w-]+\.mjs['"]/;
 
-function urlOf(code: string): string {
-  return URL.createObjectURL(new Blob([code], { type: "text/javascript" }));
-}
-
-/** Imports the last of the modules, each of which imports only earlier ones and avow. */
-export async function importLinked(
-  modules: readonly LinkedModule[],
-): Promise<void> {
-  // Importing the worker's own module would have Deno read and check all of it again.
-  const avowUrl = urlOf(`const avow = globalThis[Symbol.for("${HANDOVER}")];
-    export const { ${Object.keys(testModule).filter((name) => name !== "default")} } = avow;
-    export default avow.default;`);
-  Reflect.defineProperty(globalThis, Symbol.for(HANDOVER), { value: testModule });
-  const urls: string[] = [];
-  for (const { parts } of modules) {
-    const code = parts.map((part) =>
-      typeof part === "string" ? part : JSON.stringify(urls[part] ?? avowUrl)
-    );
-    urls.push(urlOf(code.join("")));
+/** Says whether the copies fit together. If not, the usual way of loading names the real files. */
+export async function importLinked({ entry }: Linked): Promise<boolean> {
+  Reflect.defineProperty(globalThis, Symbol.for(TEST_MODULE_KEY), { value: testModule });
+  try {
+    await import(entry);
+    return true;
+  } catch (error) {
+    if (error instanceof Error && NOT_LINKED.test(error.message)) return false;
+    throw error;
   }
-  await import(urls.at(-1)!);
-}
-
-/** Whether an error says that an import names no export. No code has run by then. */
-export function failedToLink(error: unknown): boolean {
-  return error instanceof SyntaxError &&
-    /^The requested module '.+' (does not provide|contains conflicting)/.test(error.message);
 }

@@ -5,7 +5,7 @@ import { settleReported } from "../execute/task.ts";
 import type { Job, RawFailure } from "../protocol.ts";
 import { original } from "./builtins.ts";
 import { prepareCustomize } from "./light_assert.ts";
-import { failedToLink, importLinked } from "./linked.ts";
+import { importLinked } from "./linked.ts";
 import type { Modules } from "./modules.ts";
 import { FROM_ROOT } from "./resolution.ts";
 import { realProcess } from "./node_layer.ts";
@@ -39,14 +39,9 @@ export async function loadTestFile(file: FileState, modules: Modules): Promise<b
 async function importAll(job: Job, modules: Modules): Promise<void> {
   const { preloads, url, linked } = job;
   if (linked) {
-    for (const module of linked) modules.noteImport(module.url);
-    try {
-      return await importLinked(linked);
-    } catch (error) {
-      // Loaded in the usual way, the file fails with real names in the message.
-      if (!failedToLink(error)) throw error;
-      realProcess();
-    }
+    for (const original of linked.urls) modules.noteImport(original);
+    if (await importLinked(linked)) return;
+    realProcess();
   }
   const compiled = job.modules[url];
   if (compiled && "code" in compiled && compiled.code.includes("customize")) {

@@ -49,7 +49,6 @@ e2e("what needs a module's real URL is not linked", async (project) => {
     meta: `export default import.meta.url.endsWith("/meta.ts");`,
     dynamic: `export default (await import("./yes.ts")).default;`,
     evaluated: `export default (await eval('imp' + 'ort("./yes.ts")')).default;`,
-    cycle: `import "./cycle.ts";\nexport default true;`,
     json: `import yes from "./yes.json" with { type: "json" };\nexport default yes;`,
   };
   project.write({ "yes.ts": "export default true;", "yes.json": "true" });
