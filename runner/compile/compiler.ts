@@ -12,7 +12,8 @@ import type { HostRuntime } from "../runtime/host_side.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
 import { type Cache, linkedFolder, stampOf } from "./cache.ts";
-import { Linker } from "./linker.ts";
+import { compilesAlike, Linker } from "./linker.ts";
+import { refuseNodeTest } from "./foreign_runner.ts";
 import { readSource, refuseMisread } from "./read_source.ts";
 import { reexportedLibraries } from "./reexports.ts";
 import { ASK_COMPILED, ASK_PLAN, type RequirePlan, type Served } from "./served.ts";
@@ -20,6 +21,8 @@ import type { Recipe, Translation } from "./translate.ts";
 
 // How much of the modules that several files have asked for is sent along with each job.
 const SEND_AHEAD_CHARACTERS = 200_000;
+
+const NAMES_AVOW = /["'](jsr:|npm:)?(@avow\/test|ava)[@"']/;
 
 /** Answers workers' questions about modules, for one run. */
 export class Compiler {
@@ -85,6 +88,15 @@ export class Compiler {
     return this.#project.importMap;
   }
 
+  /** Whether a test file may declare no tests: it is Deno's, and does not import `test` from avow. */
+  mayBeEmpty(path: string): boolean {
+    if (this.#runtime.name !== "deno" || this.#settings.conventions !== "deno" || !stampOf(path)) {
+      return false;
+    }
+    const { text } = readSource(path);
+    return !NAMES_AVOW.test(text + JSON.stringify(reexportedLibraries(path, text)));
+  }
+
   /** The project's name for a module. */
   nameOf(url: string): string {
     return nameOf(this.#settings.root, fileURLToPath(url));
@@ -96,7 +108,7 @@ export class Compiler {
     const linked = mayLink && test && "code" in test
       ? await this.#linker?.link(url, test as Translation)
       : undefined;
-    if (linked) return { modules: { [url]: test }, linked };
+    if (linked) return { modules: {}, linked };
     const modules: Record<string, ModuleAnswer> = {};
     for (const [popular, { answer, stamp }] of this.#popular) {
       if (answer === null || stamp === stampOf(fileURLToPath(popular))) modules[popular] = answer;
@@ -149,6 +161,7 @@ export class Compiler {
     const { text, isUtf16, isMisread } = readSource(path);
     const assertions = this.#kindOf(path) !== "source";
     if (assertions && isMisread) refuseMisread(text);
+    if (assertions && this.#runtime.name === "node") refuseNodeTest(text);
     const type = this.#packageTypeOf(dirname(path));
     const isMoved = this.#settings.isolate === "modules" || this.#evadesHooks(path);
     // Only in compiled code can `import.meta` be told what avow has added to URLs.
@@ -162,9 +175,8 @@ export class Compiler {
       signatures: this.#settings.signatures,
       isInModulePackage: type === "module",
       compilerOptions,
-      // These options are Deno's to apply to the code under test.
-      mayBeLinked: this.#linker !== undefined && !compilerOptions.emitDecoratorMetadata &&
-        compilerOptions.useDefineForClassFields !== false,
+      mayBeLinked: this.#linker !== undefined &&
+        (assertions || compilesAlike(path, text, compilerOptions)),
       reexported: assertions ? reexportedLibraries(path, text) : {},
       isUtf16,
       isMoved,

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { type Linked, TEST_MODULE_KEY } from "../protocol.ts";
 import { applyImportMap, asUrl, type ImportMap } from "../resolve/import_map.ts";
+import type { CompilerOptions } from "../resolve/project.ts";
 import { isProjectUrl, isTestModule } from "../worker/resolution.ts";
 import { checksum, stampOf, writeAtomically } from "./cache.ts";
 import type { Translation } from "./translate.ts";
@@ -19,6 +20,17 @@ const AVOW_CODE = `const avow = globalThis[Symbol.for("${TEST_MODULE_KEY}")];
 export const { assert, registerCompletionHandler, test } = avow;
 export default test;
 `;
+
+// Decorators and parameter properties.
+const MORE_THAN_TYPES =
+  /(^|[(,{;]|\bexport|\bdefault)\s*@[\w(]|[(,]\s*(private|protected|public|readonly|override)\s+\w/m;
+
+/** Whether avow and Deno compile code under test to the same thing. If in doubt, Deno does it. */
+export function compilesAlike(path: string, text: string, options: CompilerOptions): boolean {
+  return /\.m?js$/.test(path)
+    ? !/^\s*@/m.test(text)
+    : options.useDefineForClassFields !== false && !MORE_THAN_TYPES.test(text);
+}
 
 /** What linking depends on. */
 export interface LinkerOptions {

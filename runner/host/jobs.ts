@@ -4,7 +4,7 @@ import { isAbsolute, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Compiler } from "../compile/compiler.ts";
 import { readSource } from "../compile/read_source.ts";
-import type { Job, ModuleAnswer } from "../protocol.ts";
+import type { Job } from "../protocol.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { snapshotLocation } from "../snapshot/location.ts";
 
@@ -12,12 +12,6 @@ import { snapshotLocation } from "../snapshot/location.ts";
 export interface JobMode {
   readonly trackImports?: boolean;
   readonly debug?: boolean;
-}
-
-const IMPORTS_AVOW = /["'](jsr:|npm:)?(@avow\/test|ava)[@"']/;
-
-function importsAvow(answer: ModuleAnswer | undefined): boolean {
-  return !!answer && "code" in answer && IMPORTS_AVOW.test(answer.code);
 }
 
 /** Compiles a test file and describes its job. */
@@ -37,7 +31,7 @@ export async function prepareJob(
     url,
     path,
     name: file.name,
-    modules: linked ? {} : modules,
+    modules,
     linked,
     snapshots: {
       location,
@@ -53,7 +47,7 @@ export async function prepareJob(
     rootUrl: pathToFileURL(root.endsWith(sep) ? root : root + sep).href,
     match,
     only: settings.only,
-    mayBeEmpty: settings.conventions === "deno" && !importsAvow(modules[url]),
+    mayBeEmpty: compiler.mayBeEmpty(path),
     serial,
     failFast,
     failWithoutAssertions,

@@ -46,6 +46,11 @@ export class Lanes {
     return this.#spare.shift() ?? this.#start();
   }
 
+  /** A further lane would fight the first for the inspector's port. */
+  startWithoutFlags(): Lane {
+    return this.#start([]);
+  }
+
   /** Ends every lane at once. */
   async close(): Promise<void> {
     this.#spare.length = 0;
@@ -53,7 +58,7 @@ export class Lanes {
     await Promise.all([...this.#alive].map((lane) => lane.ended));
   }
 
-  #start(): Lane {
+  #start(flags = this.#flags): Lane {
     const settings = this.#settings;
     const secret = Math.random().toString(36).slice(2) + Date.now().toString(36);
     const inbox = join(tmpdir(), `avow-${process.pid}-${Math.random().toString(36).slice(2)}`);
@@ -69,7 +74,7 @@ export class Lanes {
       ...settings.environmentVariables,
     };
     try {
-      const lane = new Lane(this.runtime, { setup, settings, environment, flags: this.#flags });
+      const lane = new Lane(this.runtime, { setup, settings, environment, flags });
       this.#alive.add(lane);
       lane.ended.then(() => this.#alive.delete(lane));
       return lane;

@@ -72,7 +72,9 @@ function whyNoTests({ only, match }: Settings): { message: string; hint: string 
     return { message: "No file declares a test.", hint: "Declare one with test()." };
   }
   return {
-    message: `No test has a title that matches ${match.join(" and ")}.`,
+    message: `No test has a title that matches ${
+      match.map((pattern) => `"${pattern}"`).join(" and ")
+    }.`,
     hint: "A pattern must fit the whole title. Put * where anything may stand.",
   };
 }

@@ -19,31 +19,45 @@ export function unpack(text: string): unknown {
 
 /** Hands each note that arrives to `hear`, until the timer is cleared. */
 export function pollNotes(link: Link, hear: (note: SharedNote) => void): Timer {
-  return original.setInterval(() => {
-    for (let order; (order = link.take("shared"));) hear(order.note);
-  }, POLL_MILLISECONDS);
+  // One note a turn, so that whoever it wakes is listening again before the next.
+  const deliver = (): void => {
+    const order = link.take("shared");
+    if (!order) return;
+    original.setImmediate(deliver);
+    hear(order.note);
+  };
+  return original.setInterval(deliver, POLL_MILLISECONDS);
 }
 
 /** Gives items to everyone who is iterating over it. */
 export class Broadcast<Item> {
-  readonly #listeners = new Set<(item: Item) => void>();
+  readonly #listeners = new Set<(items: Item[]) => void>();
+
+  #failure: Error | undefined;
 
   send(item: Item): void {
-    for (const listener of this.#listeners) listener(item);
+    for (const listener of this.#listeners) listener([item]);
+  }
+
+  /** Makes every iteration throw, once it has given what it holds. */
+  fail(error: Error): void {
+    this.#failure = error;
+    for (const listener of this.#listeners) listener([]);
   }
 
   /** The items that `wanted` accepts, from the first call of `next` on. */
   async *receive(wanted: (item: Item) => boolean): AsyncIterableIterator<Item> {
     const queue: Item[] = [];
     let wake = (): void => {};
-    const listener = (item: Item): void => {
-      if (wanted(item)) queue.push(item);
+    const listener = (items: Item[]): void => {
+      queue.push(...items.filter(wanted));
       wake();
     };
     this.#listeners.add(listener);
     try {
       for (;;) {
         if (queue.length > 0) yield queue.shift()!;
+        else if (this.#failure) throw this.#failure;
         else await new original.Promise<void>((resolve) => wake = resolve);
       }
     } finally {

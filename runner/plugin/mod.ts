@@ -92,9 +92,10 @@ function connect(file: FileState, worker: string, initialData: unknown): Connect
         return letters.send({ replyTo, message: { id, data: unpack(note.data), reply } });
       }
       isAvailable = note.kind === "ready";
-      settle(
-        isAvailable ? undefined : new Error("A shared worker that this file needs has failed."),
-      );
+      if (isAvailable) return settle();
+      const error = new Error("A shared worker that this file needs has failed.");
+      settle(error);
+      letters.fail(error);
     },
   };
 }

@@ -11,6 +11,7 @@ import {
   pollNotes,
   unpack,
 } from "./mailbox.ts";
+import { TICK_MILLISECONDS } from "../runtime/process_object.ts";
 import type { PublishedMessage, ReceivedMessage } from "./types.ts";
 
 type Message = ReceivedMessage & { readonly testWorker: TestWorker };
@@ -30,7 +31,9 @@ interface Peer {
 
 /** Serves test files until the host ends the lane. */
 export async function serveShared(file: FileState): Promise<never> {
-  const { link, job: { url: worker } } = file;
+  const { link } = file;
+  const { note: first } = link.waitFor("shared");
+  const { worker } = first;
   const letters = new Broadcast<Letter<Message>>();
   const arrivals = new Broadcast<TestWorker>();
   const peers = new Map<string, Peer>();
@@ -73,7 +76,8 @@ export async function serveShared(file: FileState): Promise<never> {
       try {
         await teardown();
       } catch (error) {
-        file.fail(describeThrown("thrown", error));
+        // Unlike a fault of the worker's own, this leaves it fit to serve the other files.
+        link.send({ type: "failure", failure: describeThrown("thrown", error) });
       }
     }
     peers.delete(id);
@@ -82,7 +86,11 @@ export async function serveShared(file: FileState): Promise<never> {
   }
 
   function hear(note: SharedNote): void {
-    if (!isReady) return void early.push(note);
+    if (isReady) act(note);
+    else early.push(note);
+  }
+
+  function act(note: SharedNote): void {
     const peer = note.peer!;
     if (note.kind === "join") admit(peer, note.file!);
     else if (note.kind === "leave") dismiss(peer);
@@ -94,17 +102,25 @@ export async function serveShared(file: FileState): Promise<never> {
     }
   }
 
-  const { note: first } = link.waitFor("shared");
   early.push(first);
   pollNotes(link, hear);
+  // Test files would otherwise wait for answers that are no longer coming.
+  const watchdog = setInterval(() => {
+    file.judgeRejections();
+    if (!file.failed) return;
+    clearInterval(watchdog);
+    link.send({ type: "done", fit: false, cutShort: false });
+  }, TICK_MILLISECONDS);
   const protocol = {
     protocol: "ava-4",
     initialData: "data" in first ? unpack(first.data) : undefined,
     ready(): unknown {
       // The module starts to listen in the same turn in which it says that it is ready.
-      setImmediate(() => {
-        isReady = true;
-        early.splice(0).forEach(hear);
+      setImmediate(function catchUp(): void {
+        const note = early.shift();
+        isReady = note === undefined;
+        if (note) act(note);
+        if (note) setImmediate(catchUp);
       });
       return protocol;
     },

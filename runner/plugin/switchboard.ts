@@ -69,7 +69,7 @@ export class Switchboard {
   #start(worker: string): SharedWorker {
     const path = fileURLToPath(worker);
     const file = { path, name: nameOf(this.#context.settings.root, path) };
-    const lane = this.#lanes.take();
+    const lane = this.#lanes.startWithoutFlags();
     const fail = (): void => {
       shared.hasFailed = true;
       for (const peer of shared.peers.values()) {

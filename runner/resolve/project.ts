@@ -17,7 +17,6 @@ export interface CompilerOptions {
   readonly jsxFactory?: string;
   readonly jsxFragmentFactory?: string;
   readonly experimentalDecorators?: boolean;
-  readonly emitDecoratorMetadata?: boolean;
   readonly useDefineForClassFields?: boolean;
   readonly verbatimModuleSyntax?: boolean;
 }
@@ -38,7 +37,6 @@ const OPTION_TYPES: Readonly<Record<keyof CompilerOptions, string>> = {
   jsxFactory: "string",
   jsxFragmentFactory: "string",
   experimentalDecorators: "boolean",
-  emitDecoratorMetadata: "boolean",
   useDefineForClassFields: "boolean",
   verbatimModuleSyntax: "boolean",
 };

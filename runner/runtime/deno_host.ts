@@ -41,10 +41,17 @@ export const denoHost: HostRuntime = {
   startLane(request) {
     const { settings, flags, environment: env, setup } = request;
     const child = launch({ args: laneArguments(settings, flags), cwd: settings.root, env }, setup);
-    const readers = { stdout: child.stdout.getReader(), stderr: child.stderr.getReader() };
+    const readers = {
+      stdout: child.stdout.getReader({ mode: "byob" }),
+      stderr: child.stderr.getReader({ mode: "byob" }),
+    };
     const drain = async (stream: keyof typeof readers): Promise<void> => {
-      for (let chunk; (chunk = (await readers[stream].read()).value);) {
-        request.onOutput(stream, chunk);
+      // Left to itself the stream takes a new buffer for each read, and a long run piles them up.
+      for (let buffer = new ArrayBuffer(16_384);;) {
+        const { value, done } = await readers[stream].read(new Uint8Array(buffer));
+        if (done) return;
+        request.onOutput(stream, value);
+        buffer = value.buffer;
       }
     };
     return {

@@ -13,7 +13,8 @@ export interface Launch {
 }
 
 interface EarlyLane {
-  readonly launch: Launch;
+  /** How it was started, and all that it inherited. */
+  readonly fingerprint: string;
   readonly child: Deno.ChildProcess;
   /** The file that it is watching for its setup. */
   readonly setupPath: string;
@@ -45,7 +46,9 @@ export function laneArguments(
   const chosen = withPermissions(settings.denoArguments).flags;
   // Deno refuses some flags when they come twice.
   const isOpen = (flag: string): boolean => !chosen.some((given) => nameOf(given) === nameOf(flag));
-  const defaults = ["--quiet", "--no-prompt", ...lenient, ...counted, ...hostFlags().passedOn];
+  // The inspector's address is among what --quiet hides.
+  const quiet = flags.some((flag) => flag.startsWith("--inspect")) ? [] : ["--quiet"];
+  const defaults = [...quiet, "--no-prompt", ...lenient, ...counted, ...hostFlags().passedOn];
   // With its program on standard input, Deno takes the config of the working directory, so the
   // project's import map, workspace and node_modules are in force and avow's own are not.
   return ["run", ...defaults.filter(isOpen), ...chosen, ...flags, "-", ...settings.argv];
@@ -88,10 +91,15 @@ export async function startEarlyLane(args: readonly string[]): Promise<void> {
   const launch = { args: laneArguments(guess, []), cwd: Deno.cwd(), env };
   try {
     const setupPath = Deno.makeTempFileSync({ prefix: "avow-" });
-    early.lane = { launch, child: spawn(launch, setupPath), setupPath };
+    early.lane = { fingerprint: fingerprintOf(launch), child: spawn(launch, setupPath), setupPath };
     addEventListener("unload", dismissEarlyLane);
     await written;
   } catch { /* The lane that the run starts will say what is wrong. */ }
+}
+
+/** A config module may set variables. */
+function fingerprintOf(launch: Launch): string {
+  return JSON.stringify([launch, Object.entries(Deno.env.toObject()).sort()]);
 }
 
 function dismissEarlyLane(): void {
@@ -108,7 +116,7 @@ export function launch(wanted: Launch, setup: LaneSetup): Deno.ChildProcess {
   const { lane } = early;
   // A config may take so long to load that the lane has given up.
   if (
-    !lane || performance.now() > 10_000 || JSON.stringify(lane.launch) !== JSON.stringify(wanted)
+    !lane || performance.now() > 10_000 || lane.fingerprint !== fingerprintOf(wanted)
   ) {
     dismissEarlyLane();
     return spawn(wanted, setup);

@@ -3,7 +3,7 @@ import type { FileState } from "../execute/file_state.ts";
 import { LINGER_MILLISECONDS } from "../protocol.ts";
 import type { WorkerRuntime } from "../runtime/worker_side.ts";
 import { nextTurn, original, pause } from "./builtins.ts";
-import { liveTimers } from "./timers.ts";
+import { liveTimers, type WatchedTimer } from "./timers.ts";
 import { processIfLoaded } from "./node_layer.ts";
 
 const ENDS_BY_ITSELF = /Req|Immediate|ProcessWrap/;
@@ -75,6 +75,13 @@ export class Leftovers {
       added("MessagePort") > 0 ||
       resources.some((resource) => ENDS_BY_ITSELF.test(resource)) ||
       // The runtime cannot say what its work is, so that counts only if nothing else explains it.
-      (resources.length <= this.#before.length && this.#runtime.hasBriefWork?.() === true);
+      (resources.length - timers.length <= this.#before.length && this.#hasWorkBesides(timers));
+  }
+
+  #hasWorkBesides(timers: readonly WatchedTimer[]): boolean {
+    for (const { handle } of timers) handle.unref();
+    const hasWork = this.#runtime.hasBriefWork?.() === true;
+    for (const { handle } of timers) handle.ref();
+    return hasWork;
   }
 }

@@ -3,17 +3,48 @@
 
 const waiting: (() => void)[] = [];
 const lazyProcess = Object.getOwnPropertyDescriptor(globalThis, "process")!;
-const { defineProperty } = Reflect;
+const { defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect;
 const global = globalThis;
+const STUBBABLE = [
+  "Deno",
+  "addEventListener",
+  "Date",
+  "Error",
+  "JSON",
+  "Promise",
+  "TextEncoder",
+  "URL",
+]
+  .filter((name) => name in global);
+// An inherited function has no descriptor of the global's own.
+const originals = STUBBABLE.map((name) =>
+  getOwnPropertyDescriptor(global, name) ??
+    { value: Reflect.get(global, name), writable: true, configurable: true }
+);
 let loaded: NodeJS.Process | undefined;
 
 /** The real `process`, whatever tests have done to the global. It loads the layer if need be. */
 export function realProcess(): NodeJS.Process {
   if (loaded) return loaded;
   defineProperty(global, "process", lazyProcess);
-  loaded = global.process;
-  for (let index = 0; index < waiting.length; index++) waiting[index]();
-  return loaded;
+  return withOriginalGlobals(() => {
+    loaded = global.process;
+    for (let index = 0; index < waiting.length; index++) waiting[index]();
+    return loaded;
+  });
+}
+
+/** Code that is loaded in the middle of a test must not see, or keep, that test's stubs. */
+export function withOriginalGlobals<Result>(load: () => Result): Result {
+  const stubs = STUBBABLE.map((name) => getOwnPropertyDescriptor(global, name));
+  STUBBABLE.forEach((name, at) => defineProperty(global, name, originals[at]));
+  try {
+    return load();
+  } finally {
+    STUBBABLE.forEach((name, at) =>
+      stubs[at] ? defineProperty(global, name, stubs[at]) : deleteProperty(global, name)
+    );
+  }
 }
 
 /** The real `process`, if anything has needed it. */

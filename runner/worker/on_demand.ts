@@ -1,7 +1,7 @@
 // The parts that a passing run does not need. They are wanted in the middle of synchronous code,
 // so they are loaded with `require`. That cannot reach a copy of avow that is served from a
 // registry, which therefore loads them before its first test.
-import { nodeModule } from "./node_layer.ts";
+import { nodeModule, withOriginalGlobals } from "./node_layer.ts";
 
 const isLocal = import.meta.url.startsWith("file:");
 const extension = import.meta.url.slice(import.meta.url.lastIndexOf("."));
@@ -11,10 +11,9 @@ let require: ((path: string) => unknown) | undefined;
 function onDemand<Module>(path: string, load: () => Promise<Module>): () => Module {
   let loaded: Module | undefined;
   if (!isLocal) loadAhead.push(async () => void (loaded = await load()));
-  return () =>
-    loaded ??= (require ??= nodeModule().createRequire(import.meta.url))(
-      path + extension,
-    ) as Module;
+  const loadNow = (): unknown =>
+    (require ??= nodeModule().createRequire(import.meta.url))(path + extension);
+  return () => loaded ??= withOriginalGlobals(loadNow) as Module;
 }
 
 /** Loads whatever could not be loaded on demand. */

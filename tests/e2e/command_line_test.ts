@@ -99,3 +99,35 @@ e2e("--concurrency bounds the files that run at once, and --serial the tests", a
   assert.equal(await mostAtOnce("--concurrency=1"), 2);
   assert.equal(await mostAtOnce("--serial"), 1);
 });
+
+e2e("variables that a config module sets reach every file", async (project) => {
+  project.write({ "ava.config.js": `process.env.DATABASE = "test"; export default {};` });
+  for (const name of ["a", "b", "c"]) {
+    project.suite(
+      `test("${name}", () => assert(process.env.DATABASE === "test"));`,
+      `${name}.test.ts`,
+    );
+  }
+  assert.deepEqual((await project.run()).outcomes, { a: "passed", b: "passed", c: "passed" });
+});
+
+e2e("a failing test of node:test is never passed over", async (project) => {
+  project.suite(`\nimport { it } from "node:test";
+    test("a", (t) => t.pass()); it("bad", () => { throw new Error("bad"); });`);
+  project.suite(
+    `\nimport { mock } from "node:test"; test("b", (t) => t.is(mock.fn(() => 1)(), 1));`,
+    "b.test.ts",
+  );
+  const { events, code } = await project.run();
+  const ends = events.filter(({ type }) => type === "file-end").map((
+    { file, outcome },
+  ) => [file, outcome]);
+  assert.deepEqual([ends.sort(), code], [[["a.test.ts", "failed"], ["b.test.ts", "passed"]], 1]);
+});
+
+e2e("debug says where the inspector listens", async (project) => {
+  project.suite(`test("a", () => assert(test.meta.debugMode));`);
+  const { stdout, code } = await project.cli(["debug", "a.test.ts", "--port=0"]);
+  assert.match(stdout, /Debugger listening on ws:\/\/127\.0\.0\.1/);
+  assert.equal(code, 0);
+});

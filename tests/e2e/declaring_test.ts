@@ -104,7 +104,7 @@ declare("prints");`);
   assert.deepEqual(await titles("a.test.ts:2,4"), ["Parses dates", "parses slowly"]);
   assert.deepEqual(await titles("a.test.ts:7"), ["prints"]);
   for (
-    const [args, cause] of [[["-m", "parse"], /No test .* matches parse/], [
+    const [args, cause] of [[["-m", "parse"], /No test .* matches "parse"/], [
       ["a.test.ts:1"],
       /line 1/,
     ]]

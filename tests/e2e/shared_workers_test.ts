@@ -52,3 +52,27 @@ e2e("a shared worker that fails to start fails the files that need it", async (p
   ]);
   assert.equal(code, 1);
 });
+
+e2e(
+  "a greeting is not lost, and a worker that fails later leaves no test waiting",
+  async (project) => {
+    project.write({
+      "_worker.ts": `
+      export default async ({ negotiateProtocol }) => {
+        const main = negotiateProtocol(["ava-4"]).ready();
+        main.subscribe().next().then(() => { throw new Error("broke"); });
+        for await (const testWorker of main.testWorkers()) testWorker.publish("hello");
+      };`,
+    });
+    project.suite(`import { registerSharedWorker } from "ava/plugin";
+    const filename = new URL("./_worker.ts#one", import.meta.url);
+    const shared = registerSharedWorker({ filename, supportedProtocols: ["ava-4"] });
+    const greeting = shared.available.then(() => shared.subscribe().next());
+    test.serial("greeted", async (t) => t.is((await greeting).value.data, "hello"));
+    test.serial("unanswered", async (t) => { await shared.publish(1).replies().next(); t.pass(); });`);
+    const result = await project.run();
+    assert.deepEqual(result.outcomes, { greeted: "passed", unanswered: "failed" });
+    assert.match(result.test("unanswered").failures[0].message, /shared worker .* has failed/);
+    assert.deepEqual(result.faults.map(({ failure }) => failure.message), ["broke"]);
+  },
+);

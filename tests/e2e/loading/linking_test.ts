@@ -93,5 +93,48 @@ e2e("a Deno project may keep a file without tests, but not only those", async (p
   assert.match(stdout, /types_test\.ts declares no tests/);
   assert.equal(code, 0);
   project.suite("assert(test);", "b_test.ts");
-  assert.deepEqual((await project.run()).faults.map(({ file }) => file), ["b_test.ts"]);
+  project.write({
+    "deps.ts": 'export { test } from "@avow/test";',
+    "c_test.ts": 'import { test } from "./deps.ts"; for (const title of []) test(title);',
+  });
+  assert.deepEqual((await project.run()).faults.map(({ file }) => file).sort(), [
+    "b_test.ts",
+    "c_test.ts",
+  ]);
+}, ["deno"]);
+
+e2e("code under test that compilers treat differently is left to Deno", async (project) => {
+  project.write({
+    "service.ts":
+      "export class Service {\n  name = this.db.name;\n  constructor(private db: any) {}\n}",
+    "decorated.ts": "const keep = () => {};\n@keep\nexport class Service {}",
+  });
+  for (const name of ["service", "decorated"]) {
+    const body = `import { Service } from "./${name}.ts";
+      test("${name}", () => assert(new Service({}) && !(${IS_LINKED})));`;
+    project.suite(body, `${name}.test.ts`);
+  }
+  assert.deepEqual((await project.run()).outcomes, { service: "passed", decorated: "passed" });
+}, ["deno"]);
+
+e2e("a long timer hides no late failure, and a stub spoils no late load", async (project) => {
+  const late = `test("late", (t) => {
+    t.pass();
+    setTimeout(() => {}, 60_000);
+    (async () => { for (let n = 0; n < 5; n++) await Deno.readTextFile("package.json"); t.fail(); })();
+  });`;
+  project.suite(late).suite(`import.meta.url; ${late}`, "b.test.ts");
+  const stubs = `test("stub", (t) => {
+    const real = Deno;
+    Object.defineProperty(globalThis, "Deno", { value: {}, configurable: true });
+    t.log({ a: 1 });
+    t.deepEqual(Deno, {});
+    Object.defineProperty(globalThis, "Deno", { value: real });
+  });`;
+  const result = await project.suite(stubs, "c.test.ts").run();
+  assert.deepEqual(result.faults.map(({ file }) => file).sort(), ["a.test.ts", "b.test.ts"]);
+  assert.deepEqual([result.outcomes.stub, result.test("stub").output[0].text], [
+    "passed",
+    "{ a: 1 }",
+  ]);
 }, ["deno"]);
