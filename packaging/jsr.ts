@@ -8,8 +8,6 @@ export async function jsrPackage(root: string, sources: Files): Promise<Files> {
   const files: Files = new Map([...withVersionInlined(sources), ...bundles]);
   const entries = `${BUNDLE_FOLDER}/entries.ts`;
   files.set(entries, files.get(entries) + mentionOf(Object.values(BUNDLE_NAMES)));
-  // The command line loads it by a computed URL, which a registry's client would not fetch ahead.
-  files.set("runner/cli.ts", files.get("runner/cli.ts") + mentionOf(["./commands/main.ts"]));
 
   const { name, version, license, exports } = configOf(sources);
   // The folder is one that git ignores, and without this so would `deno publish`.

@@ -19,7 +19,7 @@ export function packageManifest(sources: Files, folder = "."): Record<string, un
     description: "A test runner whose failures explain themselves",
     license,
     type: "module",
-    bin: { avow: built(exports["./cli"], ".js").slice("./".length) },
+    bin: { avow: built("./runner/cli.ts", ".js").slice("./".length) },
     exports: Object.fromEntries(
       Object.entries(exports).map(([entry, path]) => [
         entry,

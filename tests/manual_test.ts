@@ -43,7 +43,8 @@ Deno.test("every link leads to a page and a heading, and the README lists every 
   for (const page of PAGES) {
     const prose = read(page).replace(/^```[^]*?^```|`[^`\n]*`/gm, "");
     for (const [, path, anchor] of prose.matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)) {
-      const text = Deno.readTextFileSync(new URL(path, new URL(page, ROOT)));
+      const target = new URL(path, new URL(page, ROOT));
+      const text = Deno.statSync(target).isFile ? Deno.readTextFileSync(target) : "";
       assert.ok(!anchor || anchorsOf(text).includes(anchor), `${page} links to ${path}#${anchor}`);
     }
     assert.ok(page === "README.md" || read("README.md").includes(`(${page})`), page);

@@ -207,8 +207,10 @@ export class Task {
   #watchDeadline(): void {
     const left = this.#deadline - original.now();
     this.#timer = original.setTimeout(() => {
-      if (original.now() < this.#deadline) this.#watchDeadline();
-      else this.giveUp(this.#overrun, true);
+      // Timers keep no exact order, and a test that is overdue must be blamed before its step.
+      const overdue = [...this.scope.running].find((task) => task.#deadline <= original.now());
+      overdue?.giveUp(overdue.#overrun, true);
+      if (!this.ended) this.#watchDeadline();
     }, left > LONGEST_TIMER ? LONGEST_TIMER : left < 1 ? 1 : left);
   }
 

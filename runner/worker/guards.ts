@@ -69,7 +69,12 @@ function countRewrittenAssertions(): void {
   const { enter } = recorder;
   recorder.enter = (last, call) => {
     const task = owner.getStore();
-    if (task) task.hasAsserted = true;
+    if (task && !(task.ended && task.label !== undefined)) task.hasAsserted = true;
+    else {
+      // A listener may run for the hook that set it up, or for no one, though a test caused it.
+      const suspects = task && !task.scope.ended ? task.scope : runningFile.current;
+      for (const running of suspects?.running ?? []) running.hasAsserted = true;
+    }
     return enter(last, call);
   };
 }
