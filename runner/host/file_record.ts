@@ -70,7 +70,12 @@ export class FileRecord {
         if (report.outcome !== "not-run") return this.#conclude(scope!, report);
         return this.#conclude(scope!, { reason: INTERRUPTED, ...report });
       case "notice":
-        return this.#emit({ type: "notice", file, message: report.message });
+        return this.#emit({
+          type: "notice",
+          // Reporters put the file before the message.
+          file: report.message.startsWith(file) ? undefined : file,
+          message: report.message,
+        });
     }
   }
 
