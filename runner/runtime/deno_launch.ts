@@ -54,20 +54,22 @@ export function laneArguments(
   return ["run", ...defaults.filter(isOpen), ...chosen, ...flags, "-", ...settings.argv];
 }
 
-function spawn({ args, cwd, env }: Launch, setup: LaneSetup | string): Deno.ChildProcess {
+/** `written` resolves once the process has been handed its program. */
+function spawn(
+  { args, cwd, env }: Launch,
+  setup: LaneSetup | string,
+): { child: Deno.ChildProcess; written: Promise<void> } {
   const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
   const child = new Deno.Command(Deno.execPath(), { args: [...args], cwd, env, ...pipes }).spawn();
   const lane = JSON.stringify(import.meta.url.replace(/launch(\.[jt]s)$/, "lane$1"));
   const program = `import { runLane } from ${lane}; runLane(${JSON.stringify(setup)});`;
   const input = child.stdin.getWriter();
   // A process that is gone before it has read this is reported through its status.
-  written = input.write(new TextEncoder().encode(program)).then(() => input.close()).catch(
-    () => {},
-  );
-  return child;
+  const written = input.write(new TextEncoder().encode(program))
+    .then(() => input.close())
+    .catch(() => {});
+  return { child, written };
 }
-
-let written: Promise<unknown> | undefined;
 
 /** Starts a lane as a run without config would. It does nothing until {@link launch} adopts it. */
 export async function startEarlyLane(args: readonly string[]): Promise<void> {
@@ -91,7 +93,8 @@ export async function startEarlyLane(args: readonly string[]): Promise<void> {
   const launch = { args: laneArguments(guess, []), cwd: Deno.cwd(), env };
   try {
     const setupPath = Deno.makeTempFileSync({ prefix: "avow-" });
-    early.lane = { fingerprint: fingerprintOf(launch), child: spawn(launch, setupPath), setupPath };
+    const { child, written } = spawn(launch, setupPath);
+    early.lane = { fingerprint: fingerprintOf(launch), child, setupPath };
     addEventListener("unload", dismissEarlyLane);
     await written;
   } catch { /* The lane that the run starts will say what is wrong. */ }
@@ -119,7 +122,7 @@ export function launch(wanted: Launch, setup: LaneSetup): Deno.ChildProcess {
     !lane || performance.now() > 10_000 || lane.fingerprint !== fingerprintOf(wanted)
   ) {
     dismissEarlyLane();
-    return spawn(wanted, setup);
+    return spawn(wanted, setup).child;
   }
   early.lane = undefined;
   Deno.writeTextFileSync(lane.setupPath, `${JSON.stringify(setup)}\n`);
