@@ -1,4 +1,5 @@
 // What the host and a worker say to each other. The host turns a worker's reports into events.
+import type { RequirePlan } from "./compile/require_plan.ts";
 import type { Failure, Outcome, Output, Step } from "./events.ts";
 import type { ImportMap } from "./resolve/import_map.ts";
 import type { Isolation, Preload } from "./settings.ts";
@@ -24,19 +25,49 @@ export type RawFailure = Omit<Failure, "frames" | "excerpt"> & { readonly stack?
 
 /** A project's module: compiled, refused, or (`null`) left to the runtime. */
 export type ModuleAnswer =
-  | { readonly code: string; readonly format: "module" | "commonjs" }
-  | { readonly error: { readonly message: string; readonly line: number; readonly column: number } }
-  | null;
+  | null
+  | (CompiledModule | RefusedModule) & {
+    /** Deno would load it past the hooks, unless its URL is made to end in `.mjs`. */
+    readonly isDisguised?: boolean;
+  };
 
-/** A test file that the host has copied, with all that it imports. */
-export interface Linked {
-  /** The URL of the test file's copy. */
-  readonly entry: string;
-  /** The URLs of the originals. */
-  readonly urls: readonly string[];
+interface CompiledModule {
+  readonly code: string;
+  readonly format: "module" | "commonjs";
+  /** What an ES module can import from it, if it is CommonJS. */
+  readonly names?: readonly string[];
 }
 
-/** The key of the global through which those copies reach `test` and `assert`. */
+interface RefusedModule {
+  readonly error: { readonly message: string; readonly line: number; readonly column: number };
+}
+
+/** A specifier, and where it stands in compiled code with its quotes. */
+export interface Request {
+  readonly specifier: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** A compiled module, with the URL that each of its specifiers leads to. */
+export interface LinkedModule {
+  readonly url: string;
+  readonly code: string;
+  readonly requests: readonly (Request & { readonly target: string })[];
+}
+
+/** The target of a linked module's import of `test` and `assert`. */
+export const AVOW_URL = "avow:test";
+
+/**
+ * A test file with all that it imports, the test file first. A fresh worker is given the URL of a
+ * copy on disk, and a reused one the modules themselves.
+ */
+export type Linked =
+  & { readonly urls: readonly string[] }
+  & ({ readonly copy: string } | { readonly modules: readonly LinkedModule[] });
+
+/** The key of the global through which copies reach `test` and `assert`. */
 export const TEST_MODULE_KEY = "avow.testModule";
 
 /** Where a call stands in a file. Lines and columns count from 1. */
@@ -64,8 +95,6 @@ export interface Job {
   readonly rootUrl: string;
   readonly match: readonly string[];
   readonly only: boolean;
-  /** Whether a file without tests passes, as a file of type checks does under `deno test`. */
-  readonly mayBeEmpty: boolean;
   readonly serial: boolean;
   readonly failFast: boolean;
   readonly failWithoutAssertions: boolean;
@@ -83,6 +112,12 @@ export interface Job {
 export interface Answers {
   /** The module at a URL. */
   "module": ModuleAnswer;
+  /** The same, compiled even if the runtime could load it. */
+  "compiled": ModuleAnswer;
+  /** How to `require` the ES module at a URL. */
+  "require-plan": RequirePlan;
+  /** Whether the test file at a URL passes without tests, as one of type checks does on Deno. */
+  "may-be-empty": boolean;
   "import-map": ImportMap;
   /** The folders of one of avow's dependencies and of all that it depends on, by name. */
   "packages": Readonly<Record<string, string>>;

@@ -5,7 +5,7 @@ import { lower, type LowerOptions } from "./lower.ts";
 import { rewrite, type RewriteOptions } from "./rewrite.ts";
 import { type Survey, survey } from "./scopes.ts";
 import type { SourceMap } from "./source_map.ts";
-import { type Parsed, parseSource } from "./syntax.ts";
+import { moduleRequests, type Parsed, parseSource } from "./syntax.ts";
 
 export { SourceError } from "./source_error.ts";
 export type { SourceMap };
@@ -54,16 +54,8 @@ export function compile(source: string, options: CompileOptions): Compiled {
 
 /** Replaces specifiers, and returns all of them as they then stand. */
 function applyAliases(parsed: Parsed, edits: Edits, alias: Record<string, string>): string[] {
-  const { staticImports, staticExports } = parsed.module;
-  // The module record leaves out `export {} from "x"`.
-  const requests: { start: number; end: number; value: string }[] = /export\s*\{\s*\}\s*from/
-      .test(parsed.text)
-    ? parsed.program.body.flatMap((node: Parsed["program"]) => node.source ?? [])
-    : [...staticImports, ...staticExports.flatMap(({ entries }) => entries)]
-      .flatMap(({ moduleRequest }) => moduleRequest ?? []);
   const specifiers = new Set<string>();
-  const byPlace = new Map(requests.map((request) => [request.start, request]));
-  for (const request of [...byPlace.values()].sort((a, b) => a.start - b.start)) {
+  for (const request of moduleRequests(parsed)) {
     const replaced = Object.hasOwn(alias, request.value);
     if (replaced) edits.replace(request, JSON.stringify(alias[request.value]));
     specifiers.add(replaced ? alias[request.value] : request.value);

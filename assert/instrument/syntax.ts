@@ -72,6 +72,21 @@ export function parseSource(source: string, filename: string, commonjs?: boolean
   };
 }
 
+// The module record leaves out `export {} from "x"`, in which comments may stand anywhere.
+const MAY_REEXPORT_NOTHING = /\bexport\s*(\/[/*]|\{\s*(\/[/*]|\}\s*(\/[/*]|from)))/;
+
+/** The specifiers of static imports and re-exports, in order. It seldom needs the costly tree. */
+export function moduleRequests(parsed: Parsed): { start: number; end: number; value: string }[] {
+  if (MAY_REEXPORT_NOTHING.test(parsed.text)) {
+    return parsed.program.body.flatMap((node: Node) => node.source ?? []);
+  }
+  const { staticImports, staticExports } = parsed.module;
+  const requests = [...staticImports, ...staticExports.flatMap(({ entries }) => entries)]
+    .flatMap(({ moduleRequest }) => moduleRequest ?? []);
+  const byPlace = new Map(requests.map((request) => [request.start, request]));
+  return [...byPlace.values()].sort((a, b) => a.start - b.start);
+}
+
 function languageOf(filename: string): Language {
   return (/\.[cm]?(tsx?|jsx)$/.exec(filename)?.[1] ?? "js") as Language;
 }

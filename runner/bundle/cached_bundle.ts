@@ -1,15 +1,15 @@
 // Keeps a checkout's bundles in the user's cache, and makes them anew when a source has changed.
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { cacheIn, checksum, stampOf, userCacheFolder, writeAtomically } from "../compile/cache.ts";
+import { cacheIn, checksum, userCacheFolder, writeAtomically } from "../compile/cache.ts";
+import { stampOf, textIfAny } from "../runtime/files.ts";
 import { BUNDLE_SUFFIX, PACKAGE_URL } from "../worker/resolution.ts";
 import type { BuildBundle } from "./request.ts";
 
 interface Built {
-  readonly inputs: readonly string[];
+  /** The bundle, then all that it was made from. */
+  readonly files: readonly string[];
   readonly stamp: string;
-  readonly checksum: string;
 }
 
 /** The folder in which a checkout keeps its bundles. */
@@ -36,12 +36,9 @@ export async function cachedBundle(
 async function currentBundle(entry: string, inline: readonly string[]): Promise<string> {
   const folder = bundleFolder();
   const cache = cacheIn(folder);
-  const pathOf = (built: Built): string => join(folder, built.checksum + BUNDLE_SUFFIX);
-  const stampOfAll = (inputs: readonly string[]): string => inputs.map(stampOf).join();
-  const old = cache.read(entry, PACKAGE_URL + inline) as Built | undefined;
-  if (old && stampOf(pathOf(old)) && old.stamp === stampOfAll(old.inputs)) {
-    if (checksum(readFileSync(pathOf(old), "utf8")) === old.checksum) return pathOf(old);
-  }
+  const name = `bundle of ${entry}`;
+  const old = cache.read(name, PACKAGE_URL + inline) as Built | undefined;
+  if (old && old.stamp === stampOfAll(old.files)) return old.files[0];
 
   // Not a literal, so that only a checkout depends on the bundler.
   const builder = new URL(`./build${import.meta.url.slice(-3)}`, import.meta.url);
@@ -53,9 +50,13 @@ async function currentBundle(entry: string, inline: readonly string[]): Promise<
     inline,
     packageUrl: JSON.stringify(PACKAGE_URL),
   });
-  inputs.push(fileURLToPath(builder), join(packageFolder, "deno.json"));
-  const built: Built = { inputs, stamp: stampOfAll(inputs), checksum: checksum(code) };
-  writeAtomically(pathOf(built), code);
-  cache.write(entry, PACKAGE_URL + inline, built);
-  return pathOf(built);
+  const path = join(folder, checksum(code) + BUNDLE_SUFFIX);
+  if (textIfAny(path) !== code) writeAtomically(path, code);
+  const files = [path, ...inputs, fileURLToPath(builder), join(packageFolder, "deno.json")];
+  cache.write(name, PACKAGE_URL + inline, { files, stamp: stampOfAll(files) } satisfies Built);
+  return path;
+}
+
+function stampOfAll(paths: readonly string[]): string {
+  return paths.map(stampOf).join();
 }

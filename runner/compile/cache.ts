@@ -1,17 +1,10 @@
 // Values that are kept between runs. A cache that is missing, damaged, stale, read-only or shared
 // with another run only ever costs time: an entry is used only if it is whole and was made from
 // exactly the inputs at hand.
-import {
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
+import { textIfAny } from "../runtime/files.ts";
 
 const FORMAT = "avow cache 1";
 
@@ -24,23 +17,14 @@ export interface Cache {
 
 /** A quick checksum. It guards against damage; the inputs themselves are stored and compared. */
 export function checksum(text: string): string {
-  let low = 0x811c9dc5;
+  // Signed, or the engine would take it for a float and run the loop many times slower.
+  let low = 0x811c9dc5 | 0;
   let high = text.length;
   for (let index = 0; index < text.length; index++) {
     low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
     high = Math.imul(high, 31) + (low >>> 7) | 0;
   }
   return `${(high >>> 0).toString(36)}-${(low >>> 0).toString(36)}`;
-}
-
-/** Changes when a file does. Empty if there is none. */
-export function stampOf(path: string): string {
-  try {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    return stats ? `${stats.size}@${stats.mtimeMs}` : "";
-  } catch {
-    return "";
-  }
 }
 
 /** A folder of its own for `owner`, among the user's caches. */
@@ -87,7 +71,7 @@ export function cacheIn(folder: string): Cache {
   return {
     read(name, inputs) {
       try {
-        const text = readFileSync(join(folder, checksum(name)), "utf8");
+        const text = textIfAny(join(folder, checksum(name))) ?? "";
         const newline = text.indexOf("\n");
         if (!text.startsWith(inputs, newline + 1)) return undefined;
         const value = text.slice(newline + 1 + inputs.length);

@@ -1,31 +1,39 @@
 // Decides which of a project's modules avow compiles, and serves them from the cache when it can.
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import { ancestorsOf, packageManifest } from "../config/manifests.ts";
 import { classify, type FileKind } from "../discover/classify.ts";
-import { nameOf } from "../discover/names.ts";
-import type { Job, ModuleAnswer } from "../protocol.ts";
+import { folderUrl, nameOf } from "../discover/names.ts";
+import type { Job, Linked, ModuleAnswer } from "../protocol.ts";
 import type { ImportMap } from "../resolve/import_map.ts";
 import { compilerOptionsFor, type Project, readProject } from "../resolve/project.ts";
+import { stampOf } from "../runtime/files.ts";
 import type { HostRuntime } from "../runtime/host_side.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
-import { type Cache, linkedFolder, stampOf } from "./cache.ts";
+import { type Cache, linkedFolder } from "./cache.ts";
+import { Copies } from "./copies.ts";
 import { compilesAlike, Linker } from "./linker.ts";
 import { refuseNodeTest } from "./foreign_runner.ts";
 import { readSource, refuseMisread } from "./read_source.ts";
 import { reexportedLibraries } from "./reexports.ts";
-import { ASK_COMPILED, ASK_PLAN, type RequirePlan, type Served } from "./served.ts";
+import type { RequirePlan } from "./require_plan.ts";
 import type { Recipe, Translation } from "./translate.ts";
 
 // How much of the modules that several files have asked for is sent along with each job.
 const SEND_AHEAD_CHARACTERS = 200_000;
 
+// The first run compiles and copies all that a file imports, which is not worth it for a large
+// program. For a reused worker all of it is compiled in any case.
+const MOST_COPIES = 100;
+
 const NAMES_AVOW = /["'](jsr:|npm:)?(@avow\/test|ava)[@"']/;
 
 /** Answers workers' questions about modules, for one run. */
 export class Compiler {
+  /** The project's folder, ending in a slash. */
+  readonly rootUrl: string;
   readonly #settings: Settings;
   readonly #runtime: HostRuntime;
   readonly #cache: Cache;
@@ -36,6 +44,7 @@ export class Compiler {
   readonly #askedOnce = new Set<string>();
   readonly #popular = new Map<string, { readonly answer: ModuleAnswer; readonly stamp: string }>();
   readonly #linker: Linker | undefined;
+  readonly #copies: Copies | undefined;
   #popularSize = 0;
 
   /** `files` are tests whatever their names. */
@@ -61,6 +70,7 @@ export class Compiler {
     cache: Cache,
     kindOf: (path: string) => FileKind,
   ) {
+    this.rootUrl = folderUrl(settings.root);
     this.#settings = settings;
     this.#runtime = runtime;
     this.#cache = cache;
@@ -68,20 +78,15 @@ export class Compiler {
     this.#project = readProject(settings.root);
     this.#commonInputs = JSON.stringify([VERSION, compilerStamp(), this.#project.importMap]);
     const { isolate, coverage, require, denoArguments } = settings;
-    const isPlain = isolate === "worker" && settings.cache && !coverage &&
-      require.length + denoArguments.length === 0;
-    this.#linker = runtime.linksModules && isPlain
-      ? new Linker({
-        rootUrl: this.#rootUrl,
-        importMap: this.importMap,
-        folder: linkedFolder(settings.root),
-        translate: (path) => this.#translate(path, true),
-      })
-      : undefined;
-  }
-
-  get #rootUrl(): string {
-    return pathToFileURL(join(this.#settings.root, "/")).href;
+    const isPlain = settings.cache && !coverage && require.length + denoArguments.length === 0;
+    if (!runtime.linksModules || !isPlain || isolate === "process") return;
+    this.#copies = isolate === "worker" ? new Copies(linkedFolder(settings.root)) : undefined;
+    this.#linker = new Linker({
+      rootUrl: this.rootUrl,
+      importMap: this.importMap,
+      mostModules: this.#copies ? MOST_COPIES : Infinity,
+      translate: (path) => this.#translate(path, true),
+    });
   }
 
   get importMap(): ImportMap {
@@ -89,7 +94,8 @@ export class Compiler {
   }
 
   /** Whether a test file may declare no tests: it is Deno's, and does not import `test` from avow. */
-  mayBeEmpty(path: string): boolean {
+  mayBeEmpty(url: string): boolean {
+    const path = fileURLToPath(url);
     if (this.#runtime.name !== "deno" || this.#settings.conventions !== "deno" || !stampOf(path)) {
       return false;
     }
@@ -103,12 +109,16 @@ export class Compiler {
   }
 
   /** A test file with all that it imports, if `mayLink` and it can be; else with what it probably does. */
-  async sendAhead(url: string, mayLink: boolean): Promise<Pick<Job, "modules" | "linked">> {
-    const test = await this.#compile(url);
-    const linked = mayLink && test && "code" in test
-      ? await this.#linker?.link(url, test as Translation)
-      : undefined;
+  async sendAhead(
+    url: string,
+    path: string,
+    mayLink: boolean,
+  ): Promise<Pick<Job, "modules" | "linked">> {
+    const translating = this.#translate(path, false);
+    const translation = await translating.catch(() => undefined);
+    const linked = mayLink && translation && await this.#link(url, translation);
     if (linked) return { modules: {}, linked };
+    const test = await this.#answer(path, () => translating);
     const modules: Record<string, ModuleAnswer> = {};
     for (const [popular, { answer, stamp }] of this.#popular) {
       if (answer === null || stamp === stampOf(fileURLToPath(popular))) modules[popular] = answer;
@@ -116,12 +126,19 @@ export class Compiler {
     return { modules: { ...modules, [url]: test } };
   }
 
-  /** A module that a worker asked for. served.ts has what may follow the URL. */
-  async answer(url: string): Promise<ModuleAnswer> {
-    if (url.endsWith(ASK_COMPILED)) return await this.#compile(url, true);
-    if (url.endsWith(ASK_PLAN)) return await this.#plan(url.slice(0, -ASK_PLAN.length)) as never;
+  async #link(url: string, test: Translation): Promise<Linked | undefined> {
+    const modules = await this.#linker?.link(url, test);
+    if (!modules) return undefined;
+    const urls = modules.map((module) => module.url);
+    if (!this.#copies) return { urls, modules };
+    const copy = this.#copies.write(modules);
+    return copy === undefined ? undefined : { urls, copy };
+  }
+
+  /** A module that a worker asked for. */
+  async serve(url: string): Promise<ModuleAnswer> {
     const stamp = stampOf(fileURLToPath(url));
-    const answer = await this.#compile(url);
+    const answer = await this.compile(url, false);
     if (this.#askedOnce.has(url) && !this.#popular.has(url) && stamp !== "") {
       const size = this.#popularSize + url.length +
         (answer && "code" in answer ? answer.code.length : 0);
@@ -134,16 +151,23 @@ export class Compiler {
     return answer;
   }
 
-  /** Never rejects: a worker is blocked until it has its answer. */
-  async #compile(url: string, always = false): Promise<Served> {
+  /** A module as it is now. With `always` it is compiled even if the runtime could load it. */
+  compile(url: string, always: boolean): Promise<ModuleAnswer> {
+    const path = fileURLToPath(url);
+    return this.#answer(path, () => this.#translate(path, always));
+  }
+
+  async #answer(
+    path: string,
+    translate: () => Promise<Translation | undefined>,
+  ): Promise<ModuleAnswer> {
     let isDisguised: true | undefined;
     try {
-      const path = fileURLToPath(url);
       isDisguised = this.#evadesHooks(path) || undefined;
-      const translation = await this.#translate(path, always);
+      const translation = await translate();
       if (!translation) return null;
-      const { code, format, requests } = translation;
-      if (format === "module") return { code, format, isDisguised, requests };
+      const { code, format } = translation;
+      if (format === "module") return { code, format, isDisguised };
       const { exportNames } = await import("./export_names.ts");
       const names = await exportNames(path, code, this.#cache);
       // Deno would put a source map of its own over the stacks of TypeScript that it has imported.
@@ -157,7 +181,7 @@ export class Compiler {
 
   /** Nothing if the file is missing, or is left to the runtime. */
   async #translate(path: string, always: boolean): Promise<Translation | undefined> {
-    if (!stampOf(path) || !statSync(path).isFile()) return undefined;
+    if (!stampOf(path)) return undefined;
     const { text, isUtf16, isMisread } = readSource(path);
     const assertions = this.#kindOf(path) !== "source";
     if (assertions && isMisread) refuseMisread(text);
@@ -194,10 +218,11 @@ export class Compiler {
     return translation;
   }
 
-  async #plan(url: string): Promise<RequirePlan> {
+  /** How to `require` the ES module at a URL. */
+  async planRequire(url: string): Promise<RequirePlan> {
     const { planRequire } = await import("./require_plan.ts");
     return await planRequire(url, {
-      rootUrl: this.#rootUrl,
+      rootUrl: this.rootUrl,
       importMap: this.importMap,
       loadsImports: this.#runtime.name === "node",
       inspect: async (url) => {

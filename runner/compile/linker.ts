@@ -1,25 +1,12 @@
 // Most unit tests import only avow and other modules of their project. The host can resolve all of
-// those ahead and put compiled copies in the cache, where they import each other. A worker on Deno
-// then needs neither module hooks nor the Node layer behind them.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { type Linked, TEST_MODULE_KEY } from "../protocol.ts";
+// those ahead, and a worker on Deno then needs no module hooks, which are slow to set up and to run.
+import { fileURLToPath } from "node:url";
+import { AVOW_URL, type LinkedModule } from "../protocol.ts";
 import { applyImportMap, asUrl, type ImportMap } from "../resolve/import_map.ts";
 import type { CompilerOptions } from "../resolve/project.ts";
+import { stampOf } from "../runtime/files.ts";
 import { isProjectUrl, isTestModule } from "../worker/resolution.ts";
-import { checksum, stampOf, writeAtomically } from "./cache.ts";
 import type { Translation } from "./translate.ts";
-
-// The first run compiles all that a file imports, which is not worth it for a large program.
-const MOST_MODULES = 100;
-
-// Importing the worker's own module would have Deno read and check all of it again.
-const AVOW = "avow:test";
-const AVOW_CODE = `const avow = globalThis[Symbol.for("${TEST_MODULE_KEY}")];
-export const { assert, registerCompletionHandler, test } = avow;
-export default test;
-`;
 
 // Decorators and parameter properties.
 const MORE_THAN_TYPES =
@@ -36,91 +23,61 @@ export function compilesAlike(path: string, text: string, options: CompilerOptio
 export interface LinkerOptions {
   readonly rootUrl: string;
   readonly importMap: ImportMap;
-  /** Where the copies go. */
-  readonly folder: string;
+  /** A test file that reaches more modules than this is not linked. */
+  readonly mostModules: number;
   translate(path: string): Promise<Translation | undefined>;
 }
 
-/** A module of which there is a copy. */
-interface Copy {
-  readonly stamp: string;
-  /** The project's modules that it imports. Absent if it cannot be linked. */
-  readonly imports?: readonly string[];
-}
-
-/** Links test files. It gives up on anything that could tell a copy from its original. */
+/** Links test files. It gives up on anything that could tell a linked module from its original. */
 export class Linker {
   readonly #options: LinkerOptions;
-  readonly #copies = new Map<string, Copy>();
-  /** The URL of the module that each copy stands for, by the copy's path. */
-  readonly #originals = new Map<string, string>();
+  readonly #imported = new Map<string, { stamp: string; module: LinkedModule | undefined }>();
 
   constructor(options: LinkerOptions) {
     this.#options = options;
   }
 
-  /** Copies a test file and all that it imports. Nothing if any of that cannot be linked. */
-  async link(testUrl: string, test: Translation): Promise<Linked | undefined> {
+  /** A test file, then all that it imports. Nothing if any of that cannot be linked. */
+  async link(testUrl: string, test: Translation): Promise<LinkedModule[] | undefined> {
     try {
+      const modules: LinkedModule[] = [];
       const urls = new Set([testUrl]);
       for (const url of urls) {
-        const imports = url === testUrl ? this.#copy(url, test) : await this.#copyImported(url);
-        if (!imports || urls.size > MOST_MODULES) return undefined;
-        for (const imported of imports) urls.add(imported);
+        const module = url === testUrl ? this.#resolved(url, test) : await this.#import(url);
+        if (!module || urls.size > this.#options.mostModules) return undefined;
+        modules.push(module);
+        for (const { target } of module.requests) if (target !== AVOW_URL) urls.add(target);
       }
-      return { entry: this.#copyUrl(testUrl), urls: [...urls] };
+      return modules;
     } catch {
-      // Loading the file in the usual way needs no cache, and reports what is wrong with it.
+      // Loading the file in the usual way reports what is wrong with it.
       return undefined;
     }
   }
 
-  async #copyImported(url: string): Promise<Copy["imports"]> {
+  async #import(url: string): Promise<LinkedModule | undefined> {
     const path = fileURLToPath(url);
     const stamp = stampOf(path);
-    if (this.#copies.get(url)?.stamp !== stamp) {
+    if (this.#imported.get(url)?.stamp !== stamp) {
       const translation = await this.#options.translate(path);
-      this.#copies.set(url, { stamp, imports: translation && this.#copy(url, translation) });
+      this.#imported.set(url, { stamp, module: translation && this.#resolved(url, translation) });
     }
-    return this.#copies.get(url)!.imports;
+    return this.#imported.get(url)!.module;
   }
 
-  #copy(url: string, { code, requests }: Translation): Copy["imports"] {
-    if (!requests) return undefined;
-    const imports: string[] = [];
-    let linked = "";
-    let from = 0;
-    for (const { specifier, start, end } of requests) {
-      const target = isTestModule(specifier) ? AVOW : this.#resolve(specifier, url);
-      if (!target) return undefined;
-      if (target !== AVOW) imports.push(target);
-      else if (!this.#originals.has(this.#copyPath(AVOW))) this.#write(AVOW, AVOW_CODE);
-      linked += code.slice(from, start) + JSON.stringify(this.#copyUrl(target));
-      from = end;
-    }
-    this.#write(url, linked + code.slice(from));
-    return imports;
+  #resolved(url: string, { code, requests }: Translation): LinkedModule | undefined {
+    const resolved = requests?.map((request) => ({
+      ...request,
+      target: this.#resolve(request.specifier, url),
+    }));
+    return resolved?.every(({ target }) => target) ? { url, code, requests: resolved } : undefined;
   }
 
-  #resolve(specifier: string, parentUrl: string): string | undefined {
+  /** Empty if the specifier names neither avow nor a script of the project. */
+  #resolve(specifier: string, parentUrl: string): string {
+    if (isTestModule(specifier)) return AVOW_URL;
     const { importMap, rootUrl } = this.#options;
     const url = applyImportMap(importMap, specifier, parentUrl) ?? asUrl(specifier, parentUrl);
-    return url && /^[^?#]+\.m?[jt]s$/.test(url) && isProjectUrl(url, rootUrl) ? url : undefined;
-  }
-
-  // A copy keeps its name from run to run, because Deno caches what it learns of a module by URL.
-  #copyPath(url: string): string {
-    return join(this.#options.folder, `${checksum(url)}.mjs`);
-  }
-
-  #copyUrl(url: string): string {
-    return pathToFileURL(this.#copyPath(url)).href;
-  }
-
-  #write(url: string, code: string): void {
-    const path = this.#copyPath(url);
-    if ((this.#originals.get(path) ?? url) !== url) throw new Error("Two copies have one name.");
-    if (!stampOf(path) || readFileSync(path, "utf8") !== code) writeAtomically(path, code);
-    this.#originals.set(path, url);
+    return url && /^[^?#]+\.m?[jt]s$/.test(url) && isProjectUrl(url, rootUrl) ? url : "";
   }
 }

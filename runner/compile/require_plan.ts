@@ -5,7 +5,24 @@ import { createRequire, isBuiltin } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { applyImportMap, type ImportMap } from "../resolve/import_map.ts";
 import { alternativesTo, isProjectUrl, isTestModule } from "../worker/resolution.ts";
-import type { RequirePlan, Step } from "./served.ts";
+
+/** One ES module to evaluate. Without `code`, the runtime loads it. */
+export interface Step {
+  readonly url: string;
+  readonly code?: string;
+  /** Without `code`, the project's files that the runtime will have loaded along with it. */
+  readonly brings?: readonly string[];
+  /** The URL that each of its specifiers leads to, where that is a file of the project. */
+  readonly links?: Readonly<Record<string, string>>;
+}
+
+/** How to `require` an ES module where the runtime would load its imports past the hooks. */
+export interface RequirePlan {
+  /** The project's files that it imports, however indirectly. */
+  readonly reached: readonly string[];
+  /** What to evaluate, ending with the module. Empty if it is no ES module. */
+  readonly steps: readonly Step[];
+}
 
 /** What planning needs to know. */
 export interface Planner {

@@ -83,7 +83,7 @@ export async function gatherCoverage(
 
 /** The text that V8's offsets point into. */
 async function codeOf(path: string, compiler: Compiler): Promise<string> {
-  const answer = await compiler.answer(pathToFileURL(path).href);
+  const answer = await compiler.compile(pathToFileURL(path).href, false);
   if (answer === null) return readFileSync(path, "utf8");
   if ("error" in answer) throw new Error("it changed during the run, and no longer compiles");
   return answer.code;

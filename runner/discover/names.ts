@@ -1,5 +1,6 @@
 // What a file's path says about it. A name is a path from the root, with forward slashes.
 import { relative, sep } from "node:path";
+import { pathToFileURL } from "node:url";
 import type { Settings } from "../settings.ts";
 
 type Conventions = Settings["conventions"];
@@ -19,6 +20,11 @@ export const DENO_SUFFIX = /_test\.[^./]+$/;
 export function nameOf(root: string, path: string): string {
   const name = path.startsWith(root + sep) ? path.slice(root.length + 1) : relative(root, path);
   return sep === "/" ? name : name.replaceAll(sep, "/");
+}
+
+/** The URL of the folder at an absolute path, ending in a slash. */
+export function folderUrl(path: string): string {
+  return pathToFileURL(path.endsWith(sep) ? path : path + sep).href;
 }
 
 /** Whether the name is the folder's, or that of something inside it. The root's name is empty. */

@@ -153,13 +153,16 @@ export class FileRun {
 
   async #answer(topic: keyof Answers, subject: string): Promise<void> {
     const { compiler, runtime } = this.#context;
+    const answers: { [Topic in keyof Answers]: () => Answers[Topic] | Promise<Answers[Topic]> } = {
+      "module": () => compiler.serve(subject),
+      "compiled": () => compiler.compile(subject, true),
+      "require-plan": () => compiler.planRequire(subject),
+      "may-be-empty": () => compiler.mayBeEmpty(subject),
+      "import-map": () => compiler.importMap,
+      "packages": () => runtime.lendPackages(subject),
+    };
     try {
-      const answer = topic === "module"
-        ? await compiler.answer(subject)
-        : topic === "packages"
-        ? await runtime.lendPackages(subject)
-        : compiler.importMap;
-      this.#lane.send({ type: "answer", answer });
+      this.#lane.send({ type: "answer", answer: await answers[topic]() });
     } catch (error) {
       this.#lane.send({ type: "answer", error: (error as Error).message });
     }

@@ -1,6 +1,6 @@
 // Gathers what a worker needs to run a file.
 import { existsSync } from "node:fs";
-import { isAbsolute, resolve, sep } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Compiler } from "../compile/compiler.ts";
 import { readSource } from "../compile/read_source.ts";
@@ -26,13 +26,11 @@ export async function prepareJob(
   const url = pathToFileURL(path).href;
   const location = snapshotLocation({ root, file: path, snapshotDir });
   const exist = existsSync(location.path) || existsSync(location.avaPath);
-  const { modules, linked } = await compiler.sendAhead(url, !exist);
   return {
     url,
     path,
     name: file.name,
-    modules,
-    linked,
+    ...await compiler.sendAhead(url, path, !exist),
     snapshots: {
       location,
       directoryUrl: pathToFileURL(location.directory).href,
@@ -44,10 +42,9 @@ export async function prepareJob(
       const isPath = specifier.startsWith(".") || isAbsolute(specifier);
       return { specifier: isPath ? pathToFileURL(resolve(root, specifier)).href : specifier, args };
     }),
-    rootUrl: pathToFileURL(root.endsWith(sep) ? root : root + sep).href,
+    rootUrl: compiler.rootUrl,
     match,
     only: settings.only,
-    mayBeEmpty: compiler.mayBeEmpty(path),
     serial,
     failFast,
     failWithoutAssertions,

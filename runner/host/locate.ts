@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { readSource } from "../compile/read_source.ts";
-import { nameOf } from "../discover/names.ts";
+import { folderUrl, nameOf } from "../discover/names.ts";
 import type { Failure, Frame, RunEvent } from "../events.ts";
 import type { RawFailure } from "../protocol.ts";
 import { isProjectUrl } from "../worker/resolution.ts";
@@ -41,7 +41,7 @@ async function locate(raw: RawFailure, root: string): Promise<Failure> {
 
 /** The frames of a stack that are in the project's own files. */
 export function framesOf(stack: string, root: string): Frame[] {
-  const rootUrl = pathToFileURL(`${root}/`).href;
+  const rootUrl = folderUrl(root);
   return stack.split("\n").flatMap((text) => {
     const [, name, place, line, column] = FRAME.exec(text) ?? [];
     const path = place && pathOf(place);

@@ -1,5 +1,5 @@
 // Applies the rules to `require` by the old means, where module hooks cannot.
-import type { Step } from "../compile/served.ts";
+import type { Step } from "../compile/require_plan.ts";
 import type { Loaded, Modules } from "../worker/modules.ts";
 import { alternativesTo, isTestModule } from "../worker/resolution.ts";
 import { nodeModule, realProcess } from "../worker/node_layer.ts";

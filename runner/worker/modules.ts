@@ -1,6 +1,6 @@
 // Gives the runtime the project's modules as the host compiled them.
-import { ASK_COMPILED, ASK_PLAN, type RequirePlan, type Served } from "../compile/served.ts";
-import type { Job, LaneSetup } from "../protocol.ts";
+import type { RequirePlan } from "../compile/require_plan.ts";
+import type { Job, LaneSetup, ModuleAnswer } from "../protocol.ts";
 import { adaptRequire } from "../runtime/require_hooks.ts";
 import type { ModuleRules } from "../runtime/worker_side.ts";
 import type { Link } from "./link.ts";
@@ -33,7 +33,7 @@ export class Modules implements ModuleRules {
   readonly #reused: boolean;
   #job: Job | undefined;
   /** The answers at hand while the file loads. */
-  #known: Record<string, Served> | undefined;
+  #known: Record<string, ModuleAnswer> | undefined;
   #loaded: string[] = [];
   #generation = 0;
 
@@ -85,7 +85,7 @@ export class Modules implements ModuleRules {
   }
 
   /** What the host makes of a module. Null if it is left to the runtime. */
-  served(fullUrl: string): Served {
+  served(fullUrl: string): ModuleAnswer {
     if (!this.owns(fullUrl)) return null;
     const url = bareUrl(fullUrl);
     if (!SCRIPT.test(url) && url !== this.#job!.url) return null;
@@ -106,7 +106,7 @@ export class Modules implements ModuleRules {
 
   /** How to `require` the ES module at a URL. */
   planRequire(url: string): RequirePlan {
-    const plan = this.ask("module", url + ASK_PLAN) as unknown as RequirePlan;
+    const plan = this.ask("require-plan", url);
     for (const reached of plan.reached) this.noteImport(reached);
     return plan;
   }
@@ -118,7 +118,7 @@ export class Modules implements ModuleRules {
     if (!isSuspect) return thrown;
     const scripts = this.#loaded.filter((url) => SCRIPT.test(url)).reverse();
     for (const url of scripts.filter((url) => this.#known?.[url] === null)) {
-      const answer = this.ask("module", url + ASK_COMPILED);
+      const answer = this.ask("compiled", url);
       if (answer && "error" in answer) return syntaxError(url, answer.error);
     }
     const place = placeOfUnlinked(thrown.message, scripts);

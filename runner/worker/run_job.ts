@@ -43,7 +43,7 @@ export async function runJob(
   // CommonJS has no top-level await, so it may declare its tests from a callback.
   if (loaded && !hasTests()) await leftovers.linger(hasTests);
   suite.close((message, hint) => refuseLate(file, message, hint));
-  if (loaded && !hasTests() && job.mayBeEmpty) {
+  if (loaded && !hasTests() && file.link.ask("may-be-empty", job.url)) {
     file.link.queue({ type: "notice", message: `${job.name} declares no tests.` });
   } else if (loaded && !hasTests()) {
     const hint = 'Declare one with test(), or start the name of a helper file with "_".';

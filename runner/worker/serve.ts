@@ -2,6 +2,7 @@
 import { describeThrown } from "../execute/failures.ts";
 import { FileState, runningFile } from "../execute/file_state.ts";
 import type { LaneSetup } from "../protocol.ts";
+import { stopMappingStacks } from "../runtime/deno_stacks.ts";
 import type { WorkerRuntime } from "../runtime/worker_side.ts";
 import { installGuards } from "./guards.ts";
 import { Link } from "./link.ts";
@@ -38,6 +39,7 @@ export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<v
     }
     const cutShort = file.stopCause !== undefined;
     runningFile.current = undefined;
+    if (job.linked) stopMappingStacks();
     fit = tidy && restore !== undefined && restore(job.rootUrl);
     link.send({ type: "done", fit, cutShort });
   }
