@@ -42,32 +42,17 @@ interface RefusedModule {
   readonly error: { readonly message: string; readonly line: number; readonly column: number };
 }
 
-/** A specifier, and where it stands in compiled code with its quotes. */
-export interface Request {
-  readonly specifier: string;
-  readonly start: number;
-  readonly end: number;
+/** A test file that the host has copied, with all that it imports. The test file comes first. */
+export interface Linked {
+  /** The URLs of the originals. */
+  readonly urls: readonly string[];
+  /** The URLs of their copies, which import each other by these. */
+  readonly copies: readonly string[];
+  /** The URL from which the copies import `test` and `assert`. */
+  readonly avow: string;
 }
 
-/** A compiled module, with the URL that each of its specifiers leads to. */
-export interface LinkedModule {
-  readonly url: string;
-  readonly code: string;
-  readonly requests: readonly (Request & { readonly target: string })[];
-}
-
-/** The target of a linked module's import of `test` and `assert`. */
-export const AVOW_URL = "avow:test";
-
-/**
- * A test file with all that it imports, the test file first. A fresh worker is given the URL of a
- * copy on disk, and a reused one the modules themselves.
- */
-export type Linked =
-  & { readonly urls: readonly string[] }
-  & ({ readonly copy: string } | { readonly modules: readonly LinkedModule[] });
-
-/** The key of the global through which copies reach `test` and `assert`. */
+/** The key of the global through which that module reaches `test` and `assert`. */
 export const TEST_MODULE_KEY = "avow.testModule";
 
 /** Where a call stands in a file. Lines and columns count from 1. */

@@ -13,8 +13,9 @@ function withCheapBuiltins(source: string): string {
   return source
     .replace(/^import process from "node:process";$/m, "")
     .replace(
-      /^import (\{ \w+(?:, \w+)* \}) from ("node:(?:fs|path)");$/gm,
-      "const $1 = process.getBuiltinModule($2);",
+      /^import \{([\w\s,]+)\} from ("node:\w+");$/gm,
+      (_, names: string, module: string) =>
+        `const {${names.replace(/\btype \w+,?/g, "")}} = process.getBuiltinModule(${module});`,
     );
 }
 

@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { ancestorsOf, packageManifest } from "../config/manifests.ts";
 import { classify, type FileKind } from "../discover/classify.ts";
 import { folderUrl, nameOf } from "../discover/names.ts";
-import type { Job, Linked, ModuleAnswer } from "../protocol.ts";
+import type { Job, ModuleAnswer } from "../protocol.ts";
 import type { ImportMap } from "../resolve/import_map.ts";
 import { compilerOptionsFor, type Project, readProject } from "../resolve/project.ts";
 import { stampOf } from "../runtime/files.ts";
@@ -13,7 +13,6 @@ import type { HostRuntime } from "../runtime/host_side.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { VERSION } from "../version.ts";
 import { type Cache, linkedFolder } from "./cache.ts";
-import { Copies } from "./copies.ts";
 import { compilesAlike, Linker } from "./linker.ts";
 import { refuseNodeTest } from "./foreign_runner.ts";
 import { readSource, refuseMisread } from "./read_source.ts";
@@ -26,7 +25,7 @@ const SEND_AHEAD_CHARACTERS = 200_000;
 
 // The first run compiles and copies all that a file imports, which is not worth it for a large
 // program. For a reused worker all of it is compiled in any case.
-const MOST_COPIES = 100;
+const MOST_LINKED = 100;
 
 const NAMES_AVOW = /["'](jsr:|npm:)?(@avow\/test|ava)[@"']/;
 
@@ -44,7 +43,6 @@ export class Compiler {
   readonly #askedOnce = new Set<string>();
   readonly #popular = new Map<string, { readonly answer: ModuleAnswer; readonly stamp: string }>();
   readonly #linker: Linker | undefined;
-  readonly #copies: Copies | undefined;
   #popularSize = 0;
 
   /** `files` are tests whatever their names. */
@@ -80,11 +78,11 @@ export class Compiler {
     const { isolate, coverage, require, denoArguments } = settings;
     const isPlain = settings.cache && !coverage && require.length + denoArguments.length === 0;
     if (!runtime.linksModules || !isPlain || isolate === "process") return;
-    this.#copies = isolate === "worker" ? new Copies(linkedFolder(settings.root)) : undefined;
     this.#linker = new Linker({
       rootUrl: this.rootUrl,
       importMap: this.importMap,
-      mostModules: this.#copies ? MOST_COPIES : Infinity,
+      folder: linkedFolder(settings.root),
+      mostModules: isolate === "worker" ? MOST_LINKED : Infinity,
       translate: (path) => this.#translate(path, true),
     });
   }
@@ -116,7 +114,7 @@ export class Compiler {
   ): Promise<Pick<Job, "modules" | "linked">> {
     const translating = this.#translate(path, false);
     const translation = await translating.catch(() => undefined);
-    const linked = mayLink && translation && await this.#link(url, translation);
+    const linked = mayLink && translation && await this.#linker?.link(url, translation);
     if (linked) return { modules: {}, linked };
     const test = await this.#answer(path, () => translating);
     const modules: Record<string, ModuleAnswer> = {};
@@ -124,15 +122,6 @@ export class Compiler {
       if (answer === null || stamp === stampOf(fileURLToPath(popular))) modules[popular] = answer;
     }
     return { modules: { ...modules, [url]: test } };
-  }
-
-  async #link(url: string, test: Translation): Promise<Linked | undefined> {
-    const modules = await this.#linker?.link(url, test);
-    if (!modules) return undefined;
-    const urls = modules.map((module) => module.url);
-    if (!this.#copies) return { urls, modules };
-    const copy = this.#copies.write(modules);
-    return copy === undefined ? undefined : { urls, copy };
   }
 
   /** A module that a worker asked for. */

@@ -1,12 +1,22 @@
 // Most unit tests import only avow and other modules of their project. The host can resolve all of
-// those ahead, and a worker on Deno then needs no module hooks, which are slow to set up and to run.
-import { fileURLToPath } from "node:url";
-import { AVOW_URL, type LinkedModule } from "../protocol.ts";
+// those ahead and put compiled copies in the cache, where they import each other. A worker on Deno
+// then needs neither module hooks nor the Node layer behind them.
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { type Linked, TEST_MODULE_KEY } from "../protocol.ts";
 import { applyImportMap, asUrl, type ImportMap } from "../resolve/import_map.ts";
 import type { CompilerOptions } from "../resolve/project.ts";
-import { stampOf } from "../runtime/files.ts";
+import { stampOf, textIfAny } from "../runtime/files.ts";
 import { isProjectUrl, isTestModule } from "../worker/resolution.ts";
+import { checksum, writeAtomically } from "./cache.ts";
 import type { Translation } from "./translate.ts";
+
+// Importing the worker's own module would have Deno read and check all of it again.
+const AVOW = "avow:test";
+const AVOW_CODE = `const avow = globalThis[Symbol.for("${TEST_MODULE_KEY}")];
+export const { assert, registerCompletionHandler, test } = avow;
+export default test;
+`;
 
 // Decorators and parameter properties.
 const MORE_THAN_TYPES =
@@ -23,61 +33,100 @@ export function compilesAlike(path: string, text: string, options: CompilerOptio
 export interface LinkerOptions {
   readonly rootUrl: string;
   readonly importMap: ImportMap;
+  /** Where the copies go. */
+  readonly folder: string;
   /** A test file that reaches more modules than this is not linked. */
   readonly mostModules: number;
   translate(path: string): Promise<Translation | undefined>;
 }
 
-/** Links test files. It gives up on anything that could tell a linked module from its original. */
+/** A module of which there is a copy. */
+interface Copy {
+  readonly stamp: string;
+  /** The project's modules that it imports. Absent if it cannot be linked. */
+  readonly imports?: readonly string[];
+}
+
+/** Links test files. It gives up on anything that could tell a copy from its original. */
 export class Linker {
   readonly #options: LinkerOptions;
-  readonly #imported = new Map<string, { stamp: string; module: LinkedModule | undefined }>();
+  readonly #folderUrl: string;
+  readonly #copies = new Map<string, Copy>();
+  /** The URL of the module that each copy stands for, by the copy's name. */
+  readonly #originals = new Map<string, string>();
 
   constructor(options: LinkerOptions) {
     this.#options = options;
+    this.#folderUrl = `${pathToFileURL(options.folder).href}/`;
   }
 
-  /** A test file, then all that it imports. Nothing if any of that cannot be linked. */
-  async link(testUrl: string, test: Translation): Promise<LinkedModule[] | undefined> {
+  /** Copies a test file and all that it imports. Nothing if any of that cannot be linked. */
+  async link(testUrl: string, test: Translation): Promise<Linked | undefined> {
     try {
-      const modules: LinkedModule[] = [];
       const urls = new Set([testUrl]);
       for (const url of urls) {
-        const module = url === testUrl ? this.#resolved(url, test) : await this.#import(url);
-        if (!module || urls.size > this.#options.mostModules) return undefined;
-        modules.push(module);
-        for (const { target } of module.requests) if (target !== AVOW_URL) urls.add(target);
+        const imports = url === testUrl ? this.#copy(url, test) : await this.#copyImported(url);
+        if (!imports || urls.size > this.#options.mostModules) return undefined;
+        for (const imported of imports) urls.add(imported);
       }
-      return modules;
+      return {
+        urls: [...urls],
+        copies: [...urls].map((url) => this.#copyUrl(url)),
+        avow: this.#copyUrl(AVOW),
+      };
     } catch {
-      // Loading the file in the usual way reports what is wrong with it.
+      // Loading the file in the usual way needs no cache, and reports what is wrong with it.
       return undefined;
     }
   }
 
-  async #import(url: string): Promise<LinkedModule | undefined> {
+  async #copyImported(url: string): Promise<Copy["imports"]> {
     const path = fileURLToPath(url);
     const stamp = stampOf(path);
-    if (this.#imported.get(url)?.stamp !== stamp) {
+    if (this.#copies.get(url)?.stamp !== stamp) {
       const translation = await this.#options.translate(path);
-      this.#imported.set(url, { stamp, module: translation && this.#resolved(url, translation) });
+      this.#copies.set(url, { stamp, imports: translation && this.#copy(url, translation) });
     }
-    return this.#imported.get(url)!.module;
+    return this.#copies.get(url)!.imports;
   }
 
-  #resolved(url: string, { code, requests }: Translation): LinkedModule | undefined {
-    const resolved = requests?.map((request) => ({
-      ...request,
-      target: this.#resolve(request.specifier, url),
-    }));
-    return resolved?.every(({ target }) => target) ? { url, code, requests: resolved } : undefined;
+  #copy(url: string, { code, requests }: Translation): Copy["imports"] {
+    if (!requests) return undefined;
+    const imports: string[] = [];
+    let linked = "";
+    let from = 0;
+    for (const { specifier, start, end } of requests) {
+      const target = isTestModule(specifier) ? AVOW : this.#resolve(specifier, url);
+      if (!target) return undefined;
+      if (target !== AVOW) imports.push(target);
+      else if (!this.#originals.has(copyName(AVOW))) this.#write(AVOW, AVOW_CODE);
+      linked += code.slice(from, start) + JSON.stringify(this.#copyUrl(target));
+      from = end;
+    }
+    this.#write(url, linked + code.slice(from));
+    return imports;
   }
 
-  /** Empty if the specifier names neither avow nor a script of the project. */
-  #resolve(specifier: string, parentUrl: string): string {
-    if (isTestModule(specifier)) return AVOW_URL;
+  #resolve(specifier: string, parentUrl: string): string | undefined {
     const { importMap, rootUrl } = this.#options;
     const url = applyImportMap(importMap, specifier, parentUrl) ?? asUrl(specifier, parentUrl);
-    return url && /^[^?#]+\.m?[jt]s$/.test(url) && isProjectUrl(url, rootUrl) ? url : "";
+    return url && /^[^?#]+\.m?[jt]s$/.test(url) && isProjectUrl(url, rootUrl) ? url : undefined;
   }
+
+  #copyUrl(url: string): string {
+    return this.#folderUrl + copyName(url);
+  }
+
+  #write(url: string, code: string): void {
+    const name = copyName(url);
+    if ((this.#originals.get(name) ?? url) !== url) throw new Error("Two copies have one name.");
+    const path = join(this.#options.folder, name);
+    if (textIfAny(path) !== code) writeAtomically(path, code);
+    this.#originals.set(name, url);
+  }
+}
+
+// A copy keeps its name from run to run, because Deno caches what it learns of a module by URL.
+function copyName(url: string): string {
+  return `${checksum(url)}.mjs`;
 }

@@ -1,7 +1,13 @@
 // Finds where a compiled module names the modules that it imports, for the linker to fill in.
 import { Edits } from "../../assert/instrument/edits.ts";
 import { moduleRequests, parseSource } from "../../assert/instrument/syntax.ts";
-import type { Request } from "../protocol.ts";
+
+/** A specifier, and where it stands in the code with its quotes. */
+export interface Request {
+  readonly specifier: string;
+  readonly start: number;
+  readonly end: number;
+}
 
 // What needs the module's real URL, module hooks or the Node layer, or might compile such code.
 const NEEDS_ITS_PLACE =

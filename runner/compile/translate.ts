@@ -3,11 +3,10 @@
 import { Buffer } from "node:buffer";
 import { pathToFileURL } from "node:url";
 import { compile, type CompileOptions } from "../../assert/instrument/compile.ts";
-import type { Request } from "../protocol.ts";
 import { applyImportMap, type ImportMap } from "../resolve/import_map.ts";
 import type { CompilerOptions } from "../resolve/project.ts";
 import { adapt, type Adaptation } from "./adapt.ts";
-import { requestsOf } from "./requests.ts";
+import { type Request, requestsOf } from "./requests.ts";
 
 /** All that a file's compiled form depends on, besides its text and the import map. */
 export interface Recipe extends Adaptation {

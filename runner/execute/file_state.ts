@@ -1,5 +1,4 @@
 // What the tasks of one file share: the line to the host, the clock and the order to stop.
-import { AsyncLocalStorage } from "node:async_hooks";
 import type { Output } from "../events.ts";
 import {
   CLEANUP_MILLISECONDS,
@@ -9,6 +8,7 @@ import {
   type RawFailure,
   STRAY_LIMIT,
 } from "../protocol.ts";
+import { type AsyncContext, createAsyncContext } from "../runtime/async_context.ts";
 import { original } from "../worker/builtins.ts";
 import type { Link } from "../worker/link.ts";
 import type { Scope } from "./scope.ts";
@@ -17,7 +17,7 @@ import { SnapshotKeeper } from "./snapshot_keeper.ts";
 import type { Task } from "./task.ts";
 
 /** The task that started the code that is now running, however indirectly. */
-export const owner: AsyncLocalStorage<Task> = new AsyncLocalStorage();
+export const owner: AsyncContext<Task> = createAsyncContext();
 
 /** The file that this worker is running. It is global for the sake of modules outside the bundle. */
 export const runningFile =
@@ -131,6 +131,7 @@ export class FileState {
 
   /** Called every few milliseconds while the event loop turns. */
   tick(): void {
+    this.link.flush();
     this.link.beat();
     this.#takeOrders();
     const { timeout } = this.job;

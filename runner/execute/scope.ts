@@ -5,6 +5,8 @@ import { original } from "../worker/builtins.ts";
 import type { FileState } from "./file_state.ts";
 import type { Task } from "./task.ts";
 
+const { round } = Math;
+
 /** A `t.context`. A copy is made when it is first used, so it sees what `before` hooks left. */
 export class SharedContext {
   #value: unknown = {};
@@ -61,7 +63,8 @@ export class Scope {
   /** Sends the verdict. The host turns it into a failure if it has been told of any. */
   conclude(outcome: Outcome): void {
     this.ended = true;
-    const duration = original.now() - this.startedAt;
+    // In whole microseconds, which are quicker to write and to read.
+    const duration = round((original.now() - this.startedAt) * 1000) / 1000;
     const { id: scope, steps } = this;
     const send = (): void =>
       this.file.link.queue({ type: "verdict", scope, outcome, duration, steps });

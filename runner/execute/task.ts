@@ -1,5 +1,5 @@
 // The life of one piece of the user's code: a test's body, a hook, a teardown or an attempt.
-import { CLEANUP_MILLISECONDS, type RawFailure } from "../protocol.ts";
+import type { RawFailure } from "../protocol.ts";
 import { isObject, original, type Timer } from "../worker/builtins.ts";
 import { describeThrown, explanationOf } from "./failures.ts";
 import { owner } from "./file_state.ts";
@@ -79,9 +79,8 @@ export class Task {
     const cleanup = this.isCleanup || undefined;
     const start = { type: "start", task: this.#id, scope, label: this.label, cleanup } as const;
     // While others run, the host must know of this one, or it would give them its raw output.
-    // It must also know of one that is allowed more time than it would assume.
-    const hasLonger = this.isCleanup && file.job.timeout < CLEANUP_MILLISECONDS;
-    if (file.running.size > 1 || hasLonger) file.link.send(start);
+    // It must also know of cleanup, which it is owed and allows more time.
+    if (file.running.size > 1 || cleanup) file.link.send(start);
     else file.link.deposit(start);
     this.#inBody = true;
     const waits = owner.run(this, () => this.#start(body));
@@ -127,7 +126,7 @@ export class Task {
     original.clearTimeout(this.#timer);
     this.scope.running.delete(this);
     this.scope.file.end(this);
-    this.scope.file.link.queue({ type: "end", task: this.#id });
+    this.scope.file.link.end(this.#id);
     this.attempts?.forEach((attempt) => attempt.giveUp());
     this.#resolve?.(!this.failed);
   }

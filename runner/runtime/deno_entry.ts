@@ -18,7 +18,7 @@ const setup: LaneSetup = JSON.parse(scope.name);
 Reflect.defineProperty(scope, "name", { value: "", writable: true, configurable: true });
 
 function ending(): () => void {
-  if (setup.isolate !== "worker") return Deno.kill.bind(Deno, Deno.pid, "SIGKILL");
+  if (setup.isolate !== "worker") return denoWorker.kill;
   const [postMessage, close] = [scope.postMessage.bind(scope), scope.close.bind(scope)];
   return () => {
     postMessage(setup.marker);

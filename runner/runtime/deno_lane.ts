@@ -1,6 +1,14 @@
 // The main thread of a lane on Deno.
 import type { LaneSetup } from "../protocol.ts";
+import { coreClock } from "./deno_core.ts";
 import { keepStartingWorkers } from "./lane.ts";
+
+/** What a lane is told that starts before its setup is known. */
+export interface EarlyStart {
+  readonly setupPath: string;
+  /** Whether files will probably run on this thread, which can load what they need as it waits. */
+  readonly needsNodeLayer: boolean;
+}
 
 const PATIENCE_MILLISECONDS = 30_000;
 
@@ -20,8 +28,9 @@ function awaitSetup(path: string): LaneSetup {
 }
 
 /** Runs files until the host ends the process. */
-export async function runLane(given: LaneSetup | string): Promise<void> {
-  const setup = typeof given === "string" ? awaitSetup(given) : given;
+export async function runLane(given: LaneSetup | EarlyStart): Promise<void> {
+  if ("setupPath" in given && given.needsNodeLayer) process.getBuiltinModule("node:vm");
+  const setup = "setupPath" in given ? awaitSetup(given.setupPath) : given;
   // Ctrl-C reaches every process on the terminal, but it is the host that winds the run down.
   Deno.addSignalListener("SIGINT", () => {});
   if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => {});
@@ -37,6 +46,7 @@ export async function runLane(given: LaneSetup | string): Promise<void> {
 
   const environment = Deno.env.toObject();
   await keepStartingWorkers(setup, {
+    setInterval: coreClock()?.setInterval ?? setInterval,
     write,
     remove: Deno.removeSync,
     exit: () => Deno.kill(Deno.pid, "SIGKILL"),

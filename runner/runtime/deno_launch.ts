@@ -3,6 +3,7 @@
 import type { LaneSetup } from "../protocol.ts";
 import type { Settings } from "../settings.ts";
 import { hostFlags } from "./deno_flags.ts";
+import type { EarlyStart } from "./deno_lane.ts";
 import { withPermissions } from "./deno_permissions.ts";
 
 /** All that is fixed once a lane's process has started. */
@@ -57,7 +58,7 @@ export function laneArguments(
 /** `written` resolves once the process has been handed its program. */
 function spawn(
   { args, cwd, env }: Launch,
-  setup: LaneSetup | string,
+  setup: LaneSetup | EarlyStart,
 ): { child: Deno.ChildProcess; written: Promise<void> } {
   const pipes = { stdin: "piped", stdout: "piped", stderr: "piped" } as const;
   const child = new Deno.Command(Deno.execPath(), { args: [...args], cwd, env, ...pipes }).spawn();
@@ -93,7 +94,8 @@ export async function startEarlyLane(args: readonly string[]): Promise<void> {
   const launch = { args: laneArguments(guess, []), cwd: Deno.cwd(), env };
   try {
     const setupPath = Deno.makeTempFileSync({ prefix: "avow-" });
-    const { child, written } = spawn(launch, setupPath);
+    const needsNodeLayer = /--isolate[= ](modules|process)/.test(args.join(" "));
+    const { child, written } = spawn(launch, { setupPath, needsNodeLayer });
     early.lane = { fingerprint: fingerprintOf(launch), child, setupPath };
     addEventListener("unload", dismissEarlyLane);
     await written;

@@ -1,29 +1,34 @@
 // Deno applies source maps only to the ES modules that it has loaded itself. This applies the rest.
 import type { SourceMap } from "node:module";
-import { nodeModule } from "../worker/node_layer.ts";
+import { keepUnread } from "../worker/builtins.ts";
+import { nodeModule, withOriginalGlobals } from "../worker/node_layer.ts";
+import { urlOf } from "./require_hooks.ts";
 
 const MAP_OPENING = "MappingURL=data:application/json;base64,";
 const PLACE = /:(\d+):(\d+)(\)?)$/;
-const { atob, Error, JSON: { parse }, Reflect: { deleteProperty } } = globalThis;
+const base64Decoder = keepUnread(globalThis, "atob");
+const { Error, JSON: { parse }, Reflect: { deleteProperty } } = globalThis;
 const headingOf = Function.prototype.call.bind(Error.prototype.toString);
 
-/** Each map, by its file's path and URL. It is decoded when a stack first needs it. */
-const maps = new Map<string, () => SourceMap>();
+interface Mapped {
+  readonly code: string;
+  readonly format: "module" | "commonjs";
+  /** It is decoded when a stack first needs it. */
+  map?: SourceMap;
+}
 
-/** Has stacks name the lines of a file as they were typed. They may call it by URL or by `path`. */
-export function mapStacksOf(url: string, code: string, path = url): void {
-  const at = code.lastIndexOf(MAP_OPENING);
-  if (at === -1) return;
-  let map: SourceMap | undefined;
-  const decoded = (): SourceMap =>
-    map ??= new (nodeModule().SourceMap)(parse(atob(code.slice(at + MAP_OPENING.length))));
-  maps.set(url, decoded).set(path, decoded);
+const byUrl = new Map<string, Mapped>();
+
+/** Has stacks name the lines of a file as they were typed. */
+export function mapStacksOf(url: string, code: string, format: Mapped["format"]): void {
+  if (!code.includes(MAP_OPENING)) return;
+  byUrl.set(url, { code, format });
   Error.prepareStackTrace ??= prepareStackTrace;
 }
 
 /** Forgets every map, because the next test file may load other code under the same names. */
 export function stopMappingStacks(): void {
-  maps.clear();
+  byUrl.clear();
   if (Error.prepareStackTrace === prepareStackTrace) deleteProperty(Error, "prepareStackTrace");
 }
 
@@ -32,14 +37,25 @@ function prepareStackTrace(error: Error, sites: NodeJS.CallSite[]): string {
 }
 
 function describe(site: NodeJS.CallSite): string {
-  const map = maps.get(site.getFileName() ?? "");
-  return String(site).replace(PLACE, (place, line, column, closing) => {
-    try {
-      const entry = map?.().findEntry(line - 1, column - 1);
-      if (!entry || !("originalLine" in entry)) return place;
-      return `:${entry.originalLine + 1}:${entry.originalColumn + 1}${closing}`;
-    } catch {
-      return place;
-    }
-  });
+  const text = `${site}`;
+  try {
+    // Once this hook is set, Deno names a module by its path, which it otherwise does by its URL.
+    const name = site.getFileName() ?? "";
+    const url = /^\w{2,}:/.test(name) ? name : urlOf(name);
+    const mapped = byUrl.get(url);
+    const [place, line, column, closing] = PLACE.exec(text) ?? [];
+    if (!mapped || !place) return text;
+    const entry = (mapped.map ??= decode(mapped.code)).findEntry(+line - 1, +column - 1);
+    if (!("originalLine" in entry)) return text;
+    const head = text.slice(0, -place.length);
+    return (mapped.format === "module" ? head.replace(name, () => url) : head) +
+      `:${entry.originalLine + 1}:${entry.originalColumn + 1}${closing}`;
+  } catch {
+    return text;
+  }
+}
+
+function decode(code: string): SourceMap {
+  const base64 = code.slice(code.lastIndexOf(MAP_OPENING) + MAP_OPENING.length);
+  return withOriginalGlobals(() => new (nodeModule().SourceMap)(parse(base64Decoder()(base64))));
 }

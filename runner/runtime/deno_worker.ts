@@ -1,6 +1,6 @@
 // Deno, as a worker sees it.
 import { createDenoTest } from "../deno_test/declare.ts";
-import { original } from "../worker/builtins.ts";
+import { keepUnread, original } from "../worker/builtins.ts";
 import type { Modules } from "../worker/modules.ts";
 import { hasBriefWork, openResources, watchEventLoop } from "./deno_event_loop.ts";
 import { hookDenoModules } from "./deno_modules.ts";
@@ -17,10 +17,15 @@ import { processIfLoaded, realProcess, withNodeLayer } from "../worker/node_laye
 type Write = Parameters<WorkerRuntime["captureOutput"]>[0];
 
 const deno = Deno;
-const { kill, pid, removeSync } = Deno;
+const { pid, removeSync } = Deno;
+const killer = keepUnread(Deno, "kill");
 const { Event } = globalThis;
 const writeOut = Deno.stdout.writeSync.bind(Deno.stdout);
 const dispatch = globalThis.dispatchEvent.bind(globalThis);
+
+function kill(): void {
+  killer()(pid, "SIGKILL");
+}
 
 /** Writes to the real standard output, waiting if a child process has made it non-blocking. */
 function writeAll(bytes: Uint8Array): void {
@@ -34,8 +39,9 @@ function writeAll(bytes: Uint8Array): void {
 }
 
 /** The Deno side of {@link WorkerRuntime}. */
-export const denoWorker: WorkerRuntime = {
+export const denoWorker: WorkerRuntime & { kill(): void } = {
   pid,
+  kill,
   defersNodeLayer: true,
 
   connect({ inbox, journal }) {
@@ -51,7 +57,7 @@ export const denoWorker: WorkerRuntime = {
         try {
           for (const path of [inbox, journal]) removeSync(path);
         } finally {
-          kill(pid, "SIGKILL");
+          kill();
         }
       },
     };

@@ -8,6 +8,7 @@ export const WORKER_FINISHED = 86;
 export interface LaneRuntime {
   /** Resolves when a new worker has finished its file, and rejects if it ended any other way. */
   runWorker(): Promise<void>;
+  setInterval(run: () => void, milliseconds: number): unknown;
   write(text: string): void;
   remove(path: string): void;
   /** Ends the process, even while a worker is in a busy loop. */
@@ -31,7 +32,7 @@ export async function keepStartingWorkers(
     }
   };
   // A write fails once the host has gone, which a worker in a busy loop would never notice.
-  setInterval(() => send(""), 1000);
+  runtime.setInterval(() => send(""), 1000);
   try {
     for (;;) await runtime.runWorker();
   } catch (error) {

@@ -31,4 +31,4 @@ function write(text: string): void {
 const exit = (): void => void process.kill(process.pid, "SIGKILL");
 
 if (setup.isolate !== "worker") await import(setup.entry);
-else await keepStartingWorkers(setup, { runWorker, write, remove: rmSync, exit });
+else await keepStartingWorkers(setup, { runWorker, setInterval, write, remove: rmSync, exit });

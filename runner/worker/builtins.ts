@@ -1,4 +1,6 @@
 // Tests may replace any global, so the worker takes what it relies on before they run.
+import { coreClock } from "../runtime/deno_core.ts";
+
 const { performance } = globalThis;
 
 /** The built-ins as they were when the worker started. */
@@ -12,18 +14,40 @@ export const original = {
   apply: Reflect.apply,
   now: performance.now.bind(performance) as () => number,
   queueMicrotask: queueMicrotask.bind(globalThis) as typeof queueMicrotask,
-  setTimeout: globalThis.setTimeout.bind(globalThis) as (run: () => void, ms: number) => Timer,
-  clearTimeout: globalThis.clearTimeout.bind(globalThis) as (timer: Timer | undefined) => void,
-  setInterval: globalThis.setInterval.bind(globalThis) as (run: () => void, ms: number) => Timer,
-  setImmediate: (globalThis as unknown as { setImmediate(run: () => void): unknown }).setImmediate
-    .bind(globalThis) as (run: () => void) => unknown,
+  ...coreClock() ?? globalClock(),
 } as const;
 
 /** A timer's handle, which is an object on Deno too. */
 export interface Timer {
   ref(): unknown;
   unref(): unknown;
-  hasRef(): boolean;
+}
+
+/** The runner's own timers. */
+export interface Clock {
+  setTimeout(run: () => void, milliseconds: number): Timer;
+  setInterval(run: () => void, milliseconds: number): Timer;
+  clearTimeout(timer: Timer | undefined): void;
+  setImmediate(run: () => void): unknown;
+}
+
+function globalClock(): Clock {
+  const global = globalThis as unknown as Clock;
+  return {
+    setTimeout: global.setTimeout.bind(global),
+    setInterval: global.setInterval.bind(global),
+    clearTimeout: global.clearTimeout.bind(global),
+    setImmediate: global.setImmediate.bind(global),
+  };
+}
+
+/** Keeps a member as it is now, unread. On Deno, reading some loads the code behind them. */
+export function keepUnread<Owner extends object, Key extends keyof Owner>(
+  owner: Owner,
+  key: Key,
+): () => Owner[Key] {
+  const { get, value } = Object.getOwnPropertyDescriptor(owner, key)!;
+  return get ? get.bind(owner) : () => value;
 }
 
 /** Resolves once the event loop has turned, by when unhandled rejections have been announced. */

@@ -9,7 +9,6 @@ import type { WorkerRuntime } from "../runtime/worker_side.ts";
 import type { Isolation } from "../settings.ts";
 import { original } from "./builtins.ts";
 import { timerOwnerOf, watchTimers } from "./timers.ts";
-import { nodeModule, withNodeLayer } from "./node_layer.ts";
 
 /** Installs the guards once for a worker's life. */
 export function installGuards(runtime: WorkerRuntime, isolate: Isolation): void {
@@ -60,7 +59,6 @@ export function installGuards(runtime: WorkerRuntime, isolate: Isolation): void 
       );
     });
   }
-  withNodeLayer(() => nodeModule().syncBuiltinESMExports());
 }
 
 /** A test that only calls `assert(…)`, or another library, has still made an assertion. */

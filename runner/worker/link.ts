@@ -1,6 +1,6 @@
-// The worker's end of its line to the host. Reports go out at once on standard output, so that
-// they arrive even if the thread then never yields. Orders are read from a file, which unlike a
-// pipe can be read without blocking and cannot be drained by a test or its child processes.
+// The worker's end of its line to the host. Reports go to standard output, or for a moment to a
+// journal, so that they arrive even if the thread then never yields. Orders are read from a file,
+// which unlike a pipe can be read without blocking and cannot be drained by a test or its children.
 import {
   type Answers,
   FRAME_CONTINUES,
@@ -23,8 +23,9 @@ export interface Wire {
   abandon(): void;
 }
 
-// At three bytes a character a frame stays under the 4096 bytes that a pipe writes in one piece,
-// so a child process that shares the pipe cannot cut into it.
+// A pipe writes this much in one piece, so a child process that shares it cannot cut into a frame.
+const FRAME_BYTES = 4096;
+// That leaves room for the marker, at three bytes a character.
 const FRAME_CHARACTERS = 1300;
 const DEPOSIT_MILLISECONDS = 20;
 const BEAT_MILLISECONDS = 200;
@@ -41,6 +42,10 @@ function withoutToJson(this: Record<string, unknown>, key: string): unknown {
   return this[key];
 }
 
+function listed(report: Report): string {
+  return `,${original.stringify(report, "toJSON" in ANY_ARRAY ? withoutToJson : undefined)}`;
+}
+
 /** Sends reports and receives orders. */
 export class Link {
   readonly #marker: string;
@@ -49,13 +54,17 @@ export class Link {
   readonly #decode = TextDecoder.prototype.decode.bind(new TextDecoder());
   readonly #orders: Order[] = [];
   #partialOrder = "";
-  #batch = "";
-  /** How much of the batch is in the journal. */
-  #deposited = 0;
+  /** What the host has yet to be sent. Here and below, each report follows a comma. */
+  #unsent = "";
+  /** What of that is not in the journal either. */
+  #unjournalled = "";
+  /** The start of the running task, while only the journal has it. */
+  #deposited: { readonly task: number; readonly text: string } | undefined;
+  /** Whether the host must hear what is unsent before any more of the user's code runs. */
+  #hostIsBehind = false;
+  #willSecure = false;
   #flushes = 0;
   #flushedAt = 0;
-  /** Whether the host has been told of something that may since have ended. */
-  #hostIsBehind = false;
   #lastSignOfLife = 0;
 
   constructor(marker: string, wire: Wire) {
@@ -64,35 +73,59 @@ export class Link {
     wire.journal(encode(JOURNAL_START));
   }
 
-  /** Sends a report along with the next one, or when the current microtasks have run. */
+  /** Sends a report soon. Once the current microtasks have run, it can no longer be lost. */
   queue(report: Report): void {
-    if (this.#batch === "") original.queueMicrotask(this.#flush);
     this.#add(report);
+    // After an interrupt the host waits for a busy thread only if it knows that cleanup is owed.
+    this.#hostIsBehind ||= report.type === "owe";
+    this.#secureSoon();
   }
 
   /** Sends a report now. */
   send(report: Report): void {
     this.#add(report);
-    this.#flush();
-    this.#hostIsBehind = true;
+    this.flush();
   }
 
   /**
-   * Makes sure that the host will have a report even if the thread never yields again, without
+   * Makes sure that the host will know of a task even if the thread never yields again, without
    * waking it now. Waking the host costs more than a small test does.
    */
-  deposit(report: Report): void {
-    if (original.now() - this.#flushedAt > DEPOSIT_MILLISECONDS) return this.send(report);
+  deposit(start: Extract<Report, { type: "start" }>): void {
     // Or it would take this task's time and raw output for those of the one before.
-    if (this.#hostIsBehind) this.#flush();
+    if (this.#hostIsBehind) this.flush();
+    if (this.#isOverdue()) return this.send(start);
+    this.#deposited = { task: start.task, text: listed(start) };
+    this.#unjournalled += this.#deposited.text;
+    this.#journal();
+  }
+
+  /** Reports that a task has ended. Of one that ended before anything was sent, nothing is. */
+  end(task: number): void {
+    const report = { type: "end", task } as const;
+    if (this.#deposited?.task === task) {
+      this.#deposited = undefined;
+      this.#unjournalled += listed(report);
+    } else {
+      this.#add(report);
+      this.#hostIsBehind = true;
+    }
+    this.#secureSoon();
+  }
+
+  /** Sends whatever has been held back. */
+  flush(): void {
+    this.#keepDeposited();
+    if (this.#unsent === "") return;
+    const text = `[${this.#unsent.slice(1)}]`;
+    this.#unsent = this.#unjournalled = "";
     this.#hostIsBehind = false;
-    this.queue(report);
-    const text = this.#batch.slice(this.#deposited + 1);
-    this.#deposited = this.#batch.length;
+    this.#flushes++;
+    this.#flushedAt = original.now();
     try {
-      this.#wire.journal(encode(`${this.#flushes} [${text}]\n`));
+      this.#writeFrames(text);
     } catch {
-      this.#flush();
+      this.#wire.abandon();
     }
   }
 
@@ -132,28 +165,53 @@ export class Link {
   };
 
   #add(report: Report): void {
-    const text = original.stringify(report, "toJSON" in ANY_ARRAY ? withoutToJson : undefined);
-    this.#batch += (this.#batch === "" ? "[" : ",") + text;
+    const text = listed(report);
+    this.#keepDeposited();
+    this.#unsent += text;
+    this.#unjournalled += text;
   }
 
-  readonly #flush = (): void => {
-    if (this.#batch === "") return;
-    const text = `${this.#batch}]`;
-    this.#batch = "";
-    this.#deposited = 0;
-    this.#flushes++;
-    this.#flushedAt = original.now();
+  #keepDeposited(): void {
+    this.#unsent += this.#deposited?.text ?? "";
+    this.#deposited = undefined;
+  }
+
+  #isOverdue(): boolean {
+    return original.now() - this.#flushedAt > DEPOSIT_MILLISECONDS;
+  }
+
+  /** Puts what has been held back out of reach of a busy loop or a crash. */
+  #secureSoon(): void {
+    if (this.#willSecure) return;
+    this.#willSecure = true;
+    original.queueMicrotask(() => {
+      this.#willSecure = false;
+      if (this.#hostIsBehind || this.#isOverdue()) this.flush();
+      if (this.#unjournalled !== "") this.#journal();
+    });
+  }
+
+  #journal(): void {
     try {
-      for (let start = 0, end = 0; start < text.length; start = end) {
-        end = start + FRAME_CHARACTERS;
-        if (text[end] >= "\udc00" && text[end] <= "\udfff") end++;
-        const kind = end < text.length ? FRAME_CONTINUES : FRAME_ENDS;
-        this.#wire.write(encode(`${this.#marker}${kind}${text.slice(start, end)}\n`));
-      }
+      this.#wire.journal(encode(`${this.#flushes} [${this.#unjournalled.slice(1)}]\n`));
+      this.#unjournalled = "";
     } catch {
-      this.#wire.abandon();
+      this.flush();
     }
-  };
+  }
+
+  #writeFrames(text: string): void {
+    const frame = (kind: string, part: string): Uint8Array =>
+      encode(`${this.#marker}${kind}${part}\n`);
+    const whole = text.length < FRAME_BYTES ? frame(FRAME_ENDS, text) : undefined;
+    if (whole && whole.length <= FRAME_BYTES) return this.#wire.write(whole);
+    for (let start = 0, end = 0; start < text.length; start = end) {
+      end = start + FRAME_CHARACTERS;
+      if (text[end] >= "\udc00" && text[end] <= "\udfff") end++;
+      const kind = end < text.length ? FRAME_CONTINUES : FRAME_ENDS;
+      this.#wire.write(frame(kind, text.slice(start, end)));
+    }
+  }
 
   #readOrders(): void {
     for (let size; (size = this.#wire.read(this.#buffer)) > 0;) {

@@ -1,6 +1,6 @@
 // Loads a file that the host has linked, which takes no module hooks.
 import type { Module, SourceTextModule } from "node:vm";
-import { AVOW_URL, type Linked, type LinkedModule, TEST_MODULE_KEY } from "../protocol.ts";
+import { type Linked, TEST_MODULE_KEY } from "../protocol.ts";
 import { mapStacksOf } from "../runtime/deno_stacks.ts";
 import { realProcess } from "./node_layer.ts";
 import * as testModule from "./test_module.ts";
@@ -9,9 +9,9 @@ import * as testModule from "./test_module.ts";
 const NOT_LINKED = /^(The requested module|Module not found) ['"]file:\S*\/linked\/[\w-]+\.mjs['"]/;
 
 /** Says whether the modules fit together. If not, the usual way of loading says what is wrong. */
-export async function importLinked(linked: Linked): Promise<boolean> {
-  if ("copy" in linked) return await importCopy(linked.copy);
-  const entry = instantiate(linked.modules);
+export async function importLinked(linked: Linked, isReused: boolean): Promise<boolean> {
+  if (!isReused) return await importCopy(linked.copies[0]);
+  const entry = instantiate(linked);
   await entry?.evaluate();
   return entry !== undefined;
 }
@@ -34,31 +34,29 @@ interface Linkable extends SourceTextModule {
   instantiate(): void;
 }
 
+const readText = globalThis.Deno?.readTextFileSync;
 let avow: Module | undefined;
 
-/** Makes new instances of the modules, which the runtime's loader never hears of. Runs none. */
-function instantiate(modules: readonly LinkedModule[]): Module | undefined {
+/** Makes new instances of the copies, which Deno's loader would hand out only once. Runs none. */
+function instantiate(linked: Linked): Module | undefined {
   try {
     const vm = realProcess().getBuiltinModule("node:vm");
     avow ??= new vm.SyntheticModule(Object.keys(testModule), function () {
       for (const [name, value] of Object.entries(testModule)) this.setExport(name, value);
     });
-    const made: Record<string, Module> = { __proto__: null!, [AVOW_URL]: avow };
-    for (const { url, code } of modules) {
-      made[url] = new vm.SourceTextModule(code, { identifier: url });
+    const byCopy = new Map([[linked.avow, avow]]);
+    const codes = linked.copies.map((copy) => readText(new URL(copy)));
+    const modules = linked.urls.map((identifier, index) => {
+      const module = new vm.SourceTextModule(codes[index], { identifier }) as Linkable;
+      byCopy.set(linked.copies[index], module);
+      return module;
+    });
+    for (const module of modules) {
+      module.linkRequests(module.moduleRequests.map(({ specifier }) => byCopy.get(specifier)!));
     }
-    for (const { url, requests } of modules) {
-      const module = made[url] as Linkable;
-      module.linkRequests(
-        module.moduleRequests.map(({ specifier }) =>
-          made[requests.find((request) => request.specifier === specifier)!.target]
-        ),
-      );
-    }
-    const entry = made[modules[0].url] as Linkable;
-    entry.instantiate();
-    for (const { url, code } of modules) mapStacksOf(url, code);
-    return entry;
+    modules[0].instantiate();
+    linked.urls.forEach((url, index) => mapStacksOf(url, codes[index], "module"));
+    return modules[0];
   } catch {
     return undefined;
   }

@@ -40,8 +40,9 @@ async function importAll(job: Job, modules: Modules): Promise<void> {
   const { preloads, url, linked } = job;
   if (linked) {
     for (const original of linked.urls) modules.noteImport(original);
-    if (await importLinked(linked)) return;
+    if (await importLinked(linked, modules.isReused)) return;
     realProcess();
+    await modules.hook();
   }
   const compiled = job.modules[url];
   if (compiled && "code" in compiled && compiled.code.includes("customize")) {

@@ -2,11 +2,11 @@
 import type { RequirePlan } from "../compile/require_plan.ts";
 import type { Job, LaneSetup, ModuleAnswer } from "../protocol.ts";
 import { adaptRequire } from "../runtime/require_hooks.ts";
-import type { ModuleRules } from "../runtime/worker_side.ts";
+import type { ModuleRules, WorkerRuntime } from "../runtime/worker_side.ts";
 import type { Link } from "./link.ts";
 import { alternativesTo, bareUrl, isProjectUrl, type Resolution } from "./resolution.ts";
 import * as testModule from "./test_module.ts";
-import { withNodeLayer } from "./node_layer.ts";
+import { nodeModule, withNodeLayer } from "./node_layer.ts";
 
 /** A module's source, or nothing if the runtime should load it. */
 export type Loaded =
@@ -29,20 +29,33 @@ export class Modules implements ModuleRules {
   readonly ask: Link["ask"];
   /** The URLs of the ES modules that the runtime is known to hold. */
   readonly held: Set<string> = new Set();
+  /** Whether the worker goes on to another file. */
+  readonly isReused: boolean;
+  isHooked = false;
+  readonly #runtime: WorkerRuntime;
   readonly #link: Link;
-  readonly #reused: boolean;
   #job: Job | undefined;
   /** The answers at hand while the file loads. */
   #known: Record<string, ModuleAnswer> | undefined;
   #loaded: string[] = [];
   #generation = 0;
 
-  constructor(link: Link, { entry, isolate }: LaneSetup) {
+  constructor(link: Link, runtime: WorkerRuntime, { entry, isolate }: LaneSetup) {
+    this.#runtime = runtime;
     this.resolution = { rootUrl: "", entryUrl: entry };
     this.#link = link;
     this.ask = link.ask;
-    this.#reused = isolate === "modules";
+    this.isReused = isolate === "modules";
+  }
+
+  /** Has the runtime's `import` and `require` ask these rules from now on. */
+  async hook(): Promise<void> {
+    if (this.isHooked) return;
+    this.isHooked = true;
     withNodeLayer(() => adaptRequire(this, testModule));
+    await this.#runtime.hookModules(this);
+    // The guards have replaced functions that `node:` modules export.
+    withNodeLayer(() => nodeModule().syncBuiltinESMExports());
   }
 
   /** Whether the host wants to hear of every file that is imported. */
@@ -55,7 +68,7 @@ export class Modules implements ModuleRules {
     this.#job = job;
     this.#known = { ...job.modules };
     this.#loaded = [];
-    const generation = this.#reused ? ++this.#generation : undefined;
+    const generation = this.isReused ? ++this.#generation : undefined;
     this.resolution = { ...this.resolution, rootUrl: job.rootUrl, generation };
     this.onResolution?.(this.resolution);
   }

@@ -1,5 +1,4 @@
 // For --isolate=modules: puts back what a file changed in the worker that the next file will use.
-import { original } from "./builtins.ts";
 import { isProjectUrl } from "./resolution.ts";
 import { nodeModule } from "./node_layer.ts";
 
@@ -12,35 +11,52 @@ const CLASSES = [Object, Function, Array, String, Number, Date, RegExp, Promise,
 const HEAP_GROWTH_LIMIT = 24 * 2 ** 20;
 const FILES_BETWEEN_HEAP_CHECKS = 8;
 
-/** Notes the worker's state. The result restores it, and says whether that fully worked. */
-export function rememberWorker(): (rootUrl: string) => boolean {
-  const { pathToFileURL } = process.getBuiltinModule("node:url");
-  const { cache } = nodeModule().createRequire(process.execPath);
+/** Puts a worker back as it was, and says whether that fully worked. */
+export type Restore = (rootUrl: string) => boolean;
+
+/** Notes the worker's state. Linked files cannot reach the part that `isHooked` adds. */
+export function rememberWorker(isHooked: boolean): Restore {
+  // First, because making a stream may change `process`.
+  const ofNode = isHooked
+    ? [rememberWriting(process.stdout), rememberWriting(process.stderr), forgetsRequired()]
+    : [];
   const objects: object[] = [globalThis, process, console, JSON, Math, Reflect, ...CLASSES];
   const { Deno } = globalThis as { Deno?: { stdout: object; stderr: object } };
   if (Deno) objects.push(Deno, Deno.stdout, Deno.stderr);
   const watched = [...objects, ...CLASSES.map(({ prototype }) => prototype)];
-  const restorers = [
+  const restorers: Restore[] = [
     ...watched.map(rememberProperties),
     rememberEnvironment(),
-    rememberWriting(process.stdout),
-    rememberWriting(process.stderr),
     rememberListeners(),
+    ...ofNode,
+    watchHeap(),
   ];
-  const heapUsed = process.memoryUsage.bind(process);
-  const heapAtStart = heapUsed().heapUsed;
-  let files = 0;
   return (rootUrl) => {
     let restored = true;
     for (let index = 0; index < restorers.length; index++) {
-      restored = restorers[index]() && restored;
+      restored = restorers[index](rootUrl) && restored;
     }
+    return restored;
+  };
+}
+
+function forgetsRequired(): Restore {
+  const { pathToFileURL } = process.getBuiltinModule("node:url");
+  const { cache } = nodeModule().createRequire(process.execPath);
+  return (rootUrl) => {
     for (const path in cache) {
       if (isProjectUrl(pathToFileURL(path).href, rootUrl)) delete cache[path];
     }
-    if (++files % FILES_BETWEEN_HEAP_CHECKS !== 0) return restored;
-    return restored && heapUsed().heapUsed - heapAtStart < HEAP_GROWTH_LIMIT;
+    return true;
   };
+}
+
+function watchHeap(): Restore {
+  const usage = process.memoryUsage.bind(process);
+  const atStart = usage().heapUsed;
+  let files = 0;
+  return () =>
+    ++files % FILES_BETWEEN_HEAP_CHECKS !== 0 || usage().heapUsed - atStart < HEAP_GROWTH_LIMIT;
 }
 
 function rememberProperties(object: object): () => boolean {
@@ -74,14 +90,15 @@ function isRuntimes(key: string | symbol): boolean {
 function rememberEnvironment(): () => boolean {
   const { env } = process;
   // On Deno, `process.env` reads its variables one at a time.
-  const { Deno } = globalThis as { Deno?: { env: { toObject(): object } } };
-  const read = Deno?.env.toObject.bind(Deno.env) ?? ((): object => ({ ...env }));
-  const then = { ...env };
-  const text = (): string => original.stringify(Object.entries(read()).sort());
-  const textThen = text();
+  const { Deno } = globalThis as { Deno?: { env: { toObject(): NodeJS.ProcessEnv } } };
+  const read = Deno?.env.toObject.bind(Deno.env) ?? ((): NodeJS.ProcessEnv => ({ ...env }));
+  const then = read();
+  const names = Object.keys(then);
   return () => {
-    if (text() === textThen) return true;
-    for (const name of Object.keys(env)) if (!(name in then)) delete env[name];
+    const now = read();
+    const isSame = (name: string): boolean => now[name] === then[name];
+    if (ownKeys(now).length === names.length && names.every(isSame)) return true;
+    for (const name of Object.keys(env)) if (!names.includes(name)) delete env[name];
     Object.assign(env, then);
     return true;
   };

@@ -8,7 +8,7 @@ import { installGuards } from "./guards.ts";
 import { Link } from "./link.ts";
 import { Modules } from "./modules.ts";
 import { prepareOnDemand } from "./on_demand.ts";
-import { rememberWorker } from "./reuse.ts";
+import { rememberWorker, type Restore } from "./reuse.ts";
 import { runJob } from "./run_job.ts";
 import { deferNodeLayer, realProcess } from "./node_layer.ts";
 
@@ -18,15 +18,22 @@ export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<v
   else realProcess();
   const link = new Link(setup.marker, runtime.connect(setup));
   await prepareOnDemand();
-  const modules = new Modules(link, setup);
-  await runtime.hookModules(modules);
+  const modules = new Modules(link, runtime, setup);
   installGuards(runtime, setup.isolate);
-  const restore = setup.isolate === "modules" ? rememberWorker() : undefined;
+  const { isReused } = modules;
+  // A reused worker may get only linked files, and then never needs the hooks.
+  if (!isReused || !runtime.defersNodeLayer) await modules.hook();
+  let restore: Restore | undefined;
 
   link.send({ type: "ready", pid: runtime.pid });
   for (let fit = true; fit;) {
     const { job } = link.waitFor("job");
     if (!job.linked) realProcess();
+    if (!job.linked && !modules.isHooked) {
+      await modules.hook();
+      restore = undefined;
+    }
+    if (isReused) restore ??= rememberWorker(modules.isHooked);
     modules.use(job);
     const file = runningFile.current = new FileState(job, link);
     let tidy = false;

@@ -3,19 +3,21 @@
 import { owner } from "../execute/file_state.ts";
 import type { Task } from "../execute/task.ts";
 import { original, type Timer } from "./builtins.ts";
-import { realProcess, withNodeLayer } from "./node_layer.ts";
+import { realProcess, withNodeLayer, withOriginalGlobals } from "./node_layer.ts";
 
-type Schedule = (callback: unknown, ...rest: unknown[]) => Timer;
+type Handle = Timer & { hasRef(): boolean; _destroyed?: boolean };
+type Schedule = (callback: unknown, ...rest: unknown[]) => Handle;
 
 /** A timer that was set by the user's code. */
 export interface WatchedTimer {
-  readonly handle: Timer & { _destroyed?: boolean };
+  readonly handle: Handle;
   readonly task: Task | undefined;
   readonly repeats: boolean;
   /** When it first fires. Infinite once it has. */
   due: number;
 }
 
+const global = globalThis;
 const watched = new Set<WatchedTimer>();
 let pruneAt = 1000;
 let lastThrow: { readonly error: unknown; readonly task: Task | undefined } | undefined;
@@ -79,20 +81,25 @@ function watching(schedule: Schedule, name: string): Schedule {
   return Object.defineProperties(wrapper, properties);
 }
 
+function watchTimerFunction(name: string): void {
+  const property = Object.getOwnPropertyDescriptor(globalThis, name)!;
+  let plain: Schedule | undefined = property.value;
+  let wrapper: Schedule | undefined;
+  // On Deno the global is a getter, which loads the timers when a file first uses one.
+  const get = (): Schedule =>
+    wrapper ??= withOriginalGlobals(() => watching(plain ??= property.get!.call(global), name));
+  Object.defineProperty(global, name, plain ? { value: get() } : { get });
+  withNodeLayer(() => {
+    const timers = realProcess().getBuiltinModule("node:timers");
+    const ours = get();
+    const own: Schedule = Reflect.get(timers, name);
+    Reflect.set(timers, name, own === plain ? ours : watching(own, name));
+  });
+}
+
 /** Replaces `queueMicrotask` and the timer functions, global and of `node:timers`, by watched ones. */
 export function watchTimers(): void {
-  const globals = globalThis as unknown as Record<string, Schedule>;
-  for (const name of ["setTimeout", "setInterval", "setImmediate"]) {
-    const plain = globals[name];
-    const watched = globals[name] = watching(plain, name);
-    withNodeLayer(() => {
-      const timers = realProcess().getBuiltinModule("node:timers") as unknown as Record<
-        string,
-        Schedule
-      >;
-      timers[name] = timers[name] === plain ? watched : watching(timers[name], name);
-    });
-  }
+  for (const name of ["setTimeout", "setInterval", "setImmediate"]) watchTimerFunction(name);
   globalThis.queueMicrotask = function queueMicrotask(callback: () => void): void {
     if (typeof callback !== "function") return original.queueMicrotask(callback);
     const task = owner.getStore();

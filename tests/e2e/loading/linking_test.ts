@@ -3,9 +3,17 @@
 import assert from "node:assert/strict";
 import { e2e } from "../harness.ts";
 
-// Only a linked file has no Node layer, which the first use of `process` would load.
+// In a fresh worker only a linked file has no Node layer, which the first use of `process` would
+// load. In a reused one only a linked file has avow format its stacks.
 const IS_LINKED =
-  `Object.getOwnPropertyDescriptor(globalThis, "pro" + "cess").get?.name === "realProcess"`;
+  `(Object.getOwnPropertyDescriptor(globalThis, "pro" + "cess").get?.name === "realProcess" ||
+    "prepare" + "StackTrace" in Error)`.replace("\n", "");
+
+function inBothModes(title: string, body) {
+  for (const flag of ["--isolate=worker", "--isolate=modules"]) {
+    e2e(`${title}, with ${flag}`, (project) => body(project, flag), ["deno"]);
+  }
+}
 
 const SOURCES = {
   "package.json": null,
@@ -24,12 +32,15 @@ mark(${IS_LINKED});
 test.serial("one live copy", () => { assert(count === 2); bump(); assert(count === 3); });
 test("js", () => fail());
 test("ts", () => right.fail());
-test("drawn", () => assert(count === 0));`;
+test("drawn", () => assert(count === 0));
+test("own stack", (t) => t.fail(new Error().stack.split("\\n")[1]));
+const unseen = [assert][0];
+test("quoted", () => {   unseen(count < 0); });`;
 
-e2e("a linked file gives the very report of one that is not", async (project) => {
+inBothModes("a linked file gives the very report of one that is not", async (project, flag) => {
   project.write(SOURCES).suite(TESTS);
   const summary = async (...args) => {
-    const { events, code } = await project.run(args);
+    const { events, code } = await project.run([flag, ...args]);
     const ends = events.filter(({ type }) => type === "test-end" || type === "fault");
     return { code, ends: ends.map((event) => ({ ...event, duration: 0 })) };
   };
@@ -41,8 +52,55 @@ e2e("a linked file gives the very report of one that is not", async (project) =>
     { file: "src/count.js", line: 6, column: 13, name: "fail" },
     { file: "src/right.ts", line: 6, column: 41, name: "Module.fail" },
     { file: "a.test.ts", line: 8, column: 21 },
+    { file: "a.test.ts", line: 9, column: 28 },
+    { file: "a.test.ts", line: 11, column: 26 },
   ]);
+});
+
+e2e("linked and other files share a reused worker, and none of the project", async (project) => {
+  project.write({
+    "even.ts": `import { isOdd } from "./odd.ts";\nexport let calls = 0;
+      export function isEven(n: number) { calls++; return n === 0 || isOdd(n - 1); }`,
+    "odd.ts": `import { isEven } from "./even.ts";
+      export const isOdd = (n: number) => n !== 0 && isEven(n - 1);`,
+  });
+  const names = ["a", "b", "c", "d", "e"];
+  for (const name of names) {
+    project.suite(
+      `import { calls, isEven } from "./even.ts"; ${name === "c" ? "import.meta.url;" : ""}
+      mark(Deno.pid + " " + ${IS_LINKED});
+      test("${name}", () => assert(calls === 0 && Math.abs(-1) === 1 && isEven(4) && calls === 3));
+      test("${name} fails", (t) => t.deepEqual({ calls }, {}));
+      test.after.always(() => void (Math.abs = () => 0));`,
+      `${name}.test.ts`,
+    );
+  }
+  const { outcomes } = await project.run(["--isolate=modules", "-c1"]);
+  for (const name of names) {
+    assert.deepEqual([outcomes[name], outcomes[`${name} fails`]], ["passed", "failed"]);
+  }
+  const [pid] = project.marks()[0].split(" ");
+  assert.deepEqual(project.marks(), names.map((name) => `${pid} ${name !== "c"}`));
 }, ["deno"]);
+
+inBothModes("a linked file that cannot load fails as any other does", async (project, flag) => {
+  project.write({ "lib.ts": "export const here = 1;", "bad.ts": "\nthrow new Error('early');" });
+  const bodies = {
+    missing: `\nimport { gone } from "./lib.ts"; test("x", () => assert(gone));`,
+    throws: `import "./bad.ts";`,
+    rejects: `test.after.always(() => mark("cleanup"));\nawait Promise.reject(new Error("late"));`,
+  };
+  for (const [name, body] of Object.entries(bodies)) project.suite(body, `${name}.test.ts`);
+  const faults = async (...args) =>
+    (await project.run([flag, ...args])).faults.toSorted((a, b) => a.file < b.file ? -1 : 1);
+  const linked = await faults();
+  assert.deepEqual(linked.map(({ file }) => file.split(".")[0]), Object.keys(bodies).sort());
+  assert.deepEqual(linked, await faults("--deno-arguments=--no-prompt"));
+  assert.deepEqual(project.marks(), ["cleanup", "cleanup"]);
+  project.suite(`test("y", (t) => t.pass()); await new Promise(() => {});`, "waits.test.ts");
+  const [stuck] = await faults("waits.test.ts", "--timeout=2s");
+  assert.equal(stuck.failure.kind, "timeout");
+});
 
 e2e("what needs a module's real URL is not linked", async (project) => {
   const needs = {
