@@ -1,10 +1,14 @@
 // Values that are kept between runs. A cache that is missing, damaged, stale, read-only or shared
 // with another run only ever costs time: an entry is used only if it is whole and was made from
 // exactly the inputs at hand.
-import { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { textIfAny } from "../runtime/files.ts";
+
+// This loads before the bundle, and on Deno an import would evaluate every lazy export.
+const { existsSync, mkdirSync, renameSync, rmSync, writeFileSync } = process.getBuiltinModule(
+  "node:fs",
+);
 
 const FORMAT = "avow cache 1";
 

@@ -1,7 +1,6 @@
 // The calls on files that the host makes for every test file. On Deno, `node:fs` does the same by
 // way of these functions, and takes three times as long over it.
-import { readFileSync, statSync } from "node:fs";
-
+const { readFileSync, statSync } = process.getBuiltinModule("node:fs");
 const isDeno = "Deno" in globalThis;
 
 /** Changes when a file does. Empty if there is none, or if it is a folder, a pipe or the like. */

@@ -25,8 +25,9 @@ async function dependencyComplaint(): Promise<string | undefined> {
   try {
     // On a line of its own, or `deno publish` does not write the specifier out.
     const parser = import.meta.resolve("oxc-parser");
-    // It is a file when Deno has found the package. The import settles the rest.
-    if (!parser.startsWith("file:")) await import("oxc-parser");
+    // It is a file when Deno has found the package. The import settles the rest, and is no literal,
+    // which Deno would resolve at every start.
+    if (!parser.startsWith("file:")) await import(parser);
   } catch {
     return "This project's node_modules lacks avow's dependencies. Add " +
       '"@avow/test": "jsr:@avow/test" to "imports" in a deno.json beside package.json, ' +
