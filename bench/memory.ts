@@ -20,7 +20,11 @@ function childrenOf(pid: number): number[] {
 
 function megabytesOf(pid: number): number {
   const own = Number(/VmRSS:\s+(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0) / 1024;
-  return childrenOf(pid).reduce((sum, child) => sum + megabytesOf(child), own);
+  // Until a new process loads its own program it shares its parent's pages, and reports them all.
+  const command = read(`/proc/${pid}/cmdline`);
+  return childrenOf(pid)
+    .filter((child) => read(`/proc/${child}/cmdline`) !== command)
+    .reduce((sum, child) => sum + megabytesOf(child), own);
 }
 
 /** Samples the summed resident memory of a process tree. */
