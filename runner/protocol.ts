@@ -176,7 +176,7 @@ export type Report =
   | { readonly type: "notice"; readonly message: string }
   /** The file is finished. `fit` says that this very worker can take another. */
   | { readonly type: "done"; readonly fit: boolean; readonly cutShort: boolean }
-  /** From the lane's own thread: its worker ended without finishing. */
+  /** From the lane's own thread, or from a worker between files: it cannot go on. */
   | { readonly type: "crashed"; readonly message: string };
 
 /** Parts one worker's journal from the last. Emptying the file would cost a write to the disk. */

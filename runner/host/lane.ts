@@ -141,7 +141,7 @@ export class Lane {
     if (report.type === "crashed") {
       // This batch is the lane's, and the journal counts only the worker's.
       this.#frames.batches--;
-      return void (this.#cause ??= report.message);
+      return this.kill(report.message);
     }
     if (report.type === "ready") {
       this.#frames.batches = 1;

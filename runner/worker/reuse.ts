@@ -32,11 +32,15 @@ export function rememberWorker(isHooked: boolean): Restore {
     watchHeap(),
   ];
   return (rootUrl) => {
-    let restored = true;
-    for (let index = 0; index < restorers.length; index++) {
-      restored = restorers[index](rootUrl) && restored;
+    try {
+      for (let index = 0; index < restorers.length; index++) {
+        if (!restorers[index](rootUrl)) return false;
+      }
+      return true;
+    } catch {
+      // The file has broken something that this needs, for good.
+      return false;
     }
-    return restored;
   };
 }
 

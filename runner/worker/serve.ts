@@ -17,6 +17,15 @@ export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<v
   if (runtime.defersNodeLayer && setup.isolate === "worker") deferNodeLayer();
   else realProcess();
   const link = new Link(setup.marker, runtime.connect(setup));
+  try {
+    await takeJobs(runtime, setup, link);
+  } catch (error) {
+    // The guards would swallow this, and leave the host waiting.
+    link.send({ type: "crashed", message: describeThrown("crash", error).message });
+  }
+}
+
+async function takeJobs(runtime: WorkerRuntime, setup: LaneSetup, link: Link): Promise<void> {
   await prepareOnDemand();
   const modules = new Modules(link, runtime, setup);
   installGuards(runtime, setup.isolate);

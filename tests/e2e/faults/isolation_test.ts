@@ -35,6 +35,17 @@ test("c", (t) => { t.timeout(10); return new Real(() => {}); });`,
   await runCases(project, Object.fromEntries(cases));
 });
 
+e2e("a reused worker that cannot even be checked is replaced", async (project) => {
+  const spoil = `test.after.always(() => {
+  const broken = () => { throw new Error("broken"); };
+  Object.defineProperty(process._events, "spoilt", { get: broken, enumerable: true });
+});`;
+  await runCases(project, {
+    a: { body: `test("a", (t) => t.pass()); ${spoil}`, story: PASSES },
+    b: { body: `test("a", (t) => t.pass());`, story: PASSES },
+  }, ["--isolate=modules", "-c1"]);
+});
+
 e2e("a value that cannot be cloned or printed is one ordinary failure", async (project) => {
   const values = {
     method: 'Object.assign(Error("e"), { retry() {} })',

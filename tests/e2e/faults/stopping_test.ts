@@ -109,6 +109,23 @@ test.after.always(() => note("always"));`,
   assert.equal(result.code, 130);
 });
 
+e2e("Ctrl-C waits for a busy test when cleanup is owed", async (project) => {
+  const busy =
+    `note("started"); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3500);`;
+  // A quick file comes first, so that the worker is warm enough to hold its reports back.
+  writeSuites(project, {
+    a: `test("a", (t) => t.pass());`,
+    b: `test("b", (t) => { ${busy} t.pass(); }); test.after.always(() => note("always"));`,
+  });
+  const result = await project.run(["--isolate=modules", "-c1"], {
+    async during(running) {
+      await running.until(hasStarted(project, "b"));
+      running.child.kill("SIGINT");
+    },
+  });
+  assert.deepEqual([notesOf(project, "b"), result.code], [["started", "always"], 130]);
+});
+
 e2e("a second Ctrl-C ends the run at once, and names the cleanup that is lost", async (project) => {
   const result = await runCases(
     project,
