@@ -13,7 +13,9 @@ export type Runtime = typeof RUNTIMES[number];
 const CHOSEN = Deno.env.get("AVOW_TEST_RUNTIMES")?.split(",") ?? RUNTIMES;
 
 const CLI = fileURLToPath(new URL("../../runner/cli.ts", import.meta.url));
-const INHERITED = ["PATH", "HOME", "TMPDIR", "DENO_DIR", "XDG_CACHE_HOME", "NPM_CONFIG_REGISTRY"];
+// A run may be the first to need a package, so it gets what it takes to reach the registry.
+const INHERITED =
+  /^(PATH|HOME|TMPDIR|XDG_CACHE_HOME|DENO_(DIR|CERT|TLS_CA_STORE)|NPM_CONFIG_REGISTRY|NODE_EXTRA_CA_CERTS|(HTTPS?|NO)_PROXY)$/;
 const PATIENCE_MILLISECONDS = 90_000;
 
 let builtForNode: string | undefined;
@@ -144,9 +146,7 @@ export class Project {
   }
 
   start(args: string[] = [], { env, cwd = "." }: StartOptions = {}): Running {
-    const inherited = Object.entries(Deno.env.toObject()).filter(([name]) =>
-      INHERITED.includes(name)
-    );
+    const inherited = Object.entries(Deno.env.toObject()).filter(([name]) => INHERITED.test(name));
     const variables = {
       ...Object.fromEntries(inherited),
       AVOW_CACHE_DIR: join(this.outside, "cache"),
