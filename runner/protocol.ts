@@ -50,6 +50,8 @@ export interface Linked {
   readonly copies: readonly string[];
   /** The URL from which the copies import `test` and `assert`. */
   readonly avow: string;
+  /** Whether any of them names a timer function. */
+  readonly usesTimers: boolean;
 }
 
 /** The key of the global through which that module reaches `test` and `assert`. */

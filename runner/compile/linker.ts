@@ -11,6 +11,8 @@ import { isProjectUrl, isTestModule } from "../worker/resolution.ts";
 import { checksum, writeAtomically } from "./cache.ts";
 import type { Translation } from "./translate.ts";
 
+const NAMES_TIMER = /(set|clear)(Timeout|Interval|Immediate)/;
+
 // Importing the worker's own module would have Deno read and check all of it again.
 const AVOW = "avow:test";
 const AVOW_CODE = `const avow = globalThis[Symbol.for("${TEST_MODULE_KEY}")];
@@ -54,6 +56,8 @@ export class Linker {
   readonly #copies = new Map<string, Copy>();
   /** The URL of the module that each copy stands for, by the copy's name. */
   readonly #originals = new Map<string, string>();
+  /** The URLs of the modules that name a timer function. */
+  readonly #timerUsers = new Set<string>();
 
   constructor(options: LinkerOptions) {
     this.#options = options;
@@ -73,6 +77,7 @@ export class Linker {
         urls: [...urls],
         copies: [...urls].map((url) => this.#copyUrl(url)),
         avow: this.#copyUrl(AVOW),
+        usesTimers: [...urls].some((url) => this.#timerUsers.has(url)),
       };
     } catch {
       // Loading the file in the usual way needs no cache, and reports what is wrong with it.
@@ -92,6 +97,7 @@ export class Linker {
 
   #copy(url: string, { code, requests }: Translation): Copy["imports"] {
     if (!requests) return undefined;
+    if (NAMES_TIMER.test(code)) this.#timerUsers.add(url);
     const imports: string[] = [];
     let linked = "";
     let from = 0;

@@ -11,7 +11,7 @@ export interface Request {
 
 // What needs the module's real URL, module hooks or the Node layer, or might compile such code.
 const NEEDS_ITS_PLACE =
-  /\bimport\s*(\(|\.\s*[a-z])|\b(eval|process|require|customize|prepareStackTrace)\b|\bFunction\s*\(/;
+  /\bimport\s*(\(|\.\s*[a-z])|\b(eval|process|require|customize|prepareStackTrace)\b|\b(Async)?Function\s*\(/;
 const COMMENT = /^[ \t]*(\/\/.*|\/\*\*(?:(?!\*\/)[^])*\*\/[ \t]*)$/gm;
 
 /** The module's requests, and mappings for code that has none. Nothing if it cannot be linked. */

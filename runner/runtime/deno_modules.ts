@@ -38,7 +38,7 @@ export function hookDenoModules(modules: Modules): void {
   };
   hookRequire(modules, (url) => {
     const loaded = modules.load(url) ?? borrowed.load(url);
-    if (loaded?.format === "commonjs") mapStacksOf(url, loaded.source, "commonjs");
+    if (loaded?.format === "commonjs") mapStacksOf(url, loaded.source);
     return loaded;
   });
 }

@@ -8,21 +8,21 @@ const MAP_OPENING = "MappingURL=data:application/json;base64,";
 const PLACE = /:(\d+):(\d+)(\)?)$/;
 const base64Decoder = keepUnread(globalThis, "atob");
 const { Error, JSON: { parse }, Reflect: { deleteProperty } } = globalThis;
-const headingOf = Function.prototype.call.bind(Error.prototype.toString);
+const errorToString = Function.prototype.call.bind(Error.prototype.toString);
 
 interface Mapped {
   readonly code: string;
-  readonly format: "module" | "commonjs";
+  readonly standsFor: string | undefined;
   /** It is decoded when a stack first needs it. */
   map?: SourceMap;
 }
 
 const byUrl = new Map<string, Mapped>();
 
-/** Has stacks name the lines of a file as they were typed. */
-export function mapStacksOf(url: string, code: string, format: Mapped["format"]): void {
+/** Has stacks name the lines of a file as they were typed, and a copy by what it `standsFor`. */
+export function mapStacksOf(url: string, code: string, standsFor?: string): void {
   if (!code.includes(MAP_OPENING)) return;
-  byUrl.set(url, { code, format });
+  byUrl.set(url, { code, standsFor });
   Error.prepareStackTrace ??= prepareStackTrace;
 }
 
@@ -36,6 +36,20 @@ function prepareStackTrace(error: Error, sites: NodeJS.CallSite[]): string {
   return [headingOf(error), ...sites.map(describe)].join("\n    at ");
 }
 
+function headingOf(error: Error): string {
+  return errorToString({ name: textOf(error, "name"), message: textOf(error, "message") });
+}
+
+function textOf(error: Error, key: "name" | "message"): string | undefined {
+  try {
+    const value = error[key];
+    return value === undefined ? value : `${value}`;
+  } catch {
+    // It is a getter that throws, or a symbol.
+    return undefined;
+  }
+}
+
 function describe(site: NodeJS.CallSite): string {
   const text = `${site}`;
   try {
@@ -46,10 +60,9 @@ function describe(site: NodeJS.CallSite): string {
     const [place, line, column, closing] = PLACE.exec(text) ?? [];
     if (!mapped || !place) return text;
     const entry = (mapped.map ??= decode(mapped.code)).findEntry(+line - 1, +column - 1);
-    if (!("originalLine" in entry)) return text;
-    const head = text.slice(0, -place.length);
-    return (mapped.format === "module" ? head.replace(name, () => url) : head) +
-      `:${entry.originalLine + 1}:${entry.originalColumn + 1}${closing}`;
+    const head = text.slice(0, -place.length).replace(name, () => mapped.standsFor ?? name);
+    if (!("originalLine" in entry)) return head + place;
+    return `${head}:${entry.originalLine + 1}:${entry.originalColumn + 1}${closing}`;
   } catch {
     return text;
   }

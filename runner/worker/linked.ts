@@ -4,12 +4,14 @@ import { type Linked, TEST_MODULE_KEY } from "../protocol.ts";
 import { mapStacksOf } from "../runtime/deno_stacks.ts";
 import { realProcess } from "./node_layer.ts";
 import * as testModule from "./test_module.ts";
+import { loadTimers } from "./timers.ts";
 
 // An export that is missing, or a copy that was removed from the cache. No code has run by then.
 const NOT_LINKED = /^(The requested module|Module not found) ['"]file:\S*\/linked\/[\w-]+\.mjs['"]/;
 
 /** Says whether the modules fit together. If not, the usual way of loading says what is wrong. */
 export async function importLinked(linked: Linked, isReused: boolean): Promise<boolean> {
+  if (linked.usesTimers) loadTimers();
   if (!isReused) return await importCopy(linked.copies[0]);
   const entry = instantiate(linked);
   await entry?.evaluate();
@@ -46,16 +48,17 @@ function instantiate(linked: Linked): Module | undefined {
     });
     const byCopy = new Map([[linked.avow, avow]]);
     const codes = linked.copies.map((copy) => readText(new URL(copy)));
-    const modules = linked.urls.map((identifier, index) => {
+    // Deno may hold a source map under the original's URL, and would apply it to these stacks.
+    const modules = linked.copies.map((identifier, index) => {
       const module = new vm.SourceTextModule(codes[index], { identifier }) as Linkable;
-      byCopy.set(linked.copies[index], module);
+      byCopy.set(identifier, module);
       return module;
     });
     for (const module of modules) {
       module.linkRequests(module.moduleRequests.map(({ specifier }) => byCopy.get(specifier)!));
     }
     modules[0].instantiate();
-    linked.urls.forEach((url, index) => mapStacksOf(url, codes[index], "module"));
+    linked.copies.forEach((copy, index) => mapStacksOf(copy, codes[index], linked.urls[index]));
     return modules[0];
   } catch {
     return undefined;

@@ -2,9 +2,9 @@
 // itself. A file that has no use for them never pays, so all that touches them waits here.
 
 const waiting: (() => void)[] = [];
-const lazyProcess = Object.getOwnPropertyDescriptor(globalThis, "process")!;
-const { defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect;
+const { defineProperty, deleteProperty, getOwnPropertyDescriptor, setPrototypeOf } = Reflect;
 const global = globalThis;
+const lazyProcess = describeGlobal("process")!;
 const STUBBABLE = [
   "Deno",
   "addEventListener",
@@ -18,10 +18,17 @@ const STUBBABLE = [
   .filter((name) => name in global);
 // An inherited function has no descriptor of the global's own.
 const originals = STUBBABLE.map((name) =>
-  getOwnPropertyDescriptor(global, name) ??
-    { value: Reflect.get(global, name), writable: true, configurable: true }
+  describeGlobal(name) ??
+    { __proto__: null, value: Reflect.get(global, name), writable: true, configurable: true }
 );
 let loaded: NodeJS.Process | undefined;
+
+/** It inherits nothing, because a test may have put `get` or `value` on `Object.prototype`. */
+function describeGlobal(name: string): PropertyDescriptor | undefined {
+  const descriptor = getOwnPropertyDescriptor(global, name);
+  if (descriptor) setPrototypeOf(descriptor, null);
+  return descriptor;
+}
 
 /** The real `process`, whatever tests have done to the global. It loads the layer if need be. */
 export function realProcess(): NodeJS.Process {
@@ -36,14 +43,20 @@ export function realProcess(): NodeJS.Process {
 
 /** Code that is loaded in the middle of a test must not see, or keep, that test's stubs. */
 export function withOriginalGlobals<Result>(load: () => Result): Result {
-  const stubs = STUBBABLE.map((name) => getOwnPropertyDescriptor(global, name));
-  STUBBABLE.forEach((name, at) => defineProperty(global, name, originals[at]));
+  // Plain loops, because the methods of arrays may be stubs too.
+  const stubs: (PropertyDescriptor | undefined)[] = [];
+  for (let at = 0; at < STUBBABLE.length; at++) {
+    stubs[at] = describeGlobal(STUBBABLE[at]);
+    defineProperty(global, STUBBABLE[at], originals[at]);
+  }
   try {
     return load();
   } finally {
-    STUBBABLE.forEach((name, at) =>
-      stubs[at] ? defineProperty(global, name, stubs[at]) : deleteProperty(global, name)
-    );
+    for (let at = 0; at < STUBBABLE.length; at++) {
+      const stub = stubs[at];
+      if (stub) defineProperty(global, STUBBABLE[at], stub);
+      else deleteProperty(global, STUBBABLE[at]);
+    }
   }
 }
 

@@ -42,7 +42,8 @@ async function takeJobs(runtime: WorkerRuntime, setup: LaneSetup, link: Link): P
       await modules.hook();
       restore = undefined;
     }
-    if (isReused) restore ??= rememberWorker(modules.isHooked);
+    const wasHooked = modules.isHooked;
+    if (isReused) restore ??= rememberWorker(wasHooked);
     modules.use(job);
     const file = runningFile.current = new FileState(job, link);
     let tidy = false;
@@ -56,7 +57,8 @@ async function takeJobs(runtime: WorkerRuntime, setup: LaneSetup, link: Link): P
     const cutShort = file.stopCause !== undefined;
     runningFile.current = undefined;
     if (job.linked) stopMappingStacks();
-    fit = tidy && restore !== undefined && restore(job.rootUrl);
+    // A linked file may have fallen back on the hooks, and then changed more than was remembered.
+    fit = tidy && modules.isHooked === wasHooked && restore !== undefined && restore(job.rootUrl);
     link.send({ type: "done", fit, cutShort });
   }
 }

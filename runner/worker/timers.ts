@@ -2,7 +2,7 @@
 // announces an error, and a file should not end while a short timer could still fail it.
 import { owner } from "../execute/file_state.ts";
 import type { Task } from "../execute/task.ts";
-import { original, type Timer } from "./builtins.ts";
+import { keepUnread, original, type Timer } from "./builtins.ts";
 import { realProcess, withNodeLayer, withOriginalGlobals } from "./node_layer.ts";
 
 type Handle = Timer & { hasRef(): boolean; _destroyed?: boolean };
@@ -17,8 +17,9 @@ export interface WatchedTimer {
   due: number;
 }
 
-const global = globalThis;
+const PROMISIFIED = Symbol.for("nodejs.util.promisify.custom");
 const watched = new Set<WatchedTimer>();
+const readSetTimeout = keepUnread(globalThis, "setTimeout");
 let pruneAt = 1000;
 let lastThrow: { readonly error: unknown; readonly task: Task | undefined } | undefined;
 
@@ -81,19 +82,32 @@ function watching(schedule: Schedule, name: string): Schedule {
   return Object.defineProperties(wrapper, properties);
 }
 
+/** Has Deno load its timers now, when no test has yet stubbed what their code needs. */
+export function loadTimers(): void {
+  readSetTimeout();
+}
+
+/** Stands in for a timer function of Deno's, whose code is loaded when the global is first read. */
+function loadedOnFirstUse(read: () => Schedule, name: string): Schedule {
+  let schedule: Schedule | undefined;
+  const loaded = (): Schedule => schedule ??= withOriginalGlobals(read);
+  return Object.defineProperties((...args: Parameters<Schedule>) => loaded()(...args), {
+    name: { value: name },
+    length: { value: name === "setImmediate" ? 1 : 2 },
+    [PROMISIFIED]: { get: () => (loaded() as { [PROMISIFIED]?: unknown })[PROMISIFIED] },
+  });
+}
+
 function watchTimerFunction(name: string): void {
-  const property = Object.getOwnPropertyDescriptor(globalThis, name)!;
-  let plain: Schedule | undefined = property.value;
-  let wrapper: Schedule | undefined;
-  // On Deno the global is a getter, which loads the timers when a file first uses one.
-  const get = (): Schedule =>
-    wrapper ??= withOriginalGlobals(() => watching(plain ??= property.get!.call(global), name));
-  Object.defineProperty(global, name, plain ? { value: get() } : { get });
+  const read = keepUnread(globalThis as unknown as Record<string, Schedule>, name);
+  const { value } = Object.getOwnPropertyDescriptor(globalThis, name)!;
+  const ours = watching(value ?? loadedOnFirstUse(read, name), name);
+  // Never a getter, which stubbing libraries pass over in silence.
+  Object.defineProperty(globalThis, name, { value: ours, writable: true });
   withNodeLayer(() => {
     const timers = realProcess().getBuiltinModule("node:timers");
-    const ours = get();
     const own: Schedule = Reflect.get(timers, name);
-    Reflect.set(timers, name, own === plain ? ours : watching(own, name));
+    Reflect.set(timers, name, own === read() ? ours : watching(own, name));
   });
 }
 

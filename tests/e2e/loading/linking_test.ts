@@ -196,3 +196,30 @@ e2e("a long timer hides no late failure, and a stub spoils no late load", async 
     "{ a: 1 }",
   ]);
 }, ["deno"]);
+
+e2e("a position is mapped once, though another file has loaded the module", async (project) => {
+  project.write({
+    "_lib.ts": "export const all = { a: 1, b: 2 };\nexport function fail(): never {\n" +
+      '  throw new Error("x");\n}\nexport const a = 1;\nexport const b = 2;',
+  });
+  const body = (title) => `import { fail } from "./_lib.ts"; test("${title}", () => fail());`;
+  project.suite(`import "node:path"; ${body("hooked")}`);
+  project.suite(`${body("linked")} mark(${IS_LINKED});`, "b.test.ts");
+  const result = await project.run(["--isolate=modules", "-c1"], { env: { CI: "1" } });
+  assert.deepEqual(Object.keys(result.outcomes), ["hooked", "linked"]);
+  assert.deepEqual(project.marks(), ["true"]);
+  for (const title of ["hooked", "linked"]) {
+    const [frame] = result.test(title).failures[0].frames;
+    assert.deepEqual(frame, { file: "_lib.ts", line: 3, column: 9, name: "fail" });
+  }
+}, ["deno"]);
+
+inBothModes("an error has a stack though its name cannot be read", async (project, flag) => {
+  project.suite(`
+    class Nameless extends Error { get name() { throw new Error("no"); } }
+    test("getter", () => { throw new Nameless("x"); });
+    test("symbol", (t) => t.regex(Object.assign(new Error(), { message: Symbol() }).stack, /^Error/));`);
+  const result = await project.run([flag]);
+  assert.deepEqual(result.outcomes, { getter: "failed", symbol: "passed" });
+  assert.equal(result.test("getter").failures[0].frames[0].line, 3);
+});
