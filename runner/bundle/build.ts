@@ -3,10 +3,14 @@
 import { readFileSync } from "node:fs";
 import { dirname, extname, join, relative, sep } from "node:path";
 import { build, type Plugin, stop } from "esbuild";
+import { compiledEagerly } from "./eager.ts";
 import type { Bundle, BundleRequest } from "./request.ts";
 
 const PACKAGE = "avowPackageUrl";
 const EXTENSION = "avowExtension";
+
+// Node keeps no bytecode between workers, and the host gains nothing, as it starts only once.
+const STARTS_FROM_BYTECODE = /^runner\/runtime\/deno_entry\./;
 
 /** Importing one of these evaluates every lazy export that it has, which is slow on Deno. */
 function withCheapBuiltins(source: string): string {
@@ -63,7 +67,9 @@ export async function buildBundle(request: BundleRequest): Promise<Bundle> {
       plugins: [keepPlaces],
       logLevel: "silent",
     });
-    return { code: outputFiles[0].text, inputs, deferred: [...deferred].sort() };
+    const [{ text }] = outputFiles;
+    const code = STARTS_FROM_BYTECODE.test(request.entry) ? compiledEagerly(text) : text;
+    return { code, inputs, deferred: [...deferred].sort() };
   } finally {
     await stop();
   }

@@ -52,7 +52,8 @@ async function currentBundle(entry: string, inline: readonly string[]): Promise<
   });
   const path = join(folder, checksum(code) + BUNDLE_SUFFIX);
   if (textIfAny(path) !== code) writeAtomically(path, code);
-  const files = [path, ...inputs, fileURLToPath(builder), join(packageFolder, "deno.json")];
+  const tools = [builder, new URL("./eager.ts", builder)].map((url) => fileURLToPath(url));
+  const files = [path, ...inputs, ...tools, join(packageFolder, "deno.json")];
   cache.write(name, PACKAGE_URL + inline, { files, stamp: stampOfAll(files) } satisfies Built);
   return path;
 }
