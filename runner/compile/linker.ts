@@ -9,6 +9,7 @@ import type { CompilerOptions } from "../resolve/project.ts";
 import { stampOf, textIfAny } from "../runtime/files.ts";
 import { isProjectUrl, isTestModule } from "../worker/resolution.ts";
 import { checksum, writeAtomically } from "./cache.ts";
+import { withoutCommentLines } from "./comments.ts";
 import type { Translation } from "./translate.ts";
 
 const NAMES_TIMER = /(set|clear)(Timeout|Interval|Immediate)/;
@@ -20,15 +21,16 @@ export const { assert, registerCompletionHandler, test } = avow;
 export default test;
 `;
 
-// Decorators and parameter properties.
-const MORE_THAN_TYPES =
-  /(^|[(,{;]|\bexport|\bdefault)\s*@[\w(]|[(,]\s*(private|protected|public|readonly|override)\s+\w/m;
+const DECORATOR = /(^|[(,{;]|\*\/|\bexport|\bdefault)\s*@[\w(]/m;
+const PARAMETER_PROPERTY =
+  /([(,]([ \t]*\/\/.*)?|\*\/)\s*(private|protected|public|readonly|override)\s+\w/;
 
 /** Whether avow and Deno compile code under test to the same thing. If in doubt, Deno does it. */
 export function compilesAlike(path: string, text: string, options: CompilerOptions): boolean {
-  return /\.m?js$/.test(path)
-    ? !/^\s*@/m.test(text)
-    : options.useDefineForClassFields !== false && !MORE_THAN_TYPES.test(text);
+  if (/\.m?js$/.test(path)) return !/^\s*@/m.test(text);
+  const code = withoutCommentLines(text);
+  return options.useDefineForClassFields !== false && !DECORATOR.test(code) &&
+    !PARAMETER_PROPERTY.test(code);
 }
 
 /** What linking depends on. */

@@ -1,6 +1,7 @@
 // Finds where a compiled module names the modules that it imports, for the linker to fill in.
 import { Edits } from "../../assert/instrument/edits.ts";
 import { moduleRequests, parseSource } from "../../assert/instrument/syntax.ts";
+import { withoutCommentLines } from "./comments.ts";
 
 /** A specifier, and where it stands in the code with its quotes. */
 export interface Request {
@@ -9,14 +10,23 @@ export interface Request {
   readonly end: number;
 }
 
-// What needs the module's real URL, module hooks or the Node layer, or might compile such code.
+// What needs the module's real URL or module hooks, or might compile such code.
 const NEEDS_ITS_PLACE =
-  /\bimport\s*(\(|\.\s*[a-z])|\b(eval|process|require|customize|prepareStackTrace)\b|\b(Async)?Function\s*\(/;
-const COMMENT = /^[ \t]*(\/\/.*|\/\*\*(?:(?!\*\/)[^])*\*\/[ \t]*)$/gm;
+  /\bimport\s*(\(|\.\s*[a-z])|\b(eval|require|customize|prepareStackTrace)\b|\b(Async)?Function\s*\(/;
+// How code that is written for several runtimes takes `process`, which on Deno it seldom uses.
+const LOOKS_FOR_PROCESS = /\{[^{}]*\bprocess\b[^{}]*\}\s*=\s*globalThis\b/;
 
-/** The module's requests, and mappings for code that has none. Nothing if it cannot be linked. */
-export function requestsOf(code: string): { requests: Request[]; identity(): string } | undefined {
-  if (NEEDS_ITS_PLACE.test(code.replace(COMMENT, "")) || code.startsWith("#!")) return undefined;
+/**
+ * The module's requests, and mappings for code that has none. Nothing if it cannot be linked.
+ * Only a worker that `isFresh` sets up its hooks when a linked file does reach `process`.
+ */
+export function requestsOf(
+  code: string,
+  isFresh: boolean,
+): { requests: Request[]; identity(): string } | undefined {
+  const bare = withoutCommentLines(code);
+  const needsProcess = /\bprocess\b/.test(bare) && !(isFresh && LOOKS_FOR_PROCESS.test(bare));
+  if (needsProcess || NEEDS_ITS_PLACE.test(bare) || code.startsWith("#!")) return undefined;
   const parsed = parseSource(code, "compiled.js", false);
   const { text, lines, module } = parsed;
   if (text !== code || module.dynamicImports.length + module.importMetas.length > 0) {

@@ -56,7 +56,9 @@ export function translate(text: string, recipe: Recipe, importMap: ImportMap): T
   });
   const { format, imports } = compiled;
   const { code, ...adapted } = adapt(compiled, recipe, resolve);
-  const linkable = recipe.mayBeLinked && format === "module" ? requestsOf(code) : undefined;
+  const linkable = recipe.mayBeLinked && format === "module"
+    ? requestsOf(code, !recipe.isMoved)
+    : undefined;
   // A linked module has a URL of no meaning, so its stacks need a map even if it is unchanged.
   const mappings = adapted.mappings ?? linkable?.identity();
   if (mappings === undefined) return { code, format, imports };

@@ -162,17 +162,36 @@ e2e("a Deno project may keep a file without tests, but not only those", async (p
 }, ["deno"]);
 
 e2e("code under test that compilers treat differently is left to Deno", async (project) => {
+  const withParameter = (comment) =>
+    `export class Service {\n  name = this.db.name;\n  constructor(${comment}private db: any) {}\n}`;
   project.write({
-    "service.ts":
-      "export class Service {\n  name = this.db.name;\n  constructor(private db: any) {}\n}",
+    "service.ts": withParameter(""),
     "decorated.ts": "const keep = () => {};\n@keep\nexport class Service {}",
+    "documented.ts": withParameter("\n/** Where. */\n"),
+    "inline.ts": withParameter("/* Where. */ "),
+    "trailing.ts": withParameter(" // Where.\n"),
   });
-  for (const name of ["service", "decorated"]) {
+  const names = ["service", "decorated", "documented", "inline", "trailing"];
+  for (const name of names) {
     const body = `import { Service } from "./${name}.ts";
       test("${name}", () => assert(new Service({}) && !(${IS_LINKED})));`;
     project.suite(body, `${name}.test.ts`);
   }
-  assert.deepEqual((await project.run()).outcomes, { service: "passed", decorated: "passed" });
+  const { outcomes } = await project.run();
+  assert.deepEqual(outcomes, Object.fromEntries(names.map((name) => [name, "passed"])));
+}, ["deno"]);
+
+e2e("a documented module that looks for process is linked in a fresh worker", async (project) => {
+  project.write({
+    "portable.ts": `/** Ends the program, unlike {@link other}. */
+      export function quit() { const { Deno, process } = globalThis as any; process.exit(0); }`,
+  });
+  project.suite(`import { quit } from "./portable.ts"; mark(${IS_LINKED});
+    test("quits", (t) => { t.pass(); quit(); });`);
+  for (const flag of ["--isolate=worker", "--isolate=modules"]) {
+    assert.equal((await project.run([flag])).test("quits").failures[0].kind, "exit");
+  }
+  assert.deepEqual(project.marks(), ["true", "false"]);
 }, ["deno"]);
 
 e2e("a long timer hides no late failure, and a stub spoils no late load", async (project) => {
