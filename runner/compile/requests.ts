@@ -1,6 +1,7 @@
 // Finds where a compiled module names the modules that it imports, for the linker to fill in.
 import { Edits } from "../../assert/instrument/edits.ts";
-import { moduleRequests, parseSource } from "../../assert/instrument/syntax.ts";
+import { Lines } from "../../assert/instrument/lines.ts";
+import { moduleRequests, type Parsed, parseSource } from "../../assert/instrument/syntax.ts";
 import { withoutCommentLines } from "./comments.ts";
 
 /** A specifier, and where it stands in the code with its quotes. */
@@ -27,9 +28,9 @@ export function requestsOf(
   const bare = withoutCommentLines(code);
   const needsProcess = /\bprocess\b/.test(bare) && !(isFresh && LOOKS_FOR_PROCESS.test(bare));
   if (needsProcess || NEEDS_ITS_PLACE.test(bare) || code.startsWith("#!")) return undefined;
-  const parsed = parseSource(code, "compiled.js", false);
-  const { text, lines, module } = parsed;
-  if (text !== code || module.dynamicImports.length + module.importMetas.length > 0) {
+  const parsed = parseOpening(code) ?? parseSource(code, "compiled.js", false);
+  const { text, module } = parsed;
+  if (!code.startsWith(text) || module.dynamicImports.length + module.importMetas.length > 0) {
     return undefined;
   }
   const requests = moduleRequests(parsed)
@@ -38,6 +39,19 @@ export function requestsOf(
   const endsItsLine = ({ end }: Request): boolean =>
     /^;?[ \t]*(\/\/|\r?\n|$)/.test(code.slice(end, end + 200));
   return requests.every(endsItsLine)
-    ? { requests, identity: () => new Edits(text, lines).mappings() }
+    ? { requests, identity: () => new Edits(code, new Lines(code)).mappings() }
     : undefined;
+}
+
+/** A test file's imports stand first, and it exports nothing, so the rest need not be parsed. */
+function parseOpening(code: string): Parsed | undefined {
+  const lastImport = code.lastIndexOf("import");
+  const end = code.indexOf("\n", lastImport);
+  if (end === -1 || code.includes("export", end)) return undefined;
+  try {
+    return parseSource(code.slice(0, end), "compiled.js", false);
+  } catch {
+    // The word was in the middle of something else.
+    return undefined;
+  }
 }
