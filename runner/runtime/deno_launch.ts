@@ -30,15 +30,6 @@ const early = ((globalThis as Record<symbol, unknown>)[Symbol.for("avow.earlyLan
 const NO_PLAIN_RUN =
   /^(--?(h|help|version|deno-arguments.*|coverage.*)?|init|merge|instrument|reset-cache|debug)$/;
 
-// A worker is too short-lived to gain from collecting its first megabytes, or from optimizing a loop
-// in Deno's own start-up. Deno refuses a flag that its V8 lacks, so other releases get none.
-const FOR_SHORT_LIVES = /^2\.9\./.test(Deno.version.deno)
-  ? [
-    "--v8-flags=--min-semi-space-size=8," +
-    "--invocation-count-for-maglev-osr=1000,--invocation-count-for-osr=3000",
-  ]
-  : [];
-
 /** The name of a flag, without its value. */
 export function nameOf(flag: string): string {
   return flag.split("=")[0];
@@ -58,14 +49,7 @@ export function laneArguments(
   const isOpen = (flag: string): boolean => !chosen.some((given) => nameOf(given) === nameOf(flag));
   // The inspector's address is among what --quiet hides.
   const quiet = flags.some((flag) => flag.startsWith("--inspect")) ? [] : ["--quiet"];
-  const defaults = [
-    ...quiet,
-    "--no-prompt",
-    ...lenient,
-    ...counted,
-    ...FOR_SHORT_LIVES,
-    ...hostFlags().passedOn,
-  ];
+  const defaults = [...quiet, "--no-prompt", ...lenient, ...counted, ...hostFlags().passedOn];
   // With its program on standard input, Deno takes the config of the working directory, so the
   // project's import map, workspace and node_modules are in force and avow's own are not.
   return ["run", ...defaults.filter(isOpen), ...chosen, ...flags, "-", ...settings.argv];
