@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { nodeBuild } from "../tests/support/node_build.ts";
-import { bunExecutable, installPeers, nodeExecutable } from "../tests/support/peers.ts";
+import { bunExecutable, installPeers, NODE_VERSIONS, nodeFromNpm } from "../tests/support/peers.ts";
 import { type Dialect, DIALECTS } from "./suite.ts";
 
 /** How many files every runner may run at once. */
@@ -33,7 +33,8 @@ function nodeProject(folder: string, manifest: object = {}, peer?: string): stri
   if (peer) {
     Deno.symlinkSync(join(installPeers(peer), "node_modules"), join(folder, "node_modules"));
   }
-  return nodeExecutable(24);
+  // conda-forge's Node takes about three times as long to start, which would handicap the peers.
+  return nodeFromNpm(NODE_VERSIONS[24]);
 }
 
 /** avow on Deno or on Node 24. */
