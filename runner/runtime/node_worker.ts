@@ -26,6 +26,24 @@ function writeAll(bytes: Uint8Array): void {
   }
 }
 
+/**
+ * Returns a check of whether an uncaught error is the last one over again. A Node built without a
+ * start-up snapshot, such as conda-forge's, announces a worker's error twice in a row, the second
+ * time from no callback at all.
+ */
+function watchForEchoes(): (error: unknown) => boolean {
+  const { executionAsyncId } = process.getBuiltinModule("node:async_hooks");
+  let last: { error: unknown; blamed: unknown } | undefined;
+  return (error) => {
+    const blamed = owner.getStore();
+    const isEcho = last !== undefined && Object.is(last.error, error) &&
+      executionAsyncId() === 0 && (blamed === undefined || blamed === last.blamed);
+    last = isEcho ? undefined : { error, blamed };
+    original.queueMicrotask(() => last = undefined);
+    return isEcho;
+  };
+}
+
 /** The Node side of {@link WorkerRuntime}. */
 export const nodeWorker: WorkerRuntime = {
   pid: process.pid,
@@ -64,9 +82,12 @@ export const nodeWorker: WorkerRuntime = {
   catchStrays(handlers) {
     const errorsAreTaken = watchForTakeover("uncaughtException");
     const rejectionsAreTaken = watchForTakeover("unhandledRejection");
+    const isEcho = watchForEchoes();
     original.setInterval(handlers.tick, TICK_MILLISECONDS).unref();
     const emit = process.emit.bind(process) as (event: string, ...args: unknown[]) => boolean;
     process.emit = ((event: string, ...args: unknown[]): boolean => {
+      // Node adds the origin, which a test that emits the event itself does not.
+      if (event === "uncaughtException" && args[1] === event && isEcho(args[0])) return true;
       if (event === "uncaughtException" && !errorsAreTaken()) handlers.error(args[0]);
       else if (event === "unhandledRejection" && !rejectionsAreTaken()) {
         handlers.rejection(args[0], args[1]);

@@ -249,3 +249,29 @@ e2e("an error counts unless the test's own code has taken it over", async (proje
     },
   });
 });
+
+e2e("an error counts once for each time that it is thrown", async (project) => {
+  const shared = 'const error = new Error("e"); const boom = () => { throw error; };';
+  const inTwoTests = (schedule: string): Case => ({
+    body: `${shared}
+for (const name of ["a", "b"]) test(name, async (t) => { ${schedule}(boom); await sleep(50); t.pass(); });`,
+    story: ["a: failed uncaught", "b: failed uncaught", "file failed"],
+  });
+  await runCases(project, {
+    timers: inTwoTests("setTimeout"),
+    microtasks: inTwoTests("queueMicrotask"),
+    ticks: inTwoTests("process.nextTick"),
+    taken: {
+      body: `${shared}
+test("a", async (t) => {
+  let heard = 0;
+  process.removeAllListeners("uncaughtException");
+  process.on("uncaughtException", () => heard++);
+  setTimeout(boom); setTimeout(boom);
+  await sleep(50);
+  t.is(heard, 2);
+});`,
+      story: ["a: passed", "file passed"],
+    },
+  });
+});
