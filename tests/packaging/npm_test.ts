@@ -5,7 +5,7 @@ import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { checkoutManifest } from "../../packaging/manifest.ts";
 import { readSources } from "../../packaging/sources.ts";
-import { installPeers, nodeExecutable } from "../support/peers.ts";
+import { installNode, installPeers, nodeExecutable } from "../support/peers.ts";
 import { serveNpm } from "./registry.ts";
 import { built, checkInit, checkSuite, DENO, once, read, ROOT, run } from "./support.ts";
 import { scratch, succeed, suite, write } from "./support.ts";
@@ -151,9 +151,8 @@ for (
 }
 
 Deno.test("an older Node is told which versions work", async () => {
-  const name = `node-${Deno.build.os}-${Deno.build.arch === "aarch64" ? "arm64" : "x64"}`;
-  const node = join(installPeers(`${name}@18.20.8`), "node_modules", name, "bin/node");
+  const node = installNode("18.20.5");
   const ended = await run([node, "node_modules/.bin/avow"], await fromTarball());
-  assert.match(ended.stderr, /^avow: This is Node 18\.20\.8, and avow needs 20\.19.*\n$/);
+  assert.match(ended.stderr, /^avow: This is Node 18\.20\.5, and avow needs 20\.19.*\n$/);
   assert.equal(ended.code, 1);
 });

@@ -39,20 +39,27 @@ export function installPeers(...packages: string[]): string {
 /** The versions of Node that the runner supports. */
 export const NODE_VERSIONS = { 20: "20.19.5", 22: "22.22.0", 24: "24.13.0" } as const;
 
-/** The path of a Node executable. npm's copy is a third party's, so it is only the fallback. */
+/** The path of a supported Node's executable. */
 export function nodeExecutable(major: keyof typeof NODE_VERSIONS): string {
+  return installNode(NODE_VERSIONS[major]);
+}
+
+/** The path of any Node's executable. npm's copy is a third party's, so it is only the fallback. */
+export function installNode(version: string): string {
   const hasMicromamba = (Deno.env.get("PATH") ?? "").split(delimiter)
     .some((folder) => existsSync(join(folder, "micromamba")));
-  return (hasMicromamba ? nodeFromCondaForge : nodeFromNpm)(NODE_VERSIONS[major]);
+  return (hasMicromamba ? nodeFromCondaForge : nodeFromNpm)(version);
 }
 
 function nodeFromCondaForge(version: string): string {
   const installed = installOnce(`conda-forge-node@${version}`, (staging, folder) => {
     const channel = ["--override-channels", "--channel", "conda-forge"];
     const place = ["--prefix", join(staging, "env"), "--relocate-prefix", join(folder, "env")];
-    const args = ["create", "--yes", "--quiet", ...channel, ...place, `nodejs==${version}`];
+    const args = ["create", "--yes", ...channel, ...place, `nodejs==${version}`];
     const { status, stderr } = spawnSync("micromamba", args, { encoding: "utf8" });
     if (status !== 0) throw new Error(`micromamba could not install Node ${version}:\n${stderr}`);
+    // With this folder on the PATH, tests should still get the machine's own npm.
+    for (const name of ["npm", "npx"]) rmSync(join(staging, "env", "bin", name));
   });
   return join(installed, "env", "bin", "node");
 }
