@@ -18,10 +18,10 @@ export {
   registerCompletionHandler,
   test,
   test as default,
-} from "./runner/worker/dialects/ava/test.ts";
-export { type Mock, mock } from "./runner/worker/dialects/ava/mock.ts";
+} from "./runner/dialects/ava/worker/test.ts";
+export { type Mock, mock } from "./runner/dialects/ava/worker/mock.ts";
 export { assert } from "./assert/mod.ts";
 export type { Assert } from "./assert/types.ts";
-export type * from "./runner/worker/dialects/ava/assertions/types.ts";
-export type { TestFn } from "./runner/worker/dialects/ava/test_chain.ts";
-export type * from "./runner/worker/dialects/ava/types.ts";
+export type * from "./runner/dialects/ava/worker/assertions/types.ts";
+export type { TestFn } from "./runner/dialects/ava/worker/test_chain.ts";
+export type * from "./runner/dialects/ava/worker/types.ts";

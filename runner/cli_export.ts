@@ -7,4 +7,4 @@ import "./cli.ts";
 
 // cli.ts loads this by a computed URL, which keeps a checkout's start quick. A registry's client has
 // to see it, to fetch it ahead and to lock what it depends on.
-void (() => import("./host/commands/main.ts"));
+void (() => import("./main/commands/main.ts"));

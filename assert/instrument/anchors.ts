@@ -1,5 +1,5 @@
 // Where an expression's value is drawn, and whether it is reached.
-import { nextToken, type Node, unwrap } from "./syntax.ts";
+import { nextToken, type Node, unwrap } from "../../compiler/syntax.ts";
 
 /** Whether a `?.` at or before this link can skip it. Parentheses end a chain. */
 export function isOpenChain(node: Node): boolean {

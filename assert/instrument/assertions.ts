@@ -3,8 +3,8 @@ import { createMatcher, type Matcher } from "../../signature/mod.ts";
 import type { Bindings } from "./bindings.ts";
 import { FOREIGN, SEARCHING_MATCHER, SIGNATURES } from "./libraries.ts";
 import type { Recorded } from "./probes.ts";
-import type { Call } from "./scopes.ts";
-import { isFunction, keyOf, type Node, unwrap } from "./syntax.ts";
+import type { Call } from "../../compiler/scopes.ts";
+import { isFunction, keyOf, type Node, unwrap } from "../../compiler/syntax.ts";
 
 /** A call that gets a diagram. */
 export interface Assertion {

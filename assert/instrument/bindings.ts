@@ -7,8 +7,8 @@ import {
   moduleName,
   resultName,
 } from "./libraries.ts";
-import { type Call, lookUp, type Origin, type Scope, type Survey } from "./scopes.ts";
-import { isFunction, keyOf, type Node, stringOf, unwrap } from "./syntax.ts";
+import { type Call, lookUp, type Origin, type Scope, type Survey } from "../../compiler/scopes.ts";
+import { isFunction, keyOf, type Node, stringOf, unwrap } from "../../compiler/syntax.ts";
 
 /** A chain of aliases that is longer than this is not followed. */
 const MAX_STEPS = 100;

@@ -3,8 +3,8 @@ import { readFile, writeFile } from "node:fs/promises";
 import { basename, dirname, relative, resolve, sep } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
-import { lowerOptionsFor } from "./compiler_options.ts";
-import { SourceError } from "./source_error.ts";
+import { lowerOptionsFor } from "../../compiler/compiler_options.ts";
+import { SourceError } from "../../compiler/source_error.ts";
 import { inlineMapComment, transform } from "./transform.ts";
 
 const HELP = `Usage: avow instrument FILE [options]

@@ -1,14 +1,14 @@
 // One file from source to runnable JavaScript: one parse, assertions rewritten, types removed.
-import { type CommonJsOutput, toCommonJs } from "./commonjs/mod.ts";
-import { Edits } from "./edits.ts";
-import { awaitsAtTop, fitsCommonJs, isCommonJs } from "./format.ts";
-import { lower, type LowerOptions } from "./lower.ts";
+import { type CommonJsOutput, toCommonJs } from "../../compiler/commonjs/mod.ts";
+import { Edits } from "../../compiler/edits.ts";
+import { awaitsAtTop, fitsCommonJs, isCommonJs } from "../../compiler/format.ts";
+import { lower, type LowerOptions } from "../../compiler/lower.ts";
 import { rewrite, type RewriteOptions } from "./rewrite.ts";
-import { type Survey, survey } from "./scopes.ts";
-import type { SourceMap } from "./source_map.ts";
-import { moduleRequests, type Parsed, parseSource } from "./syntax.ts";
+import { type Survey, survey } from "../../compiler/scopes.ts";
+import type { SourceMap } from "../../compiler/source_map.ts";
+import { moduleRequests, type Parsed, parseSource } from "../../compiler/syntax.ts";
 
-export { SourceError } from "./source_error.ts";
+export { SourceError } from "../../compiler/source_error.ts";
 export type { SourceMap };
 
 /** How to compile. `filename` is absolute, and its extension picks the language. */

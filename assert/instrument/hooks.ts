@@ -4,8 +4,8 @@ import { readFileSync } from "node:fs";
 import { relative, sep } from "node:path";
 import process from "node:process";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { lowerOptionsFor } from "./compiler_options.ts";
-import { SourceError } from "./source_error.ts";
+import { lowerOptionsFor } from "../../compiler/compiler_options.ts";
+import { SourceError } from "../../compiler/source_error.ts";
 import { inlineMapComment, transform, type TransformOptions } from "./transform.ts";
 
 /** Where this module is, with whichever extension it has now. */

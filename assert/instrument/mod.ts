@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { SourceMap } from "./source_map.ts";
+import type { SourceMap } from "../../compiler/source_map.ts";
 import { transform } from "./transform.ts";
 
 export type { SourceMap };

@@ -3,8 +3,8 @@
 import { generate, parse } from "../../signature/mod.ts";
 import type { Bindings } from "./bindings.ts";
 import { resultName } from "./libraries.ts";
-import { lookUp, type Scope, type Survey } from "./scopes.ts";
-import { forEachChild, isFunction, type Node, stringOf } from "./syntax.ts";
+import { lookUp, type Scope, type Survey } from "../../compiler/scopes.ts";
+import { forEachChild, isFunction, type Node, stringOf } from "../../compiler/syntax.ts";
 
 /** The signatures in those options, each with `assert` for its object. */
 export function empoweredPatterns(survey: Survey, bindings: Bindings): string[] {

@@ -4,8 +4,8 @@
 // target and the operand of `delete` or `typeof` are never wrapped, only the parts inside them.
 import type { Clue } from "../recording.ts";
 import { anchorOf, isOpenChain } from "./anchors.ts";
-import type { Edits } from "./edits.ts";
-import { isFunction, keyOf, type Node, unwrap } from "./syntax.ts";
+import type { Edits } from "../../compiler/edits.ts";
+import { isFunction, keyOf, type Node, unwrap } from "../../compiler/syntax.ts";
 
 /** Parts that lie deeper than this, or come after this many, run as typed and are not drawn. */
 export const MAX_PROBE_DEPTH = 64;

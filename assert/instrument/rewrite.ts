@@ -9,12 +9,12 @@
 import { RECORDER_NAME } from "../recorder.ts";
 import { type Assertion, Assertions } from "./assertions.ts";
 import { Bindings } from "./bindings.ts";
-import type { Edits } from "./edits.ts";
+import type { Edits } from "../../compiler/edits.ts";
 import { empoweredPatterns } from "./patterns.ts";
 import { placeProbes } from "./probes.ts";
-import type { Survey } from "./scopes.ts";
+import type { Survey } from "../../compiler/scopes.ts";
 import { siteLiteral } from "./site.ts";
-import { type Node, type Parsed, unwrap } from "./syntax.ts";
+import { type Node, type Parsed, unwrap } from "../../compiler/syntax.ts";
 
 /** An assertion with more characters than this runs as typed. */
 export const MAX_ASSERTION_LENGTH = 64 * 1024;

@@ -2,7 +2,7 @@
 // nothing, and the recorder parses it only on failure.
 import type { StoredProbe, StoredSite } from "../recorder.ts";
 import type { Part } from "./probes.ts";
-import { type Node, type Parsed, unwrap } from "./syntax.ts";
+import { type Node, type Parsed, unwrap } from "../../compiler/syntax.ts";
 
 /** A JavaScript string literal, on one line, that holds the site in JSON. */
 export function siteLiteral(parsed: Parsed, file: string, call: Node, parts: Part[]): string {

@@ -1,9 +1,9 @@
 // Removes assertions, and then the imports that only they used.
 import { Assertions } from "./assertions.ts";
 import { Bindings } from "./bindings.ts";
-import type { Edits, Range } from "./edits.ts";
-import type { Survey } from "./scopes.ts";
-import { forEachChild, type Node, type Parsed } from "./syntax.ts";
+import type { Edits, Range } from "../../compiler/edits.ts";
+import type { Survey } from "../../compiler/scopes.ts";
+import { forEachChild, type Node, type Parsed } from "../../compiler/syntax.ts";
 
 const ASSERTION = /^(assert(\.(?!customize$)[a-z]\w*)?|std\.assert\w*)$/;
 /** These return an error or a promise, so they can go only where nothing reads the result. */

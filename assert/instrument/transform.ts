@@ -1,14 +1,14 @@
 // Source to source, for tools other than the runner. The output keeps its language unless asked.
 import { Buffer } from "node:buffer";
 import { RECORDER_NAME, sharedRecorder } from "../recorder.ts";
-import { Edits } from "./edits.ts";
-import { isCommonJs } from "./format.ts";
-import { lower, type LowerOptions } from "./lower.ts";
+import { Edits } from "../../compiler/edits.ts";
+import { isCommonJs } from "../../compiler/format.ts";
+import { lower, type LowerOptions } from "../../compiler/lower.ts";
 import { rewrite, type RewriteOptions } from "./rewrite.ts";
-import { survey } from "./scopes.ts";
-import type { SourceMap } from "./source_map.ts";
+import { survey } from "../../compiler/scopes.ts";
+import type { SourceMap } from "../../compiler/source_map.ts";
 import { strip } from "./strip.ts";
-import { type Node, parseSource } from "./syntax.ts";
+import { type Node, parseSource } from "../../compiler/syntax.ts";
 
 /** How to transform. */
 export interface TransformOptions extends LowerOptions, Omit<RewriteOptions, "recorder"> {

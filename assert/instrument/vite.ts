@@ -8,8 +8,8 @@ import process from "node:process";
 import picomatch from "picomatch";
 import { signatureTable } from "./assertions.ts";
 import { loadRuntime, resolveRuntime, RUNTIME_SPECIFIER } from "./bundled_runtime.ts";
-import { SourceError } from "./source_error.ts";
-import type { SourceMap } from "./source_map.ts";
+import { SourceError } from "../../compiler/source_error.ts";
+import type { SourceMap } from "../../compiler/source_map.ts";
 import { transform } from "./transform.ts";
 
 export type { SourceMap };

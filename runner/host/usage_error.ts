@@ -1,2 +1,2 @@
 // The readers of config files throw it too, and they serve other runners as well.
-export { UsageError } from "../../assert/instrument/config/usage_error.ts";
+export { UsageError } from "../../compiler/config/usage_error.ts";

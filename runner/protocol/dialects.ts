@@ -1,5 +1,5 @@
 // What the host tells a worker of the runners that a file was written for.
-import type { EnvironmentOptions, JestOptions, VitestOptions } from "./app_dialects.ts";
+import type { EnvironmentOptions, JestOptions, VitestOptions } from "../dialects/shared/options.ts";
 import type { Grep } from "./titles.ts";
 
 /** The dialects that a file's job names, each with its options. They are plain data. */

@@ -13,23 +13,23 @@ export const PACKAGE_URL: string = HERE.slice(0, HERE.lastIndexOf("runner/protoc
 export const OWN_MODULES = {
   cli: "runner/cli",
   version: "runner/host/version",
-  host: "runner/host/commands/main",
-  runCommand: "runner/host/commands/run",
+  host: "runner/main/commands/main",
+  runCommand: "runner/main/commands/run",
   hostRuntime: "runner/host/launch/this_runtime",
   bundler: "runner/host/launch/bundle/build",
   eagerForm: "runner/host/launch/bundle/eager",
   prebuilt: "runner/host/launch/bundle/prebuilt",
   denoLane: "runner/lane/deno",
   nodeLane: "runner/lane/node",
-  denoWorker: "runner/worker/deno_entry",
-  nodeWorker: "runner/worker/node_entry",
+  denoWorker: "runner/main/deno_worker",
+  nodeWorker: "runner/main/node_worker",
   thread: "runner/worker/thread_entry",
   hooksThread: "runner/worker/loader/hooks_thread",
-  snapshotStore: "runner/worker/snapshot/store",
-  mocha: "runner/worker/dialects/mocha/mod",
-  vitestLibraries: "runner/worker/dialects/vitest/own_libraries",
-  fakeTimers: "runner/worker/dialects/vitest/fake_timers",
-  plugin: "runner/worker/dialects/ava/plugin/mod",
+  snapshotStore: "runner/dialects/ava/worker/snapshot/store",
+  mocha: "runner/dialects/mocha/worker/mod",
+  vitestLibraries: "runner/dialects/vitest/worker/own_libraries",
+  fakeTimers: "runner/dialects/vitest/worker/fake_timers",
+  plugin: "runner/dialects/ava/worker/plugin/mod",
   assert: "assert/mod",
   caller: "assert/caller",
   capture: "assert/render/capture",
@@ -42,7 +42,12 @@ export const OWN_MODULES = {
 export type OwnModule = keyof typeof OWN_MODULES;
 
 /** The folders whose code decides what a file compiles to. */
-export const COMPILER_FOLDERS: readonly string[] = ["assert/instrument", "runner/host/compile"];
+export const COMPILER_FOLDERS: readonly string[] = [
+  "assert/instrument",
+  "compiler",
+  "runner/host/compile",
+  "runner/dialects",
+];
 
 /** The URL of one of avow's modules. */
 export function ownUrl(name: OwnModule): string {

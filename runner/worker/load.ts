@@ -4,7 +4,7 @@ import type { FileState } from "./engine/file_state.ts";
 import { settleReported } from "./engine/task.ts";
 import type { Job, RawFailure } from "../protocol/messages.ts";
 import { original } from "./platform/builtins.ts";
-import type { Dialect } from "./dialects/dialect.ts";
+import type { Dialect } from "./dialect.ts";
 import type { Registry } from "./loader/registry.ts";
 
 /** Says whether the file loaded to its end. If it did not, the host has been told why. */

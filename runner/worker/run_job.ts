@@ -1,7 +1,7 @@
 // Runs one test file from its loading to its last cleanup.
 import { wholeTitle } from "../protocol/titles.ts";
-import type { Dialect } from "./dialects/dialect.ts";
-import { openDialects } from "./dialects/open.ts";
+import type { Dialect } from "./dialect.ts";
+import { openDialects } from "../main/worker_dialects.ts";
 import { describeHere, describeThrown } from "./engine/failures.ts";
 import type { FileState } from "./engine/file_state.ts";
 import * as engine from "./engine/mod.ts";
@@ -14,7 +14,7 @@ import { realProcess } from "./platform/node_modules.ts";
 import { Leftovers } from "./engine/leftovers.ts";
 import { loadTestFile } from "./load.ts";
 import type { Loader } from "./loader/loader.ts";
-import { OfferedModules } from "./dialects/offered_modules.ts";
+import { OfferedModules } from "./offered_modules.ts";
 
 /** Runs the file, and names what it left running, if anything. */
 export async function runJob(

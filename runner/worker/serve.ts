@@ -1,8 +1,8 @@
 // A worker's life: get ready, then run the files that it is given for as long as it is fit to.
 import type { Job, LaneSetup } from "../protocol/messages.ts";
-import { SHARED_BY_FILES } from "./dialects/ava/shared_objects.ts";
-import { SHARED_BY_NODE_TESTS } from "./dialects/node_test/declare.ts";
-import { OfferedModules } from "./dialects/offered_modules.ts";
+import { SHARED_BY_FILES } from "../dialects/ava/worker/shared_objects.ts";
+import { SHARED_BY_NODE_TESTS } from "../dialects/node_test/worker/declare.ts";
+import { OfferedModules } from "./offered_modules.ts";
 import { describeThrown } from "./engine/failures.ts";
 import { FileState, runningFile } from "./engine/file_state.ts";
 import { installGuards } from "./engine/guards.ts";
@@ -64,7 +64,7 @@ async function runFile(
   try {
     if (!job.isSharedWorker) return await runJob(file, runtime, loader);
     loader.open(job, new OfferedModules());
-    const { serveShared } = await import("./dialects/ava/plugin/shared_side.ts");
+    const { serveShared } = await import("../dialects/ava/worker/plugin/shared_side.ts");
     await serveShared(file, (url) => loader.registry.importFromRoot(url));
   } catch (error) {
     const hint = job.isSharedWorker ? undefined : "A test may have broken a built-in.";

@@ -21,7 +21,7 @@ const LAYERS = {
 };
 
 // It imports every module that is started by its URL, so that a registry can reach them.
-const LISTS_ENTRIES = "runner/host/launch/bundle/entries.ts";
+const LISTS_ENTRIES = "runner/main/entries.ts";
 
 const files = readdirSync(`${ROOT}runner`, { recursive: true, encoding: "utf8" })
   .filter((path) => path.endsWith(".ts")).map((path) => `runner/${path.replaceAll("\\", "/")}`);

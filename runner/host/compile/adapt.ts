@@ -1,10 +1,10 @@
 // Fits compiled code to the runner. Few files need it, so a look at the text comes before a parse.
 import { Bindings } from "../../../assert/instrument/bindings.ts";
 import type { Compiled } from "../../../assert/instrument/compile.ts";
-import { Edits } from "../../../assert/instrument/edits.ts";
+import { Edits } from "../../../compiler/edits.ts";
 import { findRecorder, isRecorderCall } from "../../../assert/instrument/rewrite.ts";
-import { lookUp, type Survey, survey } from "../../../assert/instrument/scopes.ts";
-import { type Node, parseSource, unwrap } from "../../../assert/instrument/syntax.ts";
+import { lookUp, type Survey, survey } from "../../../compiler/scopes.ts";
+import { type Node, parseSource, unwrap } from "../../../compiler/syntax.ts";
 
 /** What a file may need. */
 export interface Adaptation {

@@ -1,6 +1,6 @@
 // From the compiler options of a file to the options of `compile`.
 import type { CompileOptions } from "../../../assert/instrument/compile.ts";
-import { lowerOptionsOf } from "../../../assert/instrument/compiler_options.ts";
+import { lowerOptionsOf } from "../../../compiler/compiler_options.ts";
 import type { CompilerOptions } from "../project/project.ts";
 
 /** How to compile the file at a path so that it means what the project's own compiler makes of it. */

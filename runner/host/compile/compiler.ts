@@ -18,8 +18,8 @@ import type { Compiled } from "./compiled.ts";
 import { mayHaveJsx, PackageTypes, parsesAsCommonJs } from "./module_format.ts";
 import { readSource, refuseMisread, type Source } from "./read_source.ts";
 import { reexportedLibraries } from "./reexports.ts";
-import { optionsUnder, type Shape, shapeOf } from "./rules/shape.ts";
-import { madeByVite } from "./rules/vitest/mod.ts";
+import { optionsUnder, type Shape, shapeOf } from "../../dialects/shared/host/shape.ts";
+import { madeByVite } from "../../dialects/vitest/host/compile/mod.ts";
 import type { Recipe, Translation } from "./translate.ts";
 import { TypeSources } from "./type_sources.ts";
 import { noticesAbout } from "./unhonoured.ts";
@@ -122,7 +122,7 @@ export class Compiler {
 
   async #transform(url: string, path: string, isSuite: boolean, shape: Shape): Promise<Compiled> {
     const { settings: { root, signatures }, cache } = this.#setting;
-    const { transformed } = await import("./rules/jest_transformer.ts");
+    const { transformed } = await import("../../dialects/jest/host/compile/transformer.ts");
     const isModule = shape.form === "module";
     const assertions = isSuite ? { displayName: nameOf(root, path), signatures } : undefined;
     const piece = { url, path, text: readSource(path).text, isModule, assertions };
@@ -145,7 +145,7 @@ export class Compiler {
 
   /** Where a module that was left as it was written is wrong. */
   async faultIn(url: string, code: string): Promise<SourceFault | undefined> {
-    const { parseSource } = await import("../../../assert/instrument/syntax.ts");
+    const { parseSource } = await import("../../../compiler/syntax.ts");
     try {
       parseSource(code, /\.mjs$/.test(url) ? "as_written.mjs" : "as_written.js");
     } catch (error) {
@@ -163,8 +163,8 @@ export class Compiler {
   /** Whether the JavaScript of a module has a top-level await. */
   async awaits(code: string): Promise<boolean> {
     if (!/\bawait\b/.test(code)) return false;
-    const { parseSource } = await import("../../../assert/instrument/syntax.ts");
-    const { awaitsAtTop } = await import("../../../assert/instrument/format.ts");
+    const { parseSource } = await import("../../../compiler/syntax.ts");
+    const { awaitsAtTop } = await import("../../../compiler/format.ts");
     try {
       return awaitsAtTop(parseSource(code, "as_written.mjs"));
     } catch {

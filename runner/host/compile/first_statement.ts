@@ -1,6 +1,6 @@
 // Finds where a debugger should first stop in a test file.
 import { decode } from "@jridgewell/sourcemap-codec";
-import { type Node, parseSource } from "../../../assert/instrument/syntax.ts";
+import { type Node, parseSource } from "../../../compiler/syntax.ts";
 import type { Breakpoint } from "../../protocol/messages.ts";
 import { inlineMapOf } from "./inline_map.ts";
 import { readSource } from "./read_source.ts";

@@ -1,6 +1,6 @@
 // The source map that stands at the end of compiled code.
 import { Buffer } from "node:buffer";
-import type { SourceMap } from "../../../assert/instrument/source_map.ts";
+import type { SourceMap } from "../../../compiler/source_map.ts";
 
 // Only the last line counts, since the same words may stand in a string before it.
 const INLINE_MAP = /\n\/\/# sourceMappingURL=data:application\/json;base64,([\w+/=]+)$/;

@@ -21,7 +21,7 @@ import type { Settings, TestFile } from "../settings.ts";
 import type { Compiled } from "./compiled.ts";
 import { Compiler, type CompilerSetting } from "./compiler.ts";
 import { Resolver } from "./resolve/resolver.ts";
-import { RuledResolver } from "./rules/resolver.ts";
+import { RuledResolver } from "../../dialects/shared/host/resolver.ts";
 
 /** The modules that a worker has been sent, by URL. */
 export type Held = Map<string, unknown>;

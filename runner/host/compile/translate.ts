@@ -1,8 +1,8 @@
 // Turns one source file into what a worker runs. Only a run with a cold cache loads this, and with
 // it the parser.
 import { compile, type CompileOptions } from "../../../assert/instrument/compile.ts";
-import type { Form } from "../../../assert/instrument/runners/forms.ts";
-import { compileAs, type Shaped } from "../../../assert/instrument/runners/mod.ts";
+import type { Form } from "../../dialects/shared/host/forms.ts";
+import { compileAs, type Shaped } from "../../dialects/shared/host/compile_for_runner.ts";
 import { applyImportMap, type ImportMap } from "../project/import_map.ts";
 import type { CompilerOptions } from "../project/project.ts";
 import { adapt, type Adaptation } from "./adapt.ts";

@@ -1,8 +1,8 @@
 // Finds the file that declares a module's types, for the few things that tsc emits by them.
 import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, resolve } from "node:path";
-import { manifestIn, packageEntry } from "../../../assert/instrument/config/packages.ts";
-import type { Source } from "../../../assert/instrument/types/declarations.ts";
+import { manifestIn, packageEntry } from "../../../compiler/config/packages.ts";
+import type { Source } from "../../../compiler/types/declarations.ts";
 import { isSettled, stampOf } from "../../protocol/stamp.ts";
 import { compilerOptionsFor, type Project } from "../project/project.ts";
 import { readSource } from "./read_source.ts";

@@ -1,5 +1,5 @@
 // The compiler options that change what runs, and that avow cannot follow.
-import type { Tsconfig } from "../../../assert/instrument/config/tsconfig.ts";
+import type { Tsconfig } from "../../../compiler/config/tsconfig.ts";
 import { nameOf } from "../discover/names.ts";
 
 /** A notice for each such option that a config has. */

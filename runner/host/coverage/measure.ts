@@ -1,9 +1,9 @@
 // Turns counts of the code that ran into lines, functions and branches of the source as typed.
 import { pathToFileURL } from "node:url";
 import { convert } from "ast-v8-to-istanbul";
-import { isWiring } from "../../../assert/instrument/commonjs/helpers.ts";
-import { type Node, parseSource } from "../../../assert/instrument/syntax.ts";
-import type { SourceMap } from "../../../assert/instrument/source_map.ts";
+import { isWiring } from "../../../compiler/commonjs/helpers.ts";
+import { type Node, parseSource } from "../../../compiler/syntax.ts";
+import type { SourceMap } from "../../../compiler/source_map.ts";
 import { inlineMapOf } from "../compile/inline_map.ts";
 import { readSource } from "../compile/read_source.ts";
 import type { FileCoverage } from "../../protocol/events.ts";

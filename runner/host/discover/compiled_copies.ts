@@ -1,7 +1,7 @@
 // A project that compiles its sources has each test twice. Only one of the two may run.
 import { join } from "node:path";
 import { statOf } from "../project/json_file.ts";
-import { readTsconfig } from "../../../assert/instrument/config/tsconfig.ts";
+import { readTsconfig } from "../../../compiler/config/tsconfig.ts";
 import type { Settings } from "../settings.ts";
 import { ignoredFolderFinder } from "./git_ignore.ts";
 import { isWithin, nameOf } from "./names.ts";

@@ -1,6 +1,6 @@
 // Which folders a project's .gitignore files name.
 import { join } from "node:path";
-import { plainGlobSource } from "../../../assert/instrument/config/paths.ts";
+import { plainGlobSource } from "../../../compiler/config/paths.ts";
 import { readText, statOf } from "../project/json_file.ts";
 
 /** Returns a function that gives the name of the outermost ignored folder around a file, if any. */

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { readText } from "../project/json_file.ts";
 import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
-import { denoFilterOf } from "./deno_filter.ts";
+import { denoFilterOf } from "../../dialects/deno/host/file_filter.ts";
 import { hasExtension, isDenoName, isWithin, nameOf } from "./names.ts";
 import { isMeantForDeno, isTestByPlace } from "./signs.ts";
 import { testMatcherOf } from "./test_matcher.ts";

@@ -1,2 +1,2 @@
 // The host reads JSON with the reader that `register` uses under other runners.
-export * from "../../../assert/instrument/config/json_file.ts";
+export * from "../../../compiler/config/json_file.ts";

@@ -1,6 +1,6 @@
 // Finds a project's root and reads the files that mark it.
 import { dirname, join } from "node:path";
-import { ancestorsOf } from "../../../assert/instrument/config/paths.ts";
+import { ancestorsOf } from "../../../compiler/config/paths.ts";
 import { readJsonObject, statOf } from "./json_file.ts";
 
 export { ancestorsOf };

@@ -1,11 +1,8 @@
 // What the user's project says about resolving and compiling. A file means what the project's own
 // compiler makes of it: Deno in a Deno project, and tsc elsewhere.
 import { join, resolve, sep } from "node:path";
-import {
-  type CompilerOptions as Stated,
-  statedOptions,
-} from "../../../assert/instrument/config/options.ts";
-import { Tsconfigs } from "../../../assert/instrument/config/tsconfigs.ts";
+import { type CompilerOptions as Stated, statedOptions } from "../../../compiler/config/options.ts";
+import { Tsconfigs } from "../../../compiler/config/tsconfigs.ts";
 import { denoManifest, type Manifest, manifestAt, packageManifest } from "./manifests.ts";
 import { isRecord, statOf } from "./json_file.ts";
 import { findWorkspace, membersOf } from "./workspace.ts";

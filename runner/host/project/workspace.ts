@@ -1,7 +1,7 @@
 // Finds the Deno workspace that a folder belongs to, and its members.
 import { readdirSync } from "node:fs";
 import { join, resolve, sep } from "node:path";
-import { plainGlobSource } from "../../../assert/instrument/config/paths.ts";
+import { plainGlobSource } from "../../../compiler/config/paths.ts";
 import { isRecord, statOf, stringsIn } from "./json_file.ts";
 import { ancestorsOf, denoManifest, type Manifest, packageManifest } from "./manifests.ts";
 

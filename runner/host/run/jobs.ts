@@ -10,7 +10,7 @@ import type { DialectOptions } from "../../protocol/dialects.ts";
 import type { Job } from "../../protocol/messages.ts";
 import { rulesOf } from "../../protocol/module_rules.ts";
 import type { Settings, TestFile } from "../settings.ts";
-import { denoTestConfigOf } from "../project/deno_test_config.ts";
+import { denoTestConfigOf } from "../../dialects/deno/host/test_config.ts";
 import { snapshotLocation } from "../project/snapshot_location.ts";
 
 // Other runners put no limit on loading a file. This one is only there to end a hang.

@@ -2,7 +2,7 @@
 import type { FileEnd } from "../../protocol/events.ts";
 import type { TestFile } from "../settings.ts";
 import { globsMatcher } from "../discover/runner_files.ts";
-import { needsDenoTest } from "./deno_test/foresee.ts";
+import { needsDenoTest } from "../../dialects/deno/host/hand_over/foresee.ts";
 import type { PreparedJob } from "./jobs.ts";
 import { FileRun, type RunContext } from "./file_run.ts";
 import type { Lane } from "../launch/lane.ts";
@@ -129,7 +129,10 @@ export class Pool {
   /** Runs a file under `deno test`. `before` is how it has gone so far. */
   async #handOver(job: PreparedJob, before: FileEnd, titles?: string[]): Promise<FileEnd> {
     const startedAt = performance.now();
-    const run = new (await import("./deno_test/run.ts")).DenoTestRun(this.#context, job);
+    const run = new (await import("../../dialects/deno/host/hand_over/run.ts")).DenoTestRun(
+      this.#context,
+      job,
+    );
     this.#running.add(run);
     const outcome = this.stoppedBy === "interrupt" ? "not-run" : await run.run(titles);
     this.#running.delete(run);

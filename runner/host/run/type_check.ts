@@ -2,8 +2,8 @@
 import { execFile } from "node:child_process";
 import { join, resolve } from "node:path";
 import process from "node:process";
-import type { Tsconfig } from "../../../assert/instrument/config/tsconfig.ts";
-import { installedTypeScript } from "../../../assert/instrument/config/tsconfigs.ts";
+import type { Tsconfig } from "../../../compiler/config/tsconfig.ts";
+import { installedTypeScript } from "../../../compiler/config/tsconfigs.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
 import { nameOf } from "../discover/names.ts";

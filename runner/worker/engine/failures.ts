@@ -3,7 +3,7 @@
 import { undecoratedMessage } from "../../../assert/message.ts";
 import type { Recording } from "../../../assert/recording.ts";
 import type { Explanation } from "../../../assert/render/explanation.ts";
-import type { Complaint } from "../expect/ledger.ts";
+import type { Complaint } from "../../dialects/ava/worker/expect/ledger.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
 import { isObject, original } from "../platform/builtins.ts";
 import { capture } from "../platform/on_demand.ts";

@@ -1,10 +1,10 @@
 // Opens a file's snapshots when they are needed, and saves them when the file ends.
 import type { Job } from "../../protocol/messages.ts";
-import type { Snapshots } from "../snapshot/store.ts";
+import type { Snapshots } from "../../dialects/ava/worker/snapshot/store.ts";
 import { loadOwn } from "../platform/on_demand.ts";
 import { withRealFiles } from "../platform/real_files.ts";
 
-function snapshotStore(): typeof import("../snapshot/store.ts") {
+function snapshotStore(): typeof import("../../dialects/ava/worker/snapshot/store.ts") {
   return loadOwn("snapshotStore");
 }
 

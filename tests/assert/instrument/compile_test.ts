@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { callRanges, eagerThrowsArguments } from "../../../assert/instrument/calls.ts";
-import { MAX_SOURCE_LENGTH } from "../../../assert/instrument/limits.ts";
+import { MAX_SOURCE_LENGTH } from "../../../compiler/limits.ts";
 import { compileAs, runBody, valuesOf } from "./support.ts";
 
 Deno.test("code that needs nothing comes back as it is", () => {

@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { compareValues, inspectValue } from "../../../assert/render/capture.ts";
 import { brief } from "../../../assert/render/print.ts";
-import { isDeepEqual } from "../../../runner/worker/expect/equality.ts";
-import { serialize } from "../../../runner/worker/snapshot/serialize.ts";
+import { isDeepEqual } from "../../../runner/dialects/ava/worker/expect/equality.ts";
+import { serialize } from "../../../runner/dialects/ava/worker/snapshot/serialize.ts";
 import { domPeers, jsdomWindow } from "../../support/doms.ts";
 import { nodeBuild } from "../../support/node_build.ts";
 import { nodeExecutable } from "../../support/peers.ts";
@@ -17,8 +17,8 @@ function examineIn(command, sources, extension) {
     const { examine } = await import("${import.meta.resolve("./pairs.js")}");
     const tools = {
       isPortablyEqual: (${load("assert/portable/equal")}).isDeepEqual,
-      ...${load("runner/worker/expect/equality")},
-      ...${load("runner/worker/snapshot/serialize")},
+      ...${load("runner/dialects/ava/worker/expect/equality")},
+      ...${load("runner/dialects/ava/worker/snapshot/serialize")},
       ...${load("assert/render/capture")},
     };
     const url = "https://example.com/";

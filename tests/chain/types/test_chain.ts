@@ -1,5 +1,5 @@
 // Checked by the compiler, never run.
-import type { TestFn } from "../../../runner/worker/dialects/ava/test_chain.ts";
+import type { TestFn } from "../../../runner/dialects/ava/worker/test_chain.ts";
 import { keyOf, typeOf } from "./same.ts";
 
 declare const anyTest: TestFn;

@@ -5,8 +5,8 @@ import {
   manifestIn,
   packageEntry,
   splitPackageName,
-} from "../../../../assert/instrument/config/packages.ts";
-import { bestMatch } from "../../../../assert/instrument/config/paths.ts";
+} from "../../../../compiler/config/packages.ts";
+import { bestMatch } from "../../../../compiler/config/paths.ts";
 import type { ModuleRequest, Unresolved } from "../../../protocol/modules.ts";
 import { stampOf } from "../../../protocol/stamp.ts";
 import { nameOf } from "../../discover/names.ts";

@@ -1,7 +1,7 @@
 // Where packages' specifiers led in earlier runs, so that a warm run loads no resolver.
 import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { splitPackageName } from "../../../../assert/instrument/config/packages.ts";
+import { splitPackageName } from "../../../../compiler/config/packages.ts";
 import { stampOf } from "../../../protocol/stamp.ts";
 import type { Cache } from "../../project/cache.ts";
 import { VERSION } from "../../version.ts";

@@ -1,7 +1,7 @@
 // Finds the module that a specifier names, as the runtime of the tests would.
 import { isBuiltin } from "node:module";
 import { join } from "node:path";
-import { splitPackageName } from "../../../../assert/instrument/config/packages.ts";
+import { splitPackageName } from "../../../../compiler/config/packages.ts";
 import type { ModuleRequest, Unresolved } from "../../../protocol/modules.ts";
 import { isOwnUrl, isProjectUrl, ownModule } from "../../../protocol/urls.ts";
 import { folderUrl } from "../../discover/names.ts";

@@ -1,8 +1,8 @@
 // The places where TypeScript looks for a module, besides those that a runtime knows.
 import { dirname, join, relative, resolve, sep } from "node:path";
-import { manifestIn, packageEntry } from "../../../../assert/instrument/config/packages.ts";
-import { bestMatch } from "../../../../assert/instrument/config/paths.ts";
-import type { Tsconfigs } from "../../../../assert/instrument/config/tsconfigs.ts";
+import { manifestIn, packageEntry } from "../../../../compiler/config/packages.ts";
+import { bestMatch } from "../../../../compiler/config/paths.ts";
+import type { Tsconfigs } from "../../../../compiler/config/tsconfigs.ts";
 import { stampOf } from "../../../protocol/stamp.ts";
 import type { CompilerOptions } from "../../project/project.ts";
 

@@ -1,7 +1,7 @@
 // Deno caches a module's bytecode before the module runs, when V8 has compiled none of its
 // functions, so every worker would compile them again. V8 compiles a function at once if it is an
 // expression in parentheses. This gives that form to every function of a bundle that can take it.
-import { forEachChild, type Node, parseSource } from "../../../../assert/instrument/syntax.ts";
+import { forEachChild, type Node, parseSource } from "../../../../compiler/syntax.ts";
 
 /** The same module, with its functions in the form that V8 compiles at once. */
 export function compiledEagerly(bundle: string): string {

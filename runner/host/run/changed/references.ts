@@ -1,10 +1,5 @@
 // What a module's text says of the other files that it may depend on.
-import {
-  forEachChild,
-  type Node,
-  parseSource,
-  stringOf,
-} from "../../../../assert/instrument/syntax.ts";
+import { forEachChild, type Node, parseSource, stringOf } from "../../../../compiler/syntax.ts";
 import type { RequestKind } from "../../../protocol/modules.ts";
 
 /** A name in a module. One that is not `certain` may lead nowhere and still be right. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { resolve } from "node:path";
-import { helpText } from "../../../../runner/host/commands/help.ts";
+import { helpText } from "../../../../runner/main/commands/help.ts";
 import { parseArguments } from "../../../../runner/host/config/arguments.ts";
 import { FLAGS } from "../../../../runner/host/config/flags.ts";
 import { usage } from "./tree.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { readTsconfig } from "../../../../assert/instrument/config/tsconfig.ts";
+import { readTsconfig } from "../../../../compiler/config/tsconfig.ts";
 import { compilerOptionsFor, readProject } from "../../../../runner/host/project/project.ts";
 import { parsedByTsc } from "../compile/oracles.ts";
 import { filesOf, tree, usage } from "../config/tree.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { mergeCommand } from "../../../../runner/host/commands/merge.ts";
+import { mergeCommand } from "../../../../runner/main/commands/merge.ts";
 import { failure, inFolder, recording, result, runOf } from "./support.ts";
 
 const allFiles = ["a.test.ts", "b.test.ts"];

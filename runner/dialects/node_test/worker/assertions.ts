@@ -1,0 +1,118 @@
+// `t.assert`. Its snapshot files are Node's own, so that both runners can use them in turn.
+import type { FileState } from "../../../worker/engine/file_state.ts";
+import { original } from "../../../worker/platform/builtins.ts";
+import { builtin } from "../../../worker/platform/node_modules.ts";
+
+type Serializers = readonly ((value: never) => unknown)[];
+type Assertion = (this: { readonly fullName: string }, ...args: never[]) => unknown;
+
+interface Stored {
+  readonly entries: Record<string, string>;
+  readonly counts: Map<string, number>;
+}
+
+const OF_NODE =
+  /^((not)?(deep)?(strict)?equal|partialDeepStrictEqual|(doesNot)?(match|rejects?|throws?)|fail|ifError)$/i;
+const escaped = (text: string): string => text.replace(/[\\`]|\$\{/g, "\\$&");
+
+/** The assertions of one file. */
+export class Assertions {
+  /** Those that `assert.register` has added. */
+  readonly custom = new Map<string, Assertion>();
+  serializers: Serializers = [(value) => original.stringify(value, null, 2)];
+  resolvePath: (path: string) => string = (path) => `${path}.snapshot`;
+  readonly #file: FileState;
+  readonly #fs = builtin("node:fs");
+  readonly #updates: boolean;
+  #usual: [string, Assertion][] | undefined;
+  #stored: Stored & { readonly path: string } | undefined;
+
+  constructor(file: FileState) {
+    this.#file = file;
+    this.#updates = file.job.snapshots.update && !file.job.ci;
+  }
+
+  /** Makes the `t.assert` of one test. */
+  bind(t: { readonly fullName: string }, count: () => void): object {
+    const bound = Object.create(null);
+    for (const [name, assertion] of [...this.#usual ??= this.#makeUsual(), ...this.custom]) {
+      bound[name] = (...args: unknown[]): unknown => (count(), original.apply(assertion, t, args));
+    }
+    return bound;
+  }
+
+  /** Writes what was recorded. Only a run of the whole file drops the entries that nobody claimed. */
+  save(isWhole: boolean): void {
+    if (!this.#updates || !this.#stored) return;
+    const { path } = this.#stored;
+    const kept = isWhole || !this.#fs.existsSync(path) ? {} : this.#readEntries(path);
+    const entries = { ...kept, ...this.#stored.entries };
+    const keyOf = (id: string): string =>
+      original.stringify(id).slice(1, -1).replace(/`|\$\{/g, "\\$&");
+    const lines = Object.keys(entries).map((id) => [keyOf(id), escaped(entries[id])])
+      .sort(([a], [b]) => a < b ? -1 : 1).map(([key, text]) =>
+        `exports[\`${key}\`] = \`${text}\`;\n`
+      );
+    this.#write(path, lines.join("\n"));
+  }
+
+  #makeUsual(): [string, Assertion][] {
+    const assert = builtin("node:assert");
+    const compare = (actual: string, expected: string): void =>
+      assert.strictEqual(actual, expected);
+    const serialize = (value: unknown, { serializers = this.serializers } = {}): string =>
+      `${serializers.reduce((text, serializer) => serializer(text as never), value)}`;
+    const snapshot = (name: string, text: string): void => {
+      const { entries, counts, path } = this.#open();
+      const id = `${name} ${counts.set(name, (counts.get(name) ?? 0) + 1).get(name)}`;
+      if (this.#updates) entries[id] = text;
+      if (!(id in entries)) throw this.#missing(`The snapshot "${id}" is not in ${path}.`);
+      compare(text, entries[id]);
+    };
+    const own: Record<string, Assertion> = {
+      // Node's own would quote this file in its message, in place of the test.
+      ok: (value: unknown, message?: string | Error) =>
+        assert.ok(value, message ?? "The expression evaluated to a falsy value."),
+      snapshot(value: unknown, options?: object): void {
+        snapshot(this.fullName, `\n${serialize(value, options)}\n`);
+      },
+      fileSnapshot: (value: unknown, path: string, options?: object) => {
+        const text = serialize(value, options);
+        if (this.#updates) this.#write(path, text);
+        compare(text, this.#read(path));
+      },
+    };
+    return [
+      ...Object.entries(assert).filter(([name]) => OF_NODE.test(name)),
+      ...Object.entries(own),
+    ] as never;
+  }
+
+  #open(): Stored & { readonly path: string } {
+    if (this.#stored) return this.#stored;
+    const path = this.resolvePath(this.#file.job.path);
+    const entries = this.#updates ? Object.create(null) : this.#readEntries(path);
+    return this.#stored = { path, entries, counts: new Map() };
+  }
+
+  #readEntries(path: string): Record<string, string> {
+    const entries = Object.create(null);
+    new Function("exports", this.#read(path))(entries);
+    return entries;
+  }
+
+  #read(path: string): string {
+    if (this.#fs.existsSync(path)) return this.#fs.readFileSync(path, "utf8");
+    throw this.#missing(`There is no snapshot file at ${path}.`);
+  }
+
+  #write(path: string, text: string): void {
+    this.#fs.mkdirSync(builtin("node:path").dirname(path), { recursive: true });
+    this.#fs.writeFileSync(path, text);
+  }
+
+  #missing(fault: string): Error {
+    const where = this.#file.job.ci ? " outside CI" : "";
+    return new original.Error(`${fault} To record it, run with --update-snapshots${where}.`);
+  }
+}

@@ -1,0 +1,118 @@
+// `node:test`, declared into the file that is running.
+import { type FileState, runningFile } from "../../../worker/engine/file_state.ts";
+import { realProcess } from "../../../worker/platform/node_modules.ts";
+import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
+import { type Options, readDeclaration } from "./arguments.ts";
+import { Assertions } from "./assertions.ts";
+import { declareHook, TestContext } from "./context.ts";
+import { current, type Holder, type HookName, POLICY, type Shared } from "./holder.ts";
+import { Tracker } from "./mock.ts";
+import { moduleMocker } from "./module_mock.ts";
+import { Root } from "./suites.ts";
+
+/** What every file of a worker gets the same of, by name. */
+export const SHARED_BY_NODE_TESTS: Readonly<Record<string, unknown>> = { TestContext, Tracker };
+
+// Under --isolate=none a helper keeps the functions that an earlier file got.
+const holders = new WeakMap<FileState, () => Holder>();
+
+/** Any module of a file may import it, so every file has it. Until then it costs nothing. */
+export function createNodeTest(context: DialectContext): Dialect {
+  const { file, tree } = context;
+  const options = file.job.dialects.nodeTest;
+  let made: { readonly shared: Shared; readonly exports: object } | undefined;
+  let onDeclared: (() => void) | undefined;
+
+  function make(): NonNullable<typeof made> {
+    const mockModule = moduleMocker(context);
+    const [assertions, mock] = [new Assertions(file), new Tracker(mockModule)];
+    const shared: Shared = {
+      file,
+      tree,
+      options,
+      assertions,
+      mock,
+      mockModule,
+      running: new WeakMap(),
+    };
+    return {
+      shared,
+      exports: exportsOf(shared, () => holders.get(runningFile.current ?? file)!()),
+    };
+  }
+
+  let root: Root | undefined;
+  holders.set(file, () => {
+    const [{ shared }, inner] = [made ??= make(), current.getStore()];
+    onDeclared?.();
+    return inner?.shared === shared ? inner : root ??= new Root(shared, context.startTests);
+  });
+  return {
+    modules: { "node:test": () => (made ??= make()).exports },
+    async beforeFile(): Promise<void> {
+      if (!options) return;
+      // Node starts each file as a program, and code asks these whether it is being tested.
+      realProcess.env.NODE_TEST_CONTEXT ??= "child-v8";
+      if (!file.job.companions) context.loader.registry.mainUrl = file.job.url;
+      for (const specifier of options.preloads) await context.load(specifier);
+    },
+    mayBeEmpty: () => tree.root.policy === POLICY && options !== undefined,
+    /** To `node --test`, a file that declares nothing is one test, which ends when its work has. */
+    async afterFile(): Promise<void> {
+      await tree.built();
+      if (!options || tree.root.children.length > 0) return;
+      await new Promise<void>((resolve) => onDeclared = file.onStall = resolve);
+      onDeclared = file.onStall = undefined;
+      if (tree.root.children.length > 0 || file.failed) return;
+      tree.addTest(tree.root, { title: file.job.name, policy: POLICY, serial: true, body() {} });
+    },
+    afterTests(isWhole): void {
+      if (tree.isBuilding) {
+        file.fail({
+          kind: "timeout",
+          message: "The function of a suite had not ended when the file did.",
+        });
+      }
+      made?.shared.mock.reset();
+      made?.shared.assertions.save(isWhole);
+    },
+  };
+}
+
+function exportsOf({ assertions, mock }: Shared, holder: () => Holder): object {
+  const declarer = (add: "addTest" | "addSuite") => {
+    const variant = (forced: Options) => (...given: unknown[]): Promise<void> =>
+      holder()[add](readDeclaration(given, forced));
+    const marks = ["skip", "todo", "only", "expectFailure"];
+    return Object.assign(
+      variant({}),
+      Object.fromEntries(marks.map((mark) => [mark, variant({ [mark]: true })])),
+    );
+  };
+  const hook = (name: HookName) => (fn: unknown, options?: Options): void =>
+    declareHook(holder(), name, fn, options);
+  const [test, suite] = [declarer("addTest"), declarer("addSuite")];
+  Object.assign(test, {
+    test,
+    it: test,
+    suite,
+    describe: suite,
+    before: hook("before"),
+    beforeEach: hook("beforeEach"),
+    afterEach: hook("afterEach"),
+    after: hook("after"),
+    mock,
+    getTestContext: () => current.getStore()?.context,
+    assert: { register: (name: string, fn: never) => void assertions.custom.set(name, fn) },
+    snapshot: {
+      setDefaultSnapshotSerializers: (list: never[]) => void (assertions.serializers = [...list]),
+      setResolveSnapshotPath: (resolve: never) => void (assertions.resolvePath = resolve),
+    },
+    run(): never {
+      throw new Error(
+        'avow does not have run() of node:test. Use run() of "@avow/test/runner", or run this file with Node.',
+      );
+    },
+  });
+  return { ...test, default: test };
+}

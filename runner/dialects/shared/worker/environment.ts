@@ -1,0 +1,111 @@
+// `environment`, as Vitest has it and every other dialect but Jest: the window adds to the runtime.
+import type { EnvironmentOptions } from "../options.ts";
+import { pathOf } from "../../../worker/platform/node_modules.ts";
+import type { CreateDialect, DialectContext } from "../../../worker/dialect.ts";
+import type { Foreign } from "./library.ts";
+import { openWindow } from "./window.ts";
+import { installWindow, RUNTIME_APIS } from "./window_globals.ts";
+
+// jsdom has no `fetch`, and the runtime's takes only the runtime's own of these.
+const FOR_FETCH = "URL|URLSearchParams|Headers|AbortController|AbortSignal";
+
+/** Gives a file of any dialect its window. */
+export const createEnvironment: CreateDialect<EnvironmentOptions> = (context, options) => {
+  let leave: (() => Promise<void>) | undefined;
+  return {
+    beforeFile: async () => void (leave = await enterWindow(context, options)),
+    afterTests: () => leave?.(),
+  };
+};
+
+/** Returns the function that closes the window. `vitest` has the version whose ways to follow, and the
+ * URLs from which it may find the library. */
+export async function enterWindow(
+  context: DialectContext,
+  options: EnvironmentOptions,
+  vitest?: { readonly major: number; readonly homes: readonly string[] },
+): Promise<() => Promise<void>> {
+  const found = vitest?.homes.find((home) => {
+    try {
+      return context.loader.registry.resolve("import", options.name, home);
+    } catch {
+      return false;
+    }
+  });
+  const manner = {
+    url: "http://localhost:3000",
+    sharesRealm: !vitest,
+    home: found && pathOf(found),
+  };
+  const { window, dom, close } = await openWindow(context, options, manner);
+  const keepsFetch = dom && (vitest?.major ?? Infinity) >= 4;
+  if (dom) window.jsdom = dom;
+  if (keepsFetch) takeRuntimeSignals(window);
+  const bridged = keepsFetch ? takingWindowBodies(window) : {};
+  const apis = dom ? RUNTIME_APIS : RUNTIME_APIS.replace("(Channel|Port)", "Channel");
+  const restore = installWindow(window, {
+    kept: new RegExp(`^(${apis}${keepsFetch ? `|${FOR_FETCH}` : ""})$`),
+  });
+  const own = Object.fromEntries(
+    Object.keys(bridged).map((key) => [key, Reflect.get(globalThis, key)]),
+  );
+  Object.assign(globalThis, bridged);
+  return async () => {
+    Object.assign(globalThis, own);
+    restore();
+    await close();
+  };
+}
+
+/** Lets the runtime's `AbortSignal` remove one of jsdom's listeners. */
+function takeRuntimeSignals({ EventTarget: { prototype }, AbortController: Own }: Foreign): void {
+  const [{ addEventListener: add }, Signal] = [prototype, AbortSignal];
+  prototype.addEventListener = function addEventListener(...args: Foreign[]): void {
+    const signal = args[2]?.signal;
+    if (signal instanceof Signal) {
+      const own = new Own();
+      if (signal.aborted) own.abort(signal.reason);
+      else signal.addEventListener("abort", () => own.abort(signal.reason));
+      args[2] = { ...args[2], signal: own.signal };
+    }
+    add.apply(this, args);
+  };
+}
+
+/** The runtime's `Request` and `URL`, made to take jsdom's blobs and forms as well. */
+function takingWindowBodies(window: Foreign): Record<string, unknown> {
+  const runtime = { Blob, File, FormData, Request, URL };
+  function bodyOf(body: Foreign): Foreign {
+    if (body instanceof window.FormData) {
+      const form = new runtime.FormData();
+      for (const [name, value] of body) form.append(name, bodyOf(value));
+      return form;
+    }
+    if (!(body instanceof window.Blob)) return body;
+    // Only jsdom's inner object gives the bytes without waiting.
+    const { _buffer, _bytes = _buffer } = body[Object.getOwnPropertySymbols(body)[0]];
+    const { name, type } = body;
+    return name ? new runtime.File([_bytes], name, { type }) : new runtime.Blob([_bytes], { type });
+  }
+  // A class that a test derives from one of these keeps the usual rule.
+  function isInstance(this: Foreign, value: unknown): boolean {
+    const base = Object.getPrototypeOf(this);
+    const isBridge = base === runtime.Request || base === runtime.URL;
+    return Function.prototype[Symbol.hasInstance].call(isBridge ? base : this, value);
+  }
+  return {
+    Request: class Request extends runtime.Request {
+      static override [Symbol.hasInstance] = isInstance;
+      constructor(input: RequestInfo, init?: RequestInit) {
+        const body = bodyOf(init?.body);
+        super(input, body === init?.body ? init : { ...init, body });
+      }
+    },
+    URL: class URL extends runtime.URL {
+      static override [Symbol.hasInstance] = isInstance;
+      static override createObjectURL(blob: Blob): string {
+        return runtime.URL.createObjectURL(bodyOf(blob));
+      }
+    },
+  };
+}

@@ -1,0 +1,126 @@
+// The modules that another runner is told to load before the tests.
+import { basename, relative, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { SetupModule } from "../../protocol/dialects.ts";
+import { UsageError } from "../usage_error.ts";
+import type { RunnerSetup } from "../dialect.ts";
+import type { Config } from "./values.ts";
+import type { Command } from "../project/test_script.ts";
+import { statOf } from "../project/json_file.ts";
+
+const ON_DENO = "Deno" in globalThis;
+const LOADER = /^--(experimental-)?loader=/;
+const ENDINGS = ["", ".js", ".cjs", ".mjs", ".ts", ".json", "/index.js", "/index.ts"];
+const COMPILES_TYPESCRIPT =
+  /^(ts-node|tsx|esbuild-register|@swc-node\/register|@swc\/register|@esbuild-kit\/\w+-loader|sucrase\/register|jiti|tsconfig-paths|source-map-support|espower-typescript|intelli-espower-loader|espower-loader)(\/|$)/;
+
+/** The path of the project's file that a specifier names, if it names one. */
+export function projectFile(root: string, specifier: string): string | undefined {
+  const path = resolve(root, specifier);
+  return ENDINGS.map((ending) => path + ending).find((path) => statOf(path)?.isFile());
+}
+
+/** A module for the global setup, whose exports have avow's names unless others are given. */
+export function setupModuleOf(
+  name: string,
+  root: string,
+  setup: readonly string[] = ["default", "setup"],
+  teardown: readonly string[] = ["teardown"],
+): SetupModule {
+  const path = projectFile(root, name);
+  if (!path) throw new UsageError(`The global setup ${name} is no file at ${resolve(root, name)}.`);
+  const specifier = pathToFileURL(path).href;
+  return { name: relative(root, path).replaceAll("\\", "/"), path, specifier, setup, teardown };
+}
+
+/** Whether a module only does what avow does by itself: compile, map stacks or draw diagrams. */
+function isSuperseded(specifier: string): boolean {
+  return COMPILES_TYPESCRIPT.test(specifier.replace(/^(\.\/)?node_modules\//, ""));
+}
+
+/** What the flags that another runner hands to Node amount to. */
+export interface NodeFlags {
+  /** The modules to load before each file, as they were typed. */
+  readonly preloads: readonly string[];
+  readonly config: Config;
+  readonly typeScriptOutput: RunnerSetup["typeScriptOutput"];
+  readonly notices: readonly string[];
+}
+
+/**
+ * Reads flags for Node, and those in a script's NODE_OPTIONS. The value of one stands after a `=`,
+ * or is the next word.
+ */
+export function readNodeFlags(
+  words: readonly string[],
+  { program, variables }: Pick<Command, "program" | "variables"> = {
+    program: "node",
+    variables: {},
+  },
+): NodeFlags {
+  const flags: string[] = [];
+  const options = variables.NODE_OPTIONS?.match(/\S+/g) ?? [];
+  const isInherited = !options.some((word) => isSuperseded(word.replace(/^-.*=/, ""))) && !ON_DENO;
+  for (const word of isInherited ? words : [...options, ...words]) {
+    if (word.startsWith("-")) flags.push({ "-r": "--require", "-C": "--conditions" }[word] ?? word);
+    else flags.push(`${flags.pop()}=${word}`);
+  }
+  const valuesOf = (name: RegExp): string[] =>
+    flags.filter((flag) => name.test(flag)).map((flag) => flag.slice(flag.indexOf("=") + 1));
+  const named = [...valuesOf(/^--require=/), ...valuesOf(/^--import=/), ...valuesOf(LOADER)];
+  const nodeArguments = flags.filter((flag) =>
+    LOADER.test(flag)
+      ? !isSuperseded(flag.replace(LOADER, ""))
+      : !/^--(require|import|conditions|tsconfig)=/.test(flag)
+  );
+  const onDeno = nodeArguments.map((flag) =>
+    /^--expose[-_]gc$/.test(flag)
+      ? "--v8-flags=--expose-gc"
+      : /^--env-file=/.test(flag)
+      ? flag
+      : undefined
+  );
+  const lost = ON_DENO ? nodeArguments.filter((_, at) => !onDeno[at]) : [];
+  const loader = lost.find((flag) => LOADER.test(flag));
+  if (loader) throw new UsageError(`Deno has nothing like ${loader}. Run avow on Node.`);
+  const checker = named.find((name) => /^ts-node(\/(register|esm))?$/.test(name));
+  const tsconfig = [
+    ...valuesOf(/^--tsconfig=/),
+    variables.TS_NODE_PROJECT,
+    variables.TSX_TSCONFIG_PATH,
+  ]
+    .find((path) => path && basename(path) !== "tsconfig.json");
+  const conditions = valuesOf(/^--conditions=/);
+  const uses = (tool: RegExp): boolean => [program, ...named].some((name) => tool.test(name));
+  return {
+    typeScriptOutput: uses(/^(ts-mocha|ts-node(\/register.*)?)$/)
+      ? { module: "commonjs" }
+      : uses(/^(tsx(\/cjs)?|esbuild-register|@swc-node\/register|@swc\/register)$/)
+      ? { module: "nodenext", esModuleInterop: true }
+      : undefined,
+    preloads: [...valuesOf(/^--require=/), ...valuesOf(/^--import=/)].filter((name) =>
+      !isSuperseded(name)
+    ),
+    config: {
+      nodeArguments: ON_DENO ? [] : nodeArguments,
+      environmentVariables: isInherited || options.length === 0 ? {} : { NODE_OPTIONS: "" },
+      denoArguments: onDeno.filter((flag) => flag !== undefined),
+      conditions: conditions.length > 0 ? conditions : undefined,
+    },
+    notices: [
+      ...checker
+        ? [
+          `avow compiles TypeScript itself, in place of ${checker}. To check types too, pass --check.`,
+        ]
+        : [],
+      ...tsconfig
+        ? [
+          `The test script names ${tsconfig}, but avow finds each file's tsconfig as an editor does.`,
+        ]
+        : [],
+      ...lost.length > 0
+        ? [`These flags are Node's, and have no effect on Deno: ${lost.join(" ")}`]
+        : [],
+    ],
+  };
+}

@@ -1,0 +1,124 @@
+// `avow init`: adds a task or script and a first test, and overwrites nothing of the user's.
+import { Buffer } from "node:buffer";
+import {
+  chmodSync,
+  existsSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, join, relative, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { withEntry, withValue } from "../../host/config/json_edit.ts";
+import { isDenied, isRecord } from "../../host/project/json_file.ts";
+import { ancestorsOf, denoManifest, packageManifest } from "../../host/project/manifests.ts";
+import { ownUrl } from "../../protocol/own_modules.ts";
+import { UsageError } from "../../host/usage_error.ts";
+
+const FIRST_TEST = "example.test.ts";
+const TASK_NAMES = ["test", "test:avow"];
+const NPM_PLACEHOLDER = 'echo "Error: no test specified" && exit 1';
+const DENO_NPM_CACHE = /\/npm\/[^/]+\/@avow\/test\/\d[^/]*\//;
+
+/** Sets up the project in `cwd`, says what it did, and returns the exit code. */
+export function initCommand(cwd: string): Promise<number> {
+  const cli = new URL(ownUrl("cli"));
+  return Promise.resolve().then(() => {
+    console.log(initialize(cwd, cli).join("\n"));
+    return 0;
+  });
+}
+
+/** Sets up a project to run the command line at `cli`. Returns the lines that say what it did. */
+export function initialize(folder: string, cli: URL): string[] {
+  const isJsr = cli.protocol !== "file:";
+  const isCached = DENO_NPM_CACHE.test(cli.pathname);
+  const needsDeno = isCached || cli.pathname.endsWith(".ts");
+  const [deno, node] = [denoManifest(folder), packageManifest(folder)];
+  const manifest = needsDeno ? deno ?? node : node ?? deno;
+  const isDeno = manifest ? manifest === deno : needsDeno;
+  const path = manifest?.path ?? join(folder, isDeno ? "deno.json" : "package.json");
+  const [section, noun] = isDeno ? ["tasks", "task"] : ["scripts", "script"];
+  const registry = isJsr ? "jsr:" : isCached ? "npm:" : "";
+  const command = registry
+    ? `deno run -A ${registry}@avow/test/cli`
+    : commandFor(folder, fileURLToPath(cli), isDeno || needsDeno);
+
+  const tasks = manifest?.json[section] === undefined ? {} : manifest.json[section];
+  if (!isRecord(tasks)) throw new UsageError(`"${section}" in ${path} must be an object.`);
+  const existing = Object.keys(tasks).find((name) => tasks[name] === command);
+  const bytes = manifest ? readFileSync(path) : new Uint8Array();
+  const replaced = withValue(bytes, "test", NPM_PLACEHOLDER, command);
+  const hasPlaceholder = tasks.test === NPM_PLACEHOLDER && Buffer.compare(bytes, replaced) !== 0;
+  const name = existing ??
+    (hasPlaceholder ? "test" : TASK_NAMES.find((name) => !Object.hasOwn(tasks, name)));
+  const lines: string[] = [];
+  if (existing) {
+    lines.push(`Kept the "${existing}" ${noun} in ${basename(path)}.`);
+  } else if (hasPlaceholder) {
+    save(path, replaced);
+    lines.push(`Replaced npm's placeholder for the "test" ${noun} in ${basename(path)}.`);
+  } else if (name) {
+    save(path, withEntry(bytes, section, name, command));
+    const reason = name === "test" ? "" : ', because "test" is taken';
+    lines.push(`Added the "${name}" ${noun} to ${basename(path)}${reason}.`);
+  } else {
+    lines.push(
+      `Kept ${basename(path)} as it is, because "${TASK_NAMES.join('" and "')}" are taken.`,
+    );
+  }
+
+  const testPath = join(folder, FIRST_TEST);
+  const hasTest = existsSync(testPath);
+  if (!hasTest) save(testPath, firstTest(`${registry}@avow/test`));
+  lines.push(hasTest ? `Kept ${FIRST_TEST} as it is.` : `Wrote ${FIRST_TEST}.`);
+  const start = name ? `${isDeno ? "deno task" : "npm run"} ${name}` : command;
+  return [...lines, `Run the tests with: ${start}`];
+}
+
+/** The shortest command that starts this very copy of avow from the project's folder. */
+function commandFor(folder: string, cli: string, onDeno: boolean): string {
+  let path = cli.startsWith(folder + sep) ? relative(folder, cli) : cli;
+  for (const above of ancestorsOf(folder)) {
+    const installed = join(above, "node_modules", "@avow", "test");
+    const real = existsSync(installed) ? realpathSync(installed) : undefined;
+    if (!real || !cli.startsWith(real + sep)) continue;
+    // A package from JSR has no command.
+    if (!onDeno && existsSync(join(above, "node_modules", ".bin", "avow"))) return "avow";
+    path = relative(folder, join(installed, relative(real, cli)));
+    break;
+  }
+  path = path.split(sep).join("/");
+  const word = /^[\w@./:+-]+$/.test(path) ? path : `"${path.replace(/["$`\\]/g, "\\$&")}"`;
+  return `${onDeno ? "deno run -A" : "node"} ${word}`;
+}
+
+function firstTest(specifier: string): string {
+  return `import test from "${specifier}";
+
+test("a failure explains itself", (t) => {
+  const words = "change the number to see how".split(" ");
+  t.assert(words.length === 6);
+});
+`;
+}
+
+/** An existing file is replaced whole or not at all, and keeps its mode and the links to it. */
+function save(path: string, content: string | Uint8Array): void {
+  let draft: string | undefined;
+  try {
+    if (!existsSync(path)) return writeFileSync(path, content, { flag: "wx" });
+    const real = realpathSync(path);
+    draft = `${real}.${Date.now()}.tmp`;
+    writeFileSync(draft, content);
+    chmodSync(draft, statSync(real).mode & 0o777);
+    renameSync(draft, real);
+  } catch (error) {
+    if (isDenied(error)) throw error;
+    if (draft) rmSync(draft, { force: true });
+    throw new UsageError(`Could not write ${path}: ${(error as Error).message}`);
+  }
+}

@@ -1,0 +1,62 @@
+// Carries out a command line.
+import { rmSync } from "node:fs";
+import { type Invocation, parseArguments } from "../../host/config/arguments.ts";
+import { adviceOn } from "../../host/config/habits.ts";
+import type { HostRuntime } from "../../host/launch/runtime.ts";
+import { hostRuntime } from "../../host/launch/this_runtime.ts";
+import { VERSION } from "../../host/version.ts";
+import { runCommand } from "./run.ts";
+import { reportOptions, standardStreams } from "../../host/run/standard_streams.ts";
+
+/** Returns the exit code. */
+export async function main(args: readonly string[]): Promise<number> {
+  try {
+    const runtime = await hostRuntime();
+    runtime.checkPermissions();
+    return await carryOut(parseArguments(args), runtime);
+  } catch (error) {
+    // By name, because a module outside the bundle has a class of its own.
+    const text = (error as Error)?.name === "UsageError"
+      ? (error as Error).message + adviceOn(args, (error as Error).message)
+      : (error as Error)?.stack ?? String(error);
+    // deno-lint-ignore no-control-regex
+    standardStreams().writeError(`avow: ${text.replace(/[\0-\x08\v-\x1f\x7f-\x9f]/g, "\ufffd")}\n`);
+    return 1;
+  }
+}
+
+async function carryOut(invocation: Invocation, runtime: HostRuntime): Promise<number> {
+  const say = (text: string): number => (standardStreams().write(text), 0);
+  switch (invocation.command) {
+    case "run":
+      if (!invocation.watch) return await runCommand(runtime, invocation.options);
+      return await (await import("./watch.ts")).watchCommand(runtime, invocation.options);
+    case "debug":
+      return await (await import("./debug.ts")).debugCommand(runtime, invocation);
+    case "help":
+      return say((await import("./help.ts")).helpText());
+    case "version":
+      return say(`${VERSION}\n`);
+    case "init":
+      return await (await import("./init.ts")).initCommand(process.cwd());
+    case "instrument": {
+      const { instrumentCommand } = await import("../../../assert/instrument/command.ts");
+      return await instrumentCommand([...invocation.args]);
+    }
+    case "merge": {
+      const report = reportOptions(invocation.report, process.cwd(), standardStreams());
+      return await (await import("./merge.ts")).mergeCommand({ files: invocation.files, report });
+    }
+    case "reset-cache": {
+      const { findRoot } = await import("../../host/project/manifests.ts");
+      const { cacheFolder } = await import("../../host/project/cache.ts");
+      const { bundleFolder } = await import("../../host/launch/bundle/cached_bundle.ts");
+      const root = findRoot(process.cwd());
+      const folder = cacheFolder(root);
+      for (const path of [folder, bundleFolder()]) {
+        rmSync(path, { recursive: true, force: true });
+      }
+      return say(`Removed the cache at ${folder}\n`);
+    }
+  }
+}

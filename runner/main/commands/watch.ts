@@ -1,0 +1,35 @@
+// `avow --watch`: runs the tests, and again whenever what they depend on changes.
+import { Interrupts } from "./interrupts.ts";
+import { standardStreams } from "../../host/run/standard_streams.ts";
+import type { CommandOptions } from "../../host/config/options.ts";
+import type { HostRuntime } from "../../host/launch/runtime.ts";
+import { listen } from "../../host/watch/keyboard.ts";
+import { Project } from "../../host/watch/project.ts";
+import { Session } from "../../host/watch/session.ts";
+
+// What a shell reports for a process that wrote to a closed pipe.
+const CLOSED_PIPE = 141;
+
+/** Returns the exit code: that of a signal or, after `q`, the verdict as it then stood. */
+export async function watchCommand(runtime: HostRuntime, options: CommandOptions): Promise<number> {
+  const terminal = standardStreams(() => interrupts.interrupt(CLOSED_PIPE));
+  const session = new Session(await Project.open(runtime, options, terminal));
+  const interrupts: Interrupts = new Interrupts({
+    ...terminal,
+    // Between rounds there is no cleanup to announce.
+    writeError: (text) => terminal.writeError(session.round ? text : terminal.live ? "\n" : ""),
+  });
+  interrupts.signal.addEventListener("abort", () => session.end());
+  interrupts.force.addEventListener("abort", () => session.round?.kill());
+
+  const stopListening = listen({
+    obey: (command) => session.obey(command),
+    interrupt: () => interrupts.hearCtrlC(),
+  });
+  try {
+    const passed = await session.run();
+    return interrupts.exitCode ?? (passed ? 0 : 1);
+  } finally {
+    stopListening();
+  }
+}

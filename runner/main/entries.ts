@@ -1,0 +1,30 @@
+/**
+ * The modules that the runner starts by their URLs. It exports nothing and runs nothing. A registry
+ * converts only the modules that it can reach from a package's exports, and this export is how it
+ * reaches those.
+ *
+ * @module
+ */
+void (() => [
+  import("../lane/deno.ts"),
+  import("./deno_worker.ts"),
+  import("../lane/node.ts"),
+  import("./node_worker.ts"),
+  import("../worker/thread_entry.ts"),
+  import("../worker/loader/hooks_thread.ts"),
+  // What a worker loads on first need.
+  import("../dialects/ava/worker/snapshot/store.ts"),
+  import("../dialects/mocha/worker/mod.ts"),
+  import("../dialects/vitest/worker/own_libraries.ts"),
+  import("../dialects/vitest/worker/fake_timers.ts"),
+  import("../../assert/caller.ts"),
+  import("../../assert/render/capture.ts"),
+  import("../../assert/renderer.ts"),
+  // What a test file's imports of avow and AVA resolve to.
+  import("../../assert/mod.ts"),
+  import("../../chain/mod.ts"),
+  import("../../signature/mod.ts"),
+  import("../dialects/ava/worker/plugin/mod.ts"),
+]);
+
+export {};

@@ -1,0 +1,35 @@
+// Makes the dialects of one file. Those that a file can use unannounced are in the worker's bundle.
+import type { DialectOptions } from "../protocol/dialects.ts";
+import { loadOwn } from "../worker/platform/on_demand.ts";
+import { createAva } from "../dialects/ava/worker/declare.ts";
+import { createDeno } from "../dialects/deno/worker/declare.ts";
+import { createNodeTest } from "../dialects/node_test/worker/declare.ts";
+import type { CreateDialect, Dialect, DialectContext } from "../worker/dialect.ts";
+
+type Name = Exclude<keyof DialectOptions, "nodeTest">;
+type Maker<Key extends Name> = CreateDialect<Required<DialectOptions>[Key]>;
+
+const ON_REQUEST: { readonly [Key in Name]-?: () => Maker<Key> | Promise<Maker<Key>> } = {
+  mocha: () => loadOwn<typeof import("../dialects/mocha/worker/mod.ts")>("mocha").createMocha,
+  vitest: async () => (await import("../dialects/vitest/worker/mod.ts")).createVitest,
+  jest: async () => (await import("../dialects/jest/worker/mod.ts")).createJest,
+  environment: async () =>
+    (await import("../dialects/shared/worker/environment.ts")).createEnvironment,
+  globalSetup: async () => (await import("../worker/global_setup.ts")).createGlobalSetup,
+};
+
+/** Makes the dialects that every file has and those that its job names, and sets their globals. */
+export async function openDialects(context: DialectContext): Promise<Dialect[]> {
+  const dialects = [
+    createAva(context),
+    createNodeTest(context),
+    ...globalThis.Deno ? [createDeno(context)] : [],
+  ];
+  for (const [name, options] of Object.entries(context.file.job.dialects)) {
+    const load: (() => CreateDialect<never> | Promise<CreateDialect<never>>) | undefined =
+      ON_REQUEST[name as Name];
+    if (load) dialects.push(await (await load())(context, options as never));
+  }
+  for (const { globals } of dialects) Object.assign(globalThis, globals);
+  return dialects;
+}
