@@ -1,6 +1,6 @@
 // Reads JSON files as people save them: with comments, trailing commas, a byte-order mark or UTF-16.
 import { readFileSync, type Stats, statSync } from "node:fs";
-import { UsageError } from "./usage_error.ts";
+import { ConfigError } from "./config_error.ts";
 
 /** What is at a path, after links. Undefined when nothing can be there. */
 export function statOf(path: string): Stats | undefined {
@@ -34,7 +34,7 @@ export function readText(path: string): string {
     bytes = readFileSync(path);
   } catch (error) {
     if (isDenied(error)) throw error;
-    throw new UsageError(`Could not read ${path}: ${(error as Error).message}`);
+    throw new ConfigError(`Could not read ${path}: ${(error as Error).message}`);
   }
   return new TextDecoder(encodingOf(bytes)).decode(bytes);
 }
@@ -62,10 +62,10 @@ export function readJsonObject(path: string): Record<string, unknown> | undefine
     const cause = text.includes("\0")
       ? "it is in an encoding that avow cannot read. Save it as UTF-8."
       : message.replace(/( in JSON)? at position.*/s, "").replace(/\s+/g, " ");
-    throw new UsageError(`${path}${line ?? ""} is not valid JSON: ${cause}`);
+    throw new ConfigError(`${path}${line ?? ""} is not valid JSON: ${cause}`);
   }
   if (isRecord(value)) return value;
-  throw new UsageError(`${path} must hold a JSON object, between { and }.`);
+  throw new ConfigError(`${path} must hold a JSON object, between { and }.`);
 }
 
 /** Whether the value is an object with keys, and no array. */

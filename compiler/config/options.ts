@@ -1,7 +1,7 @@
 // The compiler options that bear on what runs, and how they are read from a config.
 import { dirname, resolve } from "node:path";
 import { isRecord } from "./json_file.ts";
-import { UsageError } from "./usage_error.ts";
+import { ConfigError } from "./config_error.ts";
 
 /** Compiler options. Paths are absolute, and words such as a `target` are in lower case. */
 export interface CompilerOptions {
@@ -113,7 +113,7 @@ export function statedOptions(
     if (value === null) return [key, undefined];
     const { wanted, fits, read } = KINDS[key as keyof CompilerOptions];
     if (fits(value)) return [key, read ? read(value as never, absolute) : value];
-    throw new UsageError(
+    throw new ConfigError(
       `"${key}" in ${path} must be ${wanted}, but it is ${JSON.stringify(value)}.`,
     );
   }));

@@ -4,7 +4,7 @@ import { findBase } from "./extends.ts";
 import { isRecord, listOf, readJsonObject, stringsIn } from "./json_file.ts";
 import { absolutePath, type CompilerOptions, statedOptions } from "./options.ts";
 import { plainGlobSource } from "./paths.ts";
-import { UsageError } from "./usage_error.ts";
+import { ConfigError } from "./config_error.ts";
 
 /** A tsconfig.json or a jsconfig.json, joined with all that it extends. */
 export interface Tsconfig {
@@ -85,7 +85,7 @@ function baseOf(specifier: unknown, chain: readonly string[]): string {
   const path = chain.at(-1)!;
   const written = JSON.stringify(specifier);
   if (typeof specifier !== "string") {
-    throw new UsageError(
+    throw new ConfigError(
       `"extends" in ${path} must be a string or a list of them, not ${written}.`,
     );
   }
@@ -94,10 +94,10 @@ function baseOf(specifier: unknown, chain: readonly string[]): string {
     const remedy = /^[./]/.test(specifier)
       ? "Correct the path, or run the tool that writes that file."
       : "Install the package, and see that it exports that file.";
-    throw new UsageError(`${path} extends ${written}, which was not found. ${remedy}`);
+    throw new ConfigError(`${path} extends ${written}, which was not found. ${remedy}`);
   }
   if (!chain.includes(base)) return base;
-  throw new UsageError(`${base} extends itself: ${[...chain, base].join(" -> ")}`);
+  throw new ConfigError(`${base} extends itself: ${[...chain, base].join(" -> ")}`);
 }
 
 /** A pattern takes in what it names, and all that is below it. */

@@ -4,7 +4,7 @@ import { readJsonObject, statOf } from "./json_file.ts";
 import type { CompilerOptions } from "./options.ts";
 import { ancestorsOf } from "./paths.ts";
 import { readTsconfig, type Tsconfig } from "./tsconfig.ts";
-import { UsageError } from "./usage_error.ts";
+import { ConfigError } from "./config_error.ts";
 
 /** The configs of one run. Each is read once, when a file first needs it. */
 export class Tsconfigs {
@@ -52,7 +52,7 @@ export class Tsconfigs {
       if (seen.has(path)) return [];
       const next = this.at(path);
       if (next) return this.withReferences(next, seen.add(path));
-      throw new UsageError(
+      throw new ConfigError(
         `${config.path} refers to ${path}, which was not found. Correct its "references".`,
       );
     });

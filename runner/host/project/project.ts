@@ -57,7 +57,7 @@ export function readProject(root: string, flags: readonly string[] = []): Projec
   return project;
 }
 
-/** The options for the file at an absolute path. Throws a `UsageError` for a config at fault. */
+/** The options for the file at an absolute path. Throws a `ConfigError` for a config at fault. */
 export function compilerOptionsFor(project: Project, path: string): CompilerOptions {
   return { ...optionsFor(project, path), compiler: project.compiler };
 }

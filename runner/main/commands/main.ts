@@ -4,6 +4,7 @@ import { type Invocation, parseArguments } from "../../host/config/arguments.ts"
 import { adviceOn } from "../../host/config/habits.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
 import { hostRuntime } from "../../host/launch/this_runtime.ts";
+import { UsageError } from "../../host/usage_error.ts";
 import { VERSION } from "../../host/version.ts";
 import { runCommand } from "./run.ts";
 import { reportOptions, standardStreams } from "../../host/run/standard_streams.ts";
@@ -15,9 +16,8 @@ export async function main(args: readonly string[]): Promise<number> {
     runtime.checkPermissions();
     return await carryOut(parseArguments(args), runtime);
   } catch (error) {
-    // By name, because a module outside the bundle has a class of its own.
-    const text = (error as Error)?.name === "UsageError"
-      ? (error as Error).message + adviceOn(args, (error as Error).message)
+    const text = error instanceof UsageError
+      ? error.message + adviceOn(args, error.message)
       : (error as Error)?.stack ?? String(error);
     // deno-lint-ignore no-control-regex
     standardStreams().writeError(`avow: ${text.replace(/[\0-\x08\v-\x1f\x7f-\x9f]/g, "\ufffd")}\n`);

@@ -60,7 +60,7 @@ export class FileFinder {
       !/sloppy-imports/.test(`${flags} ${denoManifest(settings.root)?.json.unstable}`);
   }
 
-  /** Throws a `UsageError` if the config of the module that asks is at fault. */
+  /** Throws a `ConfigError` if the config of the module that asks is at fault. */
   importerOf({ parent }: ModuleRequest): Importer {
     const path = parent.startsWith("file:") ? fileURLToPath(parent) : parent;
     const isTscs = this.#project.compiler === "tsc" && isProjectUrl(parent, this.#rootUrl);

@@ -31,6 +31,6 @@ export function filesOf(
 }
 
 /** What `assert.throws` expects of a `UsageError` with such a message. */
-export function usage(message: RegExp): { name: string; message: RegExp } {
-  return { name: "UsageError", message };
+export function usage(message: RegExp): { name: RegExp; message: RegExp } {
+  return { name: /^(Usage|Config)Error$/, message };
 }
