@@ -197,8 +197,8 @@ export type Report =
   | { readonly type: "deno-test"; readonly handsOver: boolean; readonly refusesOnly: boolean }
   /** One more scope: a subtest of `parent`, or without one a group's hook. */
   | { readonly type: "scope"; readonly path: readonly string[]; readonly parent?: number }
-  /** Cleanup that is now owed. The end of a task with that scope and label settles it. */
-  | { readonly type: "owe"; readonly scope: number; readonly label: string }
+  /** Cleanup that is now pending. The end of a task with that scope and label settles it. */
+  | { readonly type: "cleanup"; readonly scope: number; readonly label: string }
   | {
     readonly type: "start";
     readonly task: number;
@@ -237,9 +237,9 @@ export type Report =
   | {
     readonly type: "done";
     /** Whether this very worker can take another file. */
-    readonly fit: boolean;
+    readonly reusable: boolean;
     /** What the file left that could not be put back. */
-    readonly spentBy?: string;
+    readonly replaceReason?: string;
     readonly cutShort: boolean;
   }
   /** Where a busy loop spins. Breaking it off comes next, and may yet end the worker. */

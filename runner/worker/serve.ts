@@ -1,4 +1,4 @@
-// A worker's life: get ready, then run the files that it is given for as long as it is fit to.
+// A worker's life: get ready, then run the files that it is given for as long as it can be reused.
 import type { Job, LaneSetup } from "../protocol/messages.ts";
 import { SHARED_BY_FILES } from "../dialects/ava/worker/shared_objects.ts";
 import { SHARED_BY_NODE_TESTS } from "../dialects/node_test/worker/declare.ts";
@@ -31,26 +31,31 @@ async function takeJobs(runtime: WorkerRuntime, setup: LaneSetup, host: HostLine
   const loader = new Loader(host, {
     handOut: (url) => realm?.handOut(url),
     share: (name, object) => realm?.share(name, object),
-    spend: (reason) => realm?.spend(reason),
+    replaceWorker: (reason) => realm?.replaceWorker(reason),
   }, needsRuntimeLoader);
 
   host.send({ type: "ready", pid: runtime.pid });
-  for (let fit = true; fit;) {
+  for (let reusable = true; reusable;) {
     const { job } = host.waitFor("job");
     const isChecked = reuse === "if-as-new" && !job.isLast;
     if (isChecked && !needsRuntimeLoader) {
       realm ??= new Realm({ ...SHARED_BY_FILES, ...SHARED_BY_NODE_TESTS });
     }
     const file = runningFile.current = new FileState(job, host);
-    let spentBy = await runFile(file, job, runtime, loader);
+    let replaceReason = await runFile(file, job, runtime, loader);
     if (isChecked) {
       loader.close(job);
-      spentBy ??= realm ? await realm.reset() : "the runtime was given modules to load first";
+      replaceReason ??= realm ? await realm.reset() : "the runtime was given modules to load first";
     }
     runningFile.current = undefined;
-    fit = reuse === "always" || (isChecked && spentBy === undefined);
+    reusable = reuse === "always" || (isChecked && replaceReason === undefined);
     const cutShort = file.stopCause !== undefined;
-    host.send({ type: "done", fit, spentBy: isChecked ? spentBy : undefined, cutShort });
+    host.send({
+      type: "done",
+      reusable,
+      replaceReason: isChecked ? replaceReason : undefined,
+      cutShort,
+    });
   }
 }
 

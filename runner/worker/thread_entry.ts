@@ -13,7 +13,7 @@ function run({ url, rootUrl, modules, port, signal }: ThreadSetup): Promise<unkn
     Atomics.wait(signal, 0, 0);
     return threads.receiveMessageOnPort(port)!.message as never;
   };
-  const loader = new Loader({ ask, queue() {} }, { handOut() {}, spend() {} }, false);
+  const loader = new Loader({ ask, queue() {} }, { handOut() {}, replaceWorker() {} }, false);
   loader.open({ modules, rootUrl, trackImports: false }, {
     specifiers: [],
     provide: () => undefined,

@@ -207,9 +207,10 @@ export class Lane {
     if (report.type === "children") return void this.#endChildren();
     if (report.type === "done") {
       this.#isBusy = false;
-      this.#ready = report.fit;
-      this.odds.note(report.fit);
-      this.usable &&= report.fit || (this.#hasWorker && ++this.#spentWorkers < WORKERS_PER_LANE);
+      this.#ready = report.reusable;
+      this.odds.note(report.reusable);
+      this.usable &&= report.reusable ||
+        (this.#hasWorker && ++this.#spentWorkers < WORKERS_PER_LANE);
     }
     this.#listener?.report(report);
   }

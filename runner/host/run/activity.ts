@@ -33,7 +33,7 @@ export class Activity {
     if (report.type === "start") {
       const { scope, label, cleanup, limit } = report;
       this.#running.set(report.task, { scope, label, cleanup, limit, holdsThread: true });
-    } else if (report.type === "owe") {
+    } else if (report.type === "cleanup") {
       if (!this.#owed.has(report.scope)) this.#owed.set(report.scope, []);
       this.#owed.get(report.scope)!.push(report.label);
     } else if (task && report.type === "wait") {

@@ -47,7 +47,12 @@ const RESTART_MILLISECONDS = 60_000;
 // A worker whose event loop turns is heard from more often than this.
 const BUSY_MILLISECONDS = 500;
 // A busy loop can cause these, so they are no sign of progress.
-const NO_PROGRESS: ReadonlySet<Report["type"]> = new Set(["output", "failure", "owe", "import"]);
+const NO_PROGRESS: ReadonlySet<Report["type"]> = new Set([
+  "output",
+  "failure",
+  "cleanup",
+  "import",
+]);
 
 /** One file on one lane. */
 export class FileRun {
@@ -67,7 +72,7 @@ export class FileRun {
   #loadTimeout: number | undefined;
   #waited = 0;
   #cutShort = false;
-  #spentBy: string | undefined;
+  #replaceReason: string | undefined;
   #finished = false;
   #stoppedBy: "fail-fast" | "interrupt" | undefined;
   #withdrawn = false;
@@ -122,7 +127,7 @@ export class FileRun {
       file: this.#file.name,
       outcome: this.#withdrawn || (this.#cutShort && outcome === "passed") ? "not-run" : outcome,
       duration: performance.now() - startedAt,
-      workerReplaced: isLast() ? undefined : this.#spentBy,
+      workerReplaced: isLast() ? undefined : this.#replaceReason,
       imports: job.trackImports ? [...this.#imports] : undefined,
     };
   }
@@ -209,10 +214,10 @@ export class FileRun {
     } else if (report.type === "done") {
       this.#finished = true;
       this.#cutShort = report.cutShort;
-      const isLost = !report.fit &&
+      const isLost = !report.reusable &&
         ISOLATIONS[this.#context.settings.isolate].reuse === "if-as-new";
-      this.#spentBy = isLost
-        ? report.spentBy ?? "the files before it kept costing their workers"
+      this.#replaceReason = isLost
+        ? report.replaceReason ?? "the files before it kept costing their workers"
         : undefined;
       this.#onDone();
     }

@@ -2,7 +2,7 @@
 // pending microtask went with the loop, so no test can go on. Cleanup can still run.
 import type { RawFailure } from "../../protocol/messages.ts";
 import { pause } from "../platform/builtins.ts";
-import { payDebts } from "./debts.ts";
+import { runPendingCleanup } from "./pending_cleanup.ts";
 import { describeHere } from "./failures.ts";
 import type { FileState } from "./file_state.ts";
 import { owner, type Task } from "./task.ts";
@@ -19,7 +19,7 @@ export function seeLoop({ kind, message, hint }: RawFailure): BusyLoop {
   return { failure: describeHere(kind, message, hint), task: owner.getStore() };
 }
 
-/** Fails the loop's test, runs the cleanup that is owed, and has the host end the lane. */
+/** Fails the loop's test, runs the pending cleanup, and has the host end the lane. */
 export async function cleanUpAfter({ failure, task }: BusyLoop, file: FileState): Promise<void> {
   // The engine only waits for a file that is loading, so nothing of its own was lost.
   if (!task && file.abortLoading) return file.abortLoading(failure);
@@ -34,7 +34,7 @@ export async function cleanUpAfter({ failure, task }: BusyLoop, file: FileState)
     while (file.running.size > 0) await pause(5);
   };
   await outwaitCleanup();
-  await payDebts();
+  await runPendingCleanup();
   await file.finishLateCleanup();
   await outwaitCleanup();
   file.host.send({ type: "loop-stopped" });

@@ -17,7 +17,7 @@ import { SnapshotKeeper } from "./snapshot_keeper.ts";
 import { TitleFilter } from "./titles.ts";
 
 /** A scope, as its file sees it. */
-export interface Blamed {
+export interface ScopeInfo {
   readonly file: FileState;
   readonly id: number;
   readonly title: string;
@@ -28,7 +28,7 @@ export interface Blamed {
 
 /** A task, as its file and its scope see it. */
 export interface RunningTask {
-  readonly scope: Blamed;
+  readonly scope: ScopeInfo;
   readonly isCleanup: boolean;
   readonly limit: number | undefined;
   hasAsserted: boolean;
@@ -49,7 +49,7 @@ const SLOW_MILLISECONDS = 60_000;
 
 interface Rejection {
   readonly failure: RawFailure;
-  readonly scope: Blamed | undefined;
+  readonly scope: ScopeInfo | undefined;
 }
 
 /** The state of the file that a worker is running. */
@@ -70,7 +70,7 @@ export class FileState {
   failed = false;
   /** Whether a child of a running test did not run, so that the file was not run whole. */
   skippedChildren = false;
-  /** Whether some task was left running, which makes the worker unfit for another file. */
+  /** Whether some task was left running, which makes the worker unusable for another file. */
   gaveUp = false;
   /** Whether the file has ended, so that an exit call cuts nothing short. */
   mayExit = false;
@@ -83,7 +83,7 @@ export class FileState {
   readonly #heldVerdicts: (() => void)[] = [];
   readonly #lateCleanup: Passed[] = [];
   readonly #written = new Map<number | undefined, number>();
-  readonly #strays = new Map<Blamed | undefined, Set<string>>();
+  readonly #strays = new Map<ScopeInfo | undefined, Set<string>>();
   #lastProgress: number = original.now();
   #polledAt = 0;
   #tasks = 0;
@@ -124,7 +124,7 @@ export class FileState {
   }
 
   /** Reports a failure. Without a scope, or after the scope's verdict, it is the file's. */
-  fail(failure: RawFailure, scope?: Blamed): void {
+  fail(failure: RawFailure, scope?: ScopeInfo): void {
     const isFiles = !scope || scope.ended;
     if (isFiles) this.noteFailure();
     const { kind } = failure;
@@ -223,7 +223,7 @@ export class FileState {
   }
 
   /** A rejection may yet be handled, so it is judged when the file ends. */
-  rejected(promise: unknown, failure: RawFailure, scope: Blamed | undefined): void {
+  rejected(promise: unknown, failure: RawFailure, scope: ScopeInfo | undefined): void {
     this.#rejections.set(promise, { failure, scope });
   }
 
@@ -232,7 +232,7 @@ export class FileState {
   }
 
   /** Sends a verdict now, or once the scope's unhandled rejections have been judged. */
-  afterRejectionsOf(scope: Blamed, send: () => void): void {
+  afterRejectionsOf(scope: ScopeInfo, send: () => void): void {
     if (this.policy.rejectionsCount === "never") return send();
     for (const rejection of this.#rejections.values()) {
       if (rejection.scope === scope) return void this.#heldVerdicts.push(send);
@@ -271,7 +271,7 @@ export class FileState {
   }
 
   /** An interval or a loop can make the same error without end. */
-  #isNews({ message, stack, details }: RawFailure, scope: Blamed | undefined): boolean {
+  #isNews({ message, stack, details }: RawFailure, scope: ScopeInfo | undefined): boolean {
     const seen = this.#strays.get(scope) ?? new Set<string>();
     const key = `${message}\n${stack}\n${details?.[0]?.text}`;
     if (seen.has(key) || seen.size === STRAY_LIMIT) return false;

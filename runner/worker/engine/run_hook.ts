@@ -1,6 +1,6 @@
 // Runs one hook, or one test's body, as a task.
 import type { RawFailure } from "../../protocol/messages.ts";
-import { owed } from "./debts.ts";
+import { registerCleanup } from "./pending_cleanup.ts";
 import type { FileState } from "./file_state.ts";
 import type { Place, Scope } from "./scope.ts";
 import { andThen, type Passed, regardless } from "./passed.ts";
@@ -39,7 +39,7 @@ export function runHook(
   const isSetup = hook.kind.startsWith("before");
   const isCleanup = hook.kind.endsWith(".always");
   const teardowns = isSetup ? setupTeardowns : new Teardowns();
-  const tearDown = isSetup ? () => true : owed(() => teardowns.run());
+  const tearDown = isSetup ? () => true : registerCleanup(() => teardowns.run());
   const passed = runCall(hook, site, teardowns, { label: hook.title, isCleanup, absorb });
   return andThen(
     regardless([() => passed, tearDown]),

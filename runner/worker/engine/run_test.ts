@@ -1,14 +1,14 @@
 // Runs one test with its per-test hooks, as often as it takes, and the children that it adds.
 import type { Outcome, Step } from "../../protocol/events.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
-import { owed } from "./debts.ts";
+import { registerCleanup } from "./pending_cleanup.ts";
 import type { FileState } from "./file_state.ts";
 import { andThen, type Passed } from "./passed.ts";
 import { concludeHook, planHook, runCall, runHook } from "./run_hook.ts";
 import { type Place, Scope } from "./scope.ts";
 import { runTestHooks } from "./sequence.ts";
 import { Teardowns } from "./teardowns.ts";
-import { type Cut, type Group, type Hook, lineageOf, type Test } from "./tree.ts";
+import { type Abort, type Group, type Hook, lineageOf, type Test } from "./tree.ts";
 
 type Verdict = (scope: Scope, outcome: Outcome, reason?: string) => void;
 
@@ -17,7 +17,7 @@ const textOf = (mark: boolean | string | undefined): string | undefined =>
   typeof mark === "string" ? mark : undefined;
 
 /** Why a test is listed and does not run, if so. */
-export function restingOf(test: Test): { outcome: Outcome; reason?: string } | undefined {
+export function skipReasonOf(test: Test): { outcome: Outcome; reason?: string } | undefined {
   if (test.todo) return { outcome: "todo" };
   for (let node: Test | Group | undefined = test; node; node = node.parent) {
     if (node.skip) return { outcome: "skipped", reason: textOf(node.skip) };
@@ -25,15 +25,15 @@ export function restingOf(test: Test): { outcome: Outcome; reason?: string } | u
   }
 }
 
-/** The cut that holds for a group's tests. One that stops them wins over one that lets hooks run. */
-export function cutOf(group: Group): Cut | undefined {
-  const outer = group.parent && cutOf(group.parent);
-  return outer && (outer.outcome !== "fail-in-turn" || !group.cut) ? outer : group.cut;
+/** The abort that holds for a group's tests. One that stops them wins over one that lets hooks run. */
+export function abortOf(group: Group): Abort | undefined {
+  const outer = group.parent && abortOf(group.parent);
+  return outer && (outer.outcome !== "fail-in-turn" || !group.abort) ? outer : group.abort;
 }
 
 /** Whether nothing more of a group may start but its cleanup. */
-export function isCutOff(group: Group): boolean {
-  return (cutOf(group)?.outcome ?? "fail-in-turn") !== "fail-in-turn";
+export function isAborted(group: Group): boolean {
+  return (abortOf(group)?.outcome ?? "fail-in-turn") !== "fail-in-turn";
 }
 
 /** Runs a test, and again while it has retries or repeats left. Gives it one verdict. */
@@ -50,10 +50,10 @@ export function runTest(file: FileState, test: Test, place: Place, give = report
       retries < (test.retry ?? (place.parent ? 0 : file.job.retry));
     let bodyRan = false;
     const run = (): Passed => runTry(scope, test, () => bodyRan = true);
-    return andThen(test.around && !isCutOff(test.parent) ? test.around(scope, run) : run(), () => {
+    return andThen(test.around && !isAborted(test.parent) ? test.around(scope, run) : run(), () => {
       const { failed, isTodo, skipped } = scope;
       const isAgain = failed ? mayRetry() && !isTodo : !skipped && round < (test.repeats ?? 0);
-      if (isAgain && !file.stopped() && !cutOf(test.parent)) {
+      if (isAgain && !file.stopped() && !abortOf(test.parent)) {
         scope.ended = true;
         isFlaky ||= failed;
         file.host.queue({ type: "retry", scope: place.id });
@@ -62,7 +62,7 @@ export function runTest(file: FileState, test: Test, place: Place, give = report
       if (isTodo && !skipped) give(scope, "todo", textOf(isTodo));
       else if (failed) give(scope, "failed");
       else if (skipped) give(scope, "skipped", textOf(skipped));
-      else if (!bodyRan) give(scope, "not-run", cutOf(test.parent)?.reason);
+      else if (!bodyRan) give(scope, "not-run", abortOf(test.parent)?.reason);
       else give(scope, isFlaky ? "flaky" : test.failing ? "known-failure" : "passed");
       const passed = !failed || (isTodo !== false && !skipped);
       if (!passed && !place.parent) file.noteFailure();
@@ -80,16 +80,16 @@ function noteOverlap(file: FileState, scope: Scope): void {
 
 function runTry(scope: Scope, test: Test, noteBody: () => void): Passed {
   const { file, id, policy } = scope;
-  const cut = cutOf(test.parent);
-  if (cut?.failure) scope.fail(cut.failure);
-  if (cut && cut.outcome !== "fail-in-turn") {
-    if (cut.outcome === "skipped") scope.skipped = cut.reason ?? true;
+  const abort = abortOf(test.parent);
+  if (abort?.failure) scope.fail(abort.failure);
+  if (abort && abort.outcome !== "fail-in-turn") {
+    if (abort.outcome === "skipped") scope.skipped = abort.reason ?? true;
     return false;
   }
   const groups = lineageOf(test.parent);
   for (const { hooks } of groups) {
     for (const { title } of hooks["afterEach.always"]) {
-      file.host.queue({ type: "owe", scope: id, label: title });
+      file.host.queue({ type: "cleanup", scope: id, label: title });
     }
   }
   const setupTeardowns = new Teardowns();
@@ -104,7 +104,7 @@ function runTry(scope: Scope, test: Test, noteBody: () => void): Passed {
     body: () => (noteBody(), runBody(scope, test)),
     tearDownSetup: () => setupTeardowns.run(),
     // Under --fail-fast a test that has started may finish.
-    stopped: () => file.interrupted() || cut !== undefined || scope.skipped !== false,
+    stopped: () => file.interrupted() || abort !== undefined || scope.skipped !== false,
   }, policy);
 }
 
@@ -112,12 +112,12 @@ function endGroup({ file, path }: Scope, group: Group, hook: Hook, failure: RawF
   const scope = new Scope(file, planHook(file, group, `${hook.title} for "${path.at(-1)}"`));
   scope.fail({ ...failure, hook: undefined });
   concludeHook(scope);
-  group.cut ??= { outcome: "not-run", reason: "a hook of its group failed" };
+  group.abort ??= { outcome: "not-run", reason: "a hook of its group failed" };
 }
 
 function runBody(scope: Scope, test: Test): Passed {
   const teardowns = new Teardowns();
-  const tearDown = owed(() => teardowns.run());
+  const tearDown = registerCleanup(() => teardowns.run());
   const { reported, path } = scope;
   const options = {
     label: reported === scope ? undefined : stepLabel(path.slice(reported.path.length)),
@@ -163,16 +163,16 @@ export function runChild(parent: Scope, child: Test, as: "step" | "subtest"): Pa
     for (let scope: Scope | undefined = parent; scope; scope = scope.parent) scope.isWanted = true;
   }
   const isPicked = file.titles.admits(path, true);
-  const resting = restingOf(child);
-  file.skippedChildren ||= !isPicked || resting !== undefined;
+  const skipReason = skipReasonOf(child);
+  file.skippedChildren ||= !isPicked || skipReason !== undefined;
   const place = { id: parent.id, path, policy: child.policy, parent, isStep: as === "step" };
   let give = report;
   if (as === "step") {
     const steps = reported.steps ??= [];
     const step: Step = { path: path.slice(reported.path.length), outcome: "skipped", duration: 0 };
     // It counts as failed until it has ended.
-    const at = steps.push(isPicked && !resting ? { ...step, outcome: "failed" } : step) - 1;
-    if (!isPicked || resting) return undefined;
+    const at = steps.push(isPicked && !skipReason ? { ...step, outcome: "failed" } : step) - 1;
+    if (!isPicked || skipReason) return undefined;
     give = (scope, outcome) => {
       scope.ended = true;
       const { duration } = scope;
@@ -181,7 +181,9 @@ export function runChild(parent: Scope, child: Test, as: "step" | "subtest"): Pa
   } else {
     if (!isPicked) return undefined;
     place.id = file.plan({ type: "scope", path, parent: parent.id });
-    if (resting) return void new Scope(file, place).conclude(resting.outcome, resting.reason);
+    if (skipReason) {
+      return void new Scope(file, place).conclude(skipReason.outcome, skipReason.reason);
+    }
   }
   return andThen(runTest(file, child, place, give), (passed) => {
     if (!passed) parent.failed = true;

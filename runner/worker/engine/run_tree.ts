@@ -4,7 +4,7 @@ import { original } from "../platform/builtins.ts";
 import type { FileState } from "./file_state.ts";
 import { andThen, type Passed, Slots } from "./passed.ts";
 import { concludeHook, planHook, runHook } from "./run_hook.ts";
-import { cutOf, isCutOff, restingOf, runTest } from "./run_test.ts";
+import { abortOf, isAborted, runTest, skipReasonOf } from "./run_test.ts";
 import { Scope } from "./scope.ts";
 import { selectTests } from "./select.ts";
 import { runChildren, runGroupHooks } from "./sequence.ts";
@@ -126,10 +126,10 @@ export class TreeRun {
     const { moreTime } = root.policy;
     const first = file.plan({ type: "plan", paths: tests.map(pathOf), leftOutByOnly, moreTime });
     tests.forEach((test, index) => {
-      const [resting, scope] = [restingOf(test), first + index];
-      if (resting) file.host.queue({ type: "verdict", scope, duration: 0, ...resting });
+      const [skipReason, scope] = [skipReasonOf(test), first + index];
+      if (skipReason) file.host.queue({ type: "verdict", scope, duration: 0, ...skipReason });
       else this.#ids.set(test, scope);
-      if (!resting || test.policy.hooksNeed !== "a test that runs") this.#enter(test.parent);
+      if (!skipReason || test.policy.hooksNeed !== "a test that runs") this.#enter(test.parent);
     });
     this.#enterEmpty(root, this.isWhole && !file.titles.isActive ? children : []);
     return children;
@@ -179,26 +179,26 @@ export class TreeRun {
   #runGroup(group: Group): Passed {
     let hasStarted = false;
     const runAll = (): Passed => (hasStarted = true, this.#runChildren(group, group.children));
-    if (isCutOff(group)) return runAll();
+    if (isAborted(group)) return runAll();
     return andThen(
       this.#runHooks(group, runAll),
-      (passed) => hasStarted || !cutOf(group) ? passed : andThen(runAll(), () => passed),
+      (passed) => hasStarted || !abortOf(group) ? passed : andThen(runAll(), () => passed),
     );
   }
 
   #runHooks(group: Group, runAll: () => Passed): Passed {
     const file = this.#file;
-    const owed = new Map(group.hooks["after.always"].map((hook) => {
+    const cleanupHooks = new Map(group.hooks["after.always"].map((hook) => {
       const place = planHook(file, group, hook.title);
-      file.host.queue({ type: "owe", scope: place.id, label: hook.title });
+      file.host.queue({ type: "cleanup", scope: place.id, label: hook.title });
       return [hook, place];
     }));
     const setupTeardowns = new Teardowns();
     const runOne = (hook: Hook): Passed => {
-      const scope = new Scope(file, owed.get(hook) ?? planHook(file, group, hook.title));
+      const scope = new Scope(file, cleanupHooks.get(hook) ?? planHook(file, group, hook.title));
       return andThen(runHook(hook, { scope, group, test: undefined }, setupTeardowns), () => {
-        if (hook.kind === "before") cutAfterSetup(group, scope);
-        return concludeHook(scope) || group.cut?.outcome === "fail-in-turn";
+        if (hook.kind === "before") abortAfterSetup(group, scope);
+        return concludeHook(scope) || group.abort?.outcome === "fail-in-turn";
       });
     };
     const run = (): Passed =>
@@ -206,20 +206,20 @@ export class TreeRun {
         hook: runOne,
         body: runAll,
         tearDownSetup: () => setupTeardowns.run(),
-        stopped: () => this.#stopped() || isCutOff(group),
+        stopped: () => this.#stopped() || isAborted(group),
       }, group.policy);
     return group.around ? group.around(run) : run();
   }
 }
 
 /** Decides what a `before` hook that failed, or that skipped, means for its group's tests. */
-function cutAfterSetup(group: Group, { failed, firstFailure, skipped, path }: Scope): void {
+function abortAfterSetup(group: Group, { failed, firstFailure, skipped, path }: Scope): void {
   if (!failed) {
     const reason = typeof skipped === "string" ? skipped : undefined;
-    if (skipped) group.cut ??= { outcome: "skipped", reason };
+    if (skipped) group.abort ??= { outcome: "skipped", reason };
     return;
   }
   const outcome = group.policy.afterFailedSetup;
   const failure = outcome.startsWith("fail") ? { ...firstFailure!, hook: path.at(-1) } : undefined;
-  group.cut ??= { outcome, reason: "a before hook failed", failure };
+  group.abort ??= { outcome, reason: "a before hook failed", failure };
 }

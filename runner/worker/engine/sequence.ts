@@ -1,5 +1,5 @@
 // The order of hooks and tests. It knows nothing of workers, time or what a hook does.
-import { owed } from "./debts.ts";
+import { registerCleanup } from "./pending_cleanup.ts";
 import { type Passed, regardless, Slots, type Step, together, untilFailure } from "./passed.ts";
 import type { Policy } from "./policy.ts";
 
@@ -41,7 +41,7 @@ export function runGroupHooks<Hook extends Ordered>(
   work: Work<Hook>,
   policy: HookPolicy,
 ): Passed {
-  const tearDown = owed(() => work.tearDownSetup());
+  const tearDown = registerCleanup(() => work.tearDownSetup());
   return regardless([
     () =>
       untilFailure([
@@ -49,7 +49,7 @@ export function runGroupHooks<Hook extends Ordered>(
         () => work.body(),
         () => plainHooks(hooks.after, 0, work),
       ]),
-    owed(() => alwaysHooks(hooks["after.always"], 0, work, policy)),
+    registerCleanup(() => alwaysHooks(hooks["after.always"], 0, work, policy)),
     tearDown,
   ]);
 }
@@ -72,7 +72,7 @@ export function runTestHooks<Hook extends Ordered>(
     (policy.unwinds === "entered groups" && level > entered) ||
     alwaysHooks(hooks["afterEach.always"], level, work, policy);
   const runCleanup = policy.failedCleanupSkips === "all" ? untilFailure : regardless;
-  const tearDown = owed(() => work.tearDownSetup());
+  const tearDown = registerCleanup(() => work.tearDownSetup());
   return regardless([
     () =>
       untilFailure([
@@ -80,7 +80,7 @@ export function runTestHooks<Hook extends Ordered>(
         () => !work.stopped() && work.body(),
         ...levels.map(leave).reverse(),
       ]),
-    owed(() => runCleanup(levels.map(cleanUp).reverse())),
+    registerCleanup(() => runCleanup(levels.map(cleanUp).reverse())),
     tearDown,
   ]);
 }

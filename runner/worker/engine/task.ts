@@ -5,7 +5,7 @@ import { isObject, original, type Timer } from "../platform/builtins.ts";
 import { describeThrown, explanationOf } from "./failures.ts";
 import type { Scope } from "./scope.ts";
 import type { Passed } from "./passed.ts";
-import { settlingOf } from "./settling.ts";
+import { awaitableOf } from "./awaitable.ts";
 
 const { min, max } = Math;
 
@@ -88,7 +88,7 @@ export class Task {
     const task = this.#id;
     const start = { type: "start", task, scope, label, cleanup, limit: this.#allowance() } as const;
     // While others run, the host must know of this one, or it would give them its raw output.
-    // It must also know of cleanup, which it is owed and allows more time.
+    // It must also know of cleanup, which it waits for and allows more time.
     if (file.running.size > 1 || cleanup) file.host.send(start);
     else file.host.deposit(start);
     this.#inBody = true;
@@ -196,18 +196,18 @@ export class Task {
   #start(body: () => unknown): boolean {
     try {
       const result = body();
-      const settling = isObject(result) ? settlingOf(result) : undefined;
-      if (settling) this.#await(settling);
-      return settling !== undefined || this.awaitedCall !== undefined;
+      const awaitable = isObject(result) ? awaitableOf(result) : undefined;
+      if (awaitable) this.#await(awaitable);
+      return awaitable !== undefined || this.awaitedCall !== undefined;
     } catch (error) {
       this.#threw(error);
       return false;
     }
   }
 
-  async #await(settling: PromiseLike<unknown>): Promise<void> {
+  async #await(awaitable: PromiseLike<unknown>): Promise<void> {
     try {
-      await settling;
+      await awaitable;
       if (this.awaitedCall) return;
     } catch (error) {
       this.#threw(error);

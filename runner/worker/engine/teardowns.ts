@@ -15,7 +15,7 @@ export class Teardowns {
   #done = false;
 
   add(scope: Scope, teardown: () => unknown, label: string): void {
-    scope.file.host.send({ type: "owe", scope: scope.id, label });
+    scope.file.host.send({ type: "cleanup", scope: scope.id, label });
     this.#stack.push({ scope, teardown, label });
     // A test that was given up may still get this far, and what it made must not be left behind.
     if (this.#done) scope.file.keepUntil(this.run());

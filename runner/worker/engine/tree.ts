@@ -72,7 +72,7 @@ export interface Test extends Runnable, Marked {
 }
 
 /** Why the tests of a group that have yet to start never will, and what they count as. */
-export interface Cut {
+export interface Abort {
   readonly outcome: Policy["afterFailedSetup"];
   readonly reason?: string;
   readonly failure?: RawFailure;
@@ -88,7 +88,7 @@ export interface Group extends Marked {
   readonly hooks: Record<HookKind, Hook[]>;
   /** How many of its children may overlap. */
   concurrency?: number;
-  cut?: Cut;
+  abort?: Abort;
   /** Surrounds the group, hooks included. It must call `run` at most once, and never throw. */
   around?(run: () => Passed): Passed;
 }

@@ -22,7 +22,7 @@ export interface LoadListener {
   /** An object is about to reach this file and later ones. */
   share?(name: string, object: unknown): void;
   /** The worker now holds something that no later file may meet. */
-  spend(reason: string): void;
+  replaceWorker(reason: string): void;
 }
 
 /** The modules that a file's dialects offer. */
@@ -63,13 +63,13 @@ export class Loader {
       isForHook: (path) => this.commonJs.isForHook(path),
       hasUserHooks: () => this.#hasUserHooks,
       importByRuntime: (specifier, parent, attributes) => {
-        listener.spend(
+        listener.replaceWorker(
           `the runtime loaded ${specifier.slice(specifier.lastIndexOf("/") + 1, 200)} itself`,
         );
         return importNatively(specifier, parent, attributes);
       },
     };
-    const keptByRuntime = (what: string): void => listener.spend(`it loaded ${what}`);
+    const keptByRuntime = (what: string): void => listener.replaceWorker(`it loaded ${what}`);
     this.commonJs = new CommonJs({ ...this.#around, keptByRuntime });
     this.#ownWorkers = new OwnWorkers(this.#around);
     this.#watchOtherWaysIn();
@@ -145,7 +145,7 @@ export class Loader {
   }
 
   #giveWayToUserHooks(): void {
-    this.#listener.spend("the project has module hooks or preloads of its own");
+    this.#listener.replaceWorker("the project has module hooks or preloads of its own");
     this.#hasUserHooks = true;
     const providedSpecifiers = (): readonly string[] => this.#provider!.specifiers;
     this.#runtimeHooks ??= new RuntimeHooks({ ...this.#around, providedSpecifiers });

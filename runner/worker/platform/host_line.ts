@@ -79,8 +79,8 @@ export class HostLine {
   /** Sends a report soon. Once the current microtasks have run, it can no longer be lost. */
   queue(report: Report): void {
     this.#add(report);
-    // After an interrupt the host waits for a busy thread only if it knows that cleanup is owed.
-    this.#hostIsBehind ||= report.type === "owe";
+    // After an interrupt the host waits for a busy thread only if it knows that cleanup is pending.
+    this.#hostIsBehind ||= report.type === "cleanup";
     this.#secureSoon();
   }
 

@@ -37,19 +37,19 @@ export class Realm {
   readonly #handedOut = new Set<string>();
   /** The pools of `node:http`, which keep sockets open for whoever asks next. */
   readonly #agents: { destroy(): void; freeSockets: object }[] = [];
-  #spentBy: string | undefined;
+  #replaceReason: string | undefined;
   #files = 0;
 
   /** Records the worker as it is, and the objects that the runner hands to every file, by name. */
   constructor(shared: Readonly<Record<string, unknown>>) {
-    const spend = (reason: string): void => this.spend(reason);
+    const replaceWorker = (reason: string): void => this.replaceWorker(reason);
     this.#tripwires = new Tripwires({
-      spend,
+      replaceWorker,
       redefine: (...change) => this.#objects.redefine(...change),
       record: (value, name) => this.#objects.record(value, name),
     }, this.#findOpen !== undefined);
     this.#objects = new SharedObjects({
-      spend,
+      replaceWorker,
       extendedByRuntime: [globalThis, realProcess, performance],
       excused: (load) => this.#excused(load),
       canBeSetBack: (owner, key) => owner === globalThis || SET_BACK.has(key),
@@ -78,12 +78,12 @@ export class Realm {
       if (value) this.#recordNameless(name, value);
     }
     // Looking at a lazy global has loaded parts of the runtime, which may use whatever they like.
-    this.#spentBy = undefined;
+    this.#replaceReason = undefined;
   }
 
   /** Notes that the worker holds something that no later file may meet. */
-  spend(reason: string): void {
-    this.#spentBy ??= reason;
+  replaceWorker(reason: string): void {
+    this.#replaceReason ??= reason;
   }
 
   /** Records an object of a library that stays loaded, before it first reaches a file. */
@@ -93,9 +93,9 @@ export class Realm {
 
   /** Records a `node:` module before it first reaches a file. */
   handOut(url: string): void {
-    if (this.#handedOut.has(url) || this.#spentBy !== undefined) return;
+    if (this.#handedOut.has(url) || this.#replaceReason !== undefined) return;
     const surface = MODULES[url.slice("node:".length)];
-    if (!surface) return this.spend(`it imported ${url}`);
+    if (!surface) return this.replaceWorker(`it imported ${url}`);
     const exports = this.#objects.byRuntime(() => builtin(url)!);
     if (url === "node:fs") keepRemovable(exports);
     this.#arm(url, exports);
@@ -110,17 +110,17 @@ export class Realm {
   /** Puts the worker back as it was. Returns why it cannot be used again, if it cannot. */
   async reset(): Promise<string | undefined> {
     try {
-      if (this.#spentBy === undefined) await this.#windDown();
-      return this.#spentBy ?? this.#objects.restore() ?? this.#finish();
+      if (this.#replaceReason === undefined) await this.#windDown();
+      return this.#replaceReason ?? this.#objects.restore() ?? this.#finish();
     } catch {
       return "it broke something that the check needs";
     }
   }
 
   #excused<Result>(load: () => Result): Result {
-    const spentBy = this.#spentBy;
+    const replaceReason = this.#replaceReason;
     const result = load();
-    this.#spentBy = spentBy;
+    this.#replaceReason = replaceReason;
     return result;
   }
 
@@ -160,7 +160,7 @@ export class Realm {
     }
     // `RegExp.$1` and its kin tell of the last match.
     apply(exec, /(?:)/, [""]);
-    return this.#spentBy;
+    return this.#replaceReason;
   }
 }
 

@@ -21,7 +21,7 @@ export interface Knowledge {
   readonly extendedByRuntime: readonly object[];
   /** Does something that may use whatever it likes. */
   excused<Result>(load: () => Result): Result;
-  spend(reason: string): void;
+  replaceWorker(reason: string): void;
 }
 
 interface Reading {
@@ -51,7 +51,7 @@ export class SharedObjects {
       overwrite: (record, key, prepareUndo) => {
         if (prepareUndo && knowledge.canBeSetBack(record.object, key)) {
           this.#undos[this.#undos.length] = prepareUndo();
-        } else knowledge.spend(`it set ${record.nameOf(key)}`);
+        } else knowledge.replaceWorker(`it set ${record.nameOf(key)}`);
       },
     };
   }

@@ -10,7 +10,7 @@ type Callable = (...args: unknown[]) => unknown;
 
 /** The realm, as its tripwires see it. */
 export interface Watcher {
-  spend(reason: string): void;
+  replaceWorker(reason: string): void;
   redefine(object: object, key: Key, property: Property): boolean;
   record(value: unknown, name: string): void;
 }
@@ -51,7 +51,7 @@ export class Tripwires {
       const value = this.member(object, key, property.value);
       const isArmed = value === property.value ||
         this.#watcher.redefine(object, key, { ...property, value });
-      if (!isArmed) this.#watcher.spend(`${name}.${String(key)} cannot be watched`);
+      if (!isArmed) this.#watcher.replaceWorker(`${name}.${String(key)} cannot be watched`);
     }
     // A lone instance, such as `performance`, has its methods from its class.
     const above = getPrototypeOf(object);
@@ -85,7 +85,7 @@ export class Tripwires {
     shares: boolean,
   ): Callable {
     const trip = (args: readonly unknown[]): void => {
-      if (!isSafe?.(args)) this.#watcher.spend(`it used ${name}`);
+      if (!isSafe?.(args)) this.#watcher.replaceWorker(`it used ${name}`);
     };
     const handler: ProxyHandler<Callable> = {
       apply: (_, self, args) => {

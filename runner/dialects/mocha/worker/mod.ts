@@ -1,6 +1,6 @@
 // Mocha: its globals and its module, declared into the file that is running.
 import type { MochaOptions } from "../../../protocol/dialects.ts";
-import type { Cut } from "../../../worker/engine/tree.ts";
+import type { Abort } from "../../../worker/engine/tree.ts";
 import { builtin, pathOf, realProcess } from "../../../worker/platform/node_modules.ts";
 import type { CreateDialect } from "../../../worker/dialect.ts";
 import { createInterfaces, type Desk } from "./interfaces.ts";
@@ -36,7 +36,7 @@ interface Session extends Desk {
   /** How many files have had their turn. */
   turns: number;
   /** Why the root's tests can no longer run. */
-  cut?: Cut;
+  abort?: Abort;
 }
 
 // Each file has its own instance of this module, but under --isolate=none all share one.
@@ -64,7 +64,7 @@ export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
       const isLast = (): boolean => session.turns >= companions.length || file.stopped();
       planter.isDue = ({ parent }, kind) =>
         parent !== root || (kind === "before all" ? isFirst : kind !== "after all" || isLast());
-      tree.root.around = (run) => (tree.root.cut = session.cut, run());
+      tree.root.around = (run) => (tree.root.abort = session.abort, run());
     }
     // The tests of a file that is loaded along with another run once, as that file's.
     planter.plant(root, tree.root, (member) => member.file === path);
@@ -105,7 +105,7 @@ export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
         file.notice(`${name} sets globals, which no other file sees. ${ISOLATED}`);
       }
     },
-    afterTests: () => void (session.cut = tree.root.cut),
+    afterTests: () => void (session.abort = tree.root.abort),
   };
 };
 

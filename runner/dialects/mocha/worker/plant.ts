@@ -169,7 +169,7 @@ export class Planter {
 
   #bail(): void {
     for (const group of this.#bailing) {
-      group.cut ??= { outcome: "not-run", reason: "its suite bails after a failure" };
+      group.abort ??= { outcome: "not-run", reason: "its suite bails after a failure" };
     }
   }
 

@@ -116,7 +116,7 @@ export abstract class Holder {
 
   /** Fails the tests within it that are running, and those that have yet to. */
   cancel(failure: RawFailure): void {
-    if (this.group.cut?.outcome !== "failed") this.group.cut = { outcome: "failed", failure };
+    if (this.group.abort?.outcome !== "failed") this.group.abort = { outcome: "failed", failure };
     for (const scope of this.active) {
       scope.fail(failure);
       scope.giveUp();
@@ -139,7 +139,7 @@ export abstract class Holder {
     const result = new Task(scope, { label })
       .run(() => callBody(fn, this.context), this.hookLimit(options));
     const judged = andThen(result, (passed) => {
-      if (!passed) this.group.cut ??= { outcome: "fail-in-turn", failure: scope.firstFailure };
+      if (!passed) this.group.abort ??= { outcome: "fail-in-turn", failure: scope.firstFailure };
       return passed;
     });
     this.setup = andThen(earlier, () => judged);

@@ -151,7 +151,7 @@ class Suite extends GroupHolder {
 
   #surround(run: () => Passed): Passed {
     const [{ signal }, { timeout }] = [this.#declared, this];
-    const inherited = this.parent!.group.cut?.failure;
+    const inherited = this.parent!.group.abort?.failure;
     const abort = (): void =>
       this.cancel({ kind: "interrupted", message: "The signal of its suite was aborted." });
     if (inherited) this.cancel(inherited);

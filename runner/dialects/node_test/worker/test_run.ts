@@ -172,7 +172,7 @@ class TestRun extends Holder implements Subject {
     const run = (): Passed =>
       new Task(scope, { label: AFTER, isCleanup: true })
         .run(() => callBody(fn, this.context), this.hookLimit(options));
-    scope.file.host.queue({ type: "owe", scope: scope.id, label: AFTER });
+    scope.file.host.queue({ type: "cleanup", scope: scope.id, label: AFTER });
     // A test that was given up may still get this far, and what it made must not be left behind.
     if (this.#isOver) scope.file.keepUntil(run());
     else this.#after.push(run);

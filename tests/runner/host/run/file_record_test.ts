@@ -65,7 +65,7 @@ Deno.test("a lost worker is blamed on the test that held the thread, or else on 
 });
 
 Deno.test("cleanup is owed until it has ended, and has its own allowance", () => {
-  const owe = { type: "owe", scope: 2, label: "tidy" } as const;
+  const owe = { type: "cleanup", scope: 2, label: "tidy" } as const;
   const { activity } = hearing(owe, start(2, { label: "tidy", cleanup: true }));
   assert.deepEqual(activity.owed(), [{ scope: 2, label: "tidy" }]);
   assert.equal(activity.allowance(), 5000);

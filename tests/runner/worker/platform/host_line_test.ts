@@ -52,7 +52,7 @@ Deno.test("a kill at any moment loses no verdict, and blames the right task", as
     const concluded = [];
     let owed = 0;
     for (const [scope, { owes, does, then }] of tasks.entries()) {
-      if (owes) host.queue({ type: "owe", scope, label: `hook ${owed++}` });
+      if (owes) host.queue({ type: "cleanup", scope, label: `hook ${owed++}` });
       host.deposit({ type: "start", task: scope, scope });
       assert.deepEqual([running(afterKill()), verdicts(afterKill())], [[scope], concluded]);
       // While the worker lives, the host must know what is owed, and take no ended task for running.
@@ -70,7 +70,7 @@ Deno.test("a kill at any moment loses no verdict, and blames the right task", as
       if (then === "tick") host.flush();
       assert.deepEqual([running(afterKill()), verdicts(afterKill())], [[], concluded]);
     }
-    host.send({ type: "done", fit: true, cutShort: false });
+    host.send({ type: "done", reusable: true, cutShort: false });
     assert.deepEqual([running(heard), verdicts(heard)], [[], concluded]);
   });
   await fc.assert(property, { seed: 1, numRuns: 300 });

@@ -112,7 +112,7 @@ export async function serveShared(
     file.judgeRejections();
     if (!file.failed) return;
     clearInterval(watchdog);
-    host.send({ type: "done", fit: false, cutShort: false });
+    host.send({ type: "done", reusable: false, cutShort: false });
   }, TICK_MILLISECONDS);
   const protocol = {
     protocol: "ava-4",

@@ -7,7 +7,7 @@ interface Awaitable {
 }
 
 /** What to wait for, when a body returns a promise or an observable. */
-export function settlingOf(result: Awaitable): PromiseLike<unknown> | undefined {
+export function awaitableOf(result: Awaitable): PromiseLike<unknown> | undefined {
   if (typeof result.then === "function") return result as PromiseLike<unknown>;
   if (typeof result.subscribe !== "function") return undefined;
   // Stores and emitters have a `subscribe` too, but only an observable hands itself out like this.
