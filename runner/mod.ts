@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { RunOptions as ConfigOptions } from "./host/config/options.ts";
+import type { ConfigOptions } from "./host/config/options.ts";
 import { resolveSettings } from "./host/config/settings_of.ts";
 import { discover } from "./host/discover/discover.ts";
 import type { RunEvent } from "./protocol/events.ts";

@@ -15,7 +15,7 @@ const QUICK = [
   "tests/signature",
   "tests/runner/main/init_test.ts",
   "tests/runner/host/config/arguments_test.ts",
-  "tests/runner/host/config/habits_test.ts",
+  "tests/runner/host/config/flag_aliases_test.ts",
   "tests/runner/host/config/settings_of_test.ts",
   "tests/runner/host/coverage/conclude_test.ts",
   "tests/runner/host/coverage/counts_test.ts",

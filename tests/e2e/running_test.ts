@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { e2e } from "./harness.ts";
 
-for (const isolate of ["worker", "process", "reset", "none", "modules"]) {
+for (const isolate of ["worker", "process", "reset", "none"]) {
   e2e(`a failure is drawn and cleaned up after, with --isolate=${isolate}`, async (project) => {
     project.write({ "cart.ts": "export class Cart { total(): number { return 42; } }" });
     project.suite(`import { Cart } from "./cart.ts";

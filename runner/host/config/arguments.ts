@@ -3,10 +3,9 @@ import { resolve } from "node:path";
 import process from "node:process";
 import { UsageError } from "../usage_error.ts";
 import { colorOf, isCi } from "./environment.ts";
-import { type Flag, FLAGS } from "./flags.ts";
+import { type Flag, FLAGS, type ParsedFlags, parseFlags } from "./flags.ts";
 import type { CommandOptions, Environment, ReportChoices } from "./options.ts";
-import { parseReporters } from "./values.ts";
-import { readWords, type Words } from "./words.ts";
+import { parseReporters } from "./value_types.ts";
 import { listOf } from "../project/json_file.ts";
 
 /**
@@ -44,20 +43,20 @@ export function parseArguments(
   environment: Environment = process.env,
 ): Invocation {
   if (args[0] === "instrument") return { command: "instrument", args: args.slice(1) };
-  const { values, positionals, rest } = readWords(args);
+  const { values, positionals, rest } = parseFlags(args);
   if (values.get("help")) return { command: "help" };
   if (values.get("version")) return { command: "version" };
 
   const command: Command = COMMANDS.find((name) => name === positionals[0]) ?? "run";
   const paths = positionals.slice(command === "run" ? 0 : 1);
   const chosen: Record<string, unknown> = {};
-  for (const flag of FLAGS.filter(({ name }) => values.has(name))) {
+  for (const flag of FLAGS.filter(({ key }) => values.has(key))) {
     if (!takes(command, flag)) {
       const owner = flag.scope === "debug" ? " It belongs to `avow debug FILE`." : "";
       const subject = command === "run" ? "A plain run" : `\`avow ${command}\``;
       throw new UsageError(`${subject} does not take --${flag.name}.${owner}`);
     }
-    if (flag.option) chosen[flag.option] = values.get(flag.name);
+    if (flag.scope !== "flag" && flag.scope !== "debug") chosen[flag.key] = values.get(flag.key);
   }
   if (command === "init" || command === "reset-cache") {
     const [extra] = [...paths, ...rest];
@@ -101,7 +100,7 @@ function mergeOf(files: string[], options: CommandOptions, environment: Environm
 
 function debugOf(
   options: CommandOptions,
-  values: Words["values"],
+  values: ParsedFlags["values"],
   environment: Environment,
 ): Invocation {
   checkInteractive("Debugging", options, environment);
@@ -110,16 +109,12 @@ function debugOf(
       "`avow debug` needs exactly one test file, as in `avow debug sum.test.ts`.",
     );
   }
-  const port = values.get("port") ?? 9229;
-  if (typeof port !== "number" || port > 65535) {
-    throw new UsageError(`--port must be a number from 0 to 65535, but it is ${port}.`);
-  }
   return {
     command: "debug",
     options: { ...options, timeout: 0, tap: false },
     break: values.get("break") !== false,
     host: values.get("host") as string | undefined || "127.0.0.1",
-    port,
+    port: values.get("port") as number | undefined ?? 9229,
   };
 }
 

@@ -2,7 +2,7 @@
 import type { Shard } from "../../protocol/events.ts";
 import { UsageError } from "../usage_error.ts";
 import type { Environment } from "./options.ts";
-import { parseShard } from "./values.ts";
+import { parseShard } from "./value_types.ts";
 
 /** Set by services that do not set `CI`. */
 const CI_MARKS = [

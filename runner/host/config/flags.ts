@@ -1,80 +1,112 @@
-// Every flag. This one table drives parsing, checking and the help text.
-import type { CommandOptions } from "./options.ts";
+// Splits a command line into checked flags and the words between them.
+import { parseArgs } from "node:util";
+import { listOf } from "../project/json_file.ts";
+import { UsageError } from "../usage_error.ts";
+import { replaceAliases } from "./flag_aliases.ts";
+import { DECLARATIONS, type OptionDeclaration } from "./options.ts";
+import { didYouMean } from "./spelling.ts";
+import { VALUE_RULES, type ValueRule } from "./value_types.ts";
+import { checkOption } from "./values.ts";
 
-/** A command-line flag. */
-export interface Flag {
+/** An option that has a flag. One without a `value` is a switch, and has a `--no-` form too. */
+export interface Flag extends OptionDeclaration, Pick<ValueRule, "form"> {
+  readonly key: string;
   /** The long name, without dashes. */
   readonly name: string;
-  readonly short?: string;
-  /** The option that it sets. A flag without one is read by its command. */
-  readonly option?: keyof CommandOptions;
-  /** What the help calls its value. Absent for a switch, which also has a `--no-` form. */
-  readonly value?: string;
-  /** Whether the value is a number, may be left out, may be given again, or is several words. */
-  readonly form?: "number" | "optional" | "repeated" | "words";
-  /** Whether the help shows the `--no-` form, because the switch is on by default. */
-  readonly negated?: boolean;
-  /** Whether `merge` takes it too, or only `debug` does. */
-  readonly scope?: "report" | "debug";
-  readonly help: string;
 }
 
-/** The flags, in the order of the help text. */
-// deno-fmt-ignore
-export const FLAGS: readonly Flag[] = [
-  { name: "match", short: "m", option: "match", value: "TITLE", form: "repeated",
-    help: "Run tests with this title; * is any text, ! negates" },
-  { name: "grep", short: "g", option: "grep", value: "PATTERN", form: "repeated",
-    help: "Run tests whose whole titles fit this expression" },
-  { name: "changed", option: "changed", value: "REF", form: "optional",
-    help: "Run the files that git's changes can reach" },
-  { name: "watch", short: "w", help: "Run again when files change" },
-  { name: "fail-fast", option: "failFast", help: "Start no more tests after the first failure" },
-  { name: "serial", short: "s", option: "serial", help: "Run one file, and one test, at a time" },
-  { name: "concurrency", short: "c", option: "concurrency", value: "N", form: "number",
-    help: "Files at once (default: one for each core)" },
-  { name: "max-concurrency", option: "maxConcurrency", value: "N", form: "number",
-    help: "Tests of one file at once (default: all)" },
-  { name: "environment", option: "environment", value: "NAME",
-    help: "Give each file a window: jsdom or happy-dom" },
-  { name: "timeout", short: "T", option: "timeout", value: "TIME",
-    help: "Time allowed without progress (default: 10s)" },
-  { name: "retry", option: "retry", value: "N", form: "number",
-    help: "Try a failed test up to N more times" },
-  { name: "repeat", option: "repeat", value: "N", form: "number",
-    help: "Run everything N times, or until it fails" },
-  { name: "shuffle", option: "shuffle", value: "SEED", form: "optional",
-    help: "Run files and tests in a random order" },
-  { name: "update-snapshots", short: "u", option: "updateSnapshots", help: "Record snapshots anew" },
-  { name: "only", option: "only", help: "Run just the tests marked .only, in every file" },
-  { name: "allow-only", option: "allowOnly", help: "Let .only pass in CI" },
-  { name: "isolate", option: "isolate", value: "HOW", help: "reset (default), worker, process or none" },
-  { name: "worker-threads", option: "workerThreads", negated: true,
-    help: "The same as --isolate=process" },
-  { name: "conditions", short: "C", option: "conditions", value: "NAME", form: "repeated",
-    help: "One more condition for packages' exports" },
-  { name: "node-arguments", option: "nodeArguments", value: "FLAGS", form: "words",
-    help: "More flags for Node, in one quoted string" },
-  { name: "deno-arguments", option: "denoArguments", value: "FLAGS", form: "words",
-    help: "More flags for Deno, in one quoted string" },
-  { name: "check", option: "check", help: "Check types too, with deno check or the project's tsc" },
-  { name: "coverage", option: "coverage", value: "DIR", form: "optional",
-    help: "Write lcov and HTML reports (default DIR: coverage)" },
-  { name: "shard", option: "shard", value: "I/N", help: "Run share I of N, counted from 1" },
-  { name: "timings", option: "timings", value: "FILE",
-    help: "Balance shards by an earlier run's JSON report" },
-  { name: "config", option: "config", value: "FILE", help: "Read this config, not the project's" },
-  { name: "cache", option: "cache", negated: true, help: "Compile every file afresh" },
-  { name: "reporter", option: "reporters", value: "NAME[=FILE]", form: "repeated", scope: "report",
-    help: "tap, junit, json or github; may be repeated" },
-  { name: "tap", short: "t", option: "tap", scope: "report", help: "The same as --reporter tap" },
-  { name: "verbose", short: "v", option: "verbose", scope: "report", help: "List every test on a terminal too" },
-  { name: "color", option: "color", scope: "report", help: "Force colour; --no-color forbids it" },
-  { name: "help", short: "h", help: "Show this help" },
-  { name: "version", help: "Show the version" },
-  { name: "break", scope: "debug", negated: true,
-    help: "Do not stop at the file's first statement" },
-  { name: "host", value: "HOST", scope: "debug", help: "The inspector's host (default: 127.0.0.1)" },
-  { name: "port", value: "PORT", form: "number", scope: "debug",
-    help: "The inspector's port (default: 9229)" },
-];
+/** The flags, in the order of the help. */
+export const FLAGS: readonly Flag[] = [...DECLARATIONS].filter(([, { help }]) => help)
+  .map(([key, option]) => ({
+    ...option,
+    key,
+    name: option.flag ?? kebabOf(key),
+    form: VALUE_RULES[option.type].form,
+  }));
+
+/** A command line that has been read. */
+export interface ParsedFlags {
+  /** By the option's key. */
+  readonly values: Map<string, unknown>;
+  readonly positionals: string[];
+  /** What followed `--`. */
+  readonly rest: string[];
+}
+
+/** Reads the arguments. Throws a `UsageError` for an unknown flag or a bad value. */
+export function parseFlags(typed: readonly string[]): ParsedFlags {
+  const options = Object.fromEntries(FLAGS.flatMap((flag) => {
+    const type = flag.value && flag.form !== "optional" ? "string" as const : "boolean" as const;
+    const camel = flag.name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+    return [[camel, { type }], [flag.name, flag.short ? { type, short: flag.short } : { type }]];
+  }));
+  const tokensOf = (args: readonly string[]) =>
+    parseArgs({ args: [...args], options, strict: false, tokens: true }).tokens;
+  const flags = tokensOf(typed).filter((token) => token.kind === "option");
+  const args = replaceAliases(typed, flags.map((flag) => ({ ...flag, name: kebabOf(flag.name) })));
+  const parsed: ParsedFlags = { values: new Map(), positionals: [], rest: [] };
+  for (const token of tokensOf(args)) {
+    if (token.kind === "option-terminator") return { ...parsed, rest: args.slice(token.index + 1) };
+    if (token.kind === "positional") {
+      parsed.positionals.push(token.value);
+      continue;
+    }
+    const { flag, negated } = findFlag(token.name, token.rawName);
+    const short = !token.rawName.startsWith("--");
+    const text = short && token.inlineValue ? token.value.replace(/^=/, "") : token.value;
+    const swallowedFlag = !token.inlineValue && flag.form !== "words" && /^-\D/.test(text ?? "");
+    if (flag.value && flag.form !== "optional" && (text === undefined || swallowedFlag)) {
+      throw new UsageError(`${token.rawName} needs a value, as in --${flag.name}=${flag.value}.`);
+    }
+    if (negated && text !== undefined) throw new UsageError(`${token.rawName} takes no value.`);
+    const value = negated ? false : valueOf(flag, text, token.rawName);
+    checkOption(flag.key, value, token.rawName);
+    const gathers = flag.form === "repeated" || flag.form === "words";
+    const earlier = listOf(parsed.values.get(flag.key));
+    parsed.values.set(flag.key, gathers ? [...earlier, ...listOf(value)] : value);
+  }
+  return parsed;
+}
+
+/** AVA also takes --failFast for --fail-fast. */
+function kebabOf(name: string): string {
+  return name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+function findFlag(typed: string, rawName: string): { flag: Flag; negated: boolean } {
+  const name = kebabOf(typed);
+  const switches = FLAGS.filter((flag) => !flag.value || flag.form === "optional");
+  const plain = FLAGS.find((flag) => flag.name === name);
+  const flag = plain ?? switches.find((flag) => `no-${flag.name}` === name);
+  if (flag) return { flag, negated: !plain };
+  const known = [
+    ...FLAGS.map(({ name }) => `--${name}`),
+    ...switches.map(({ name }) => `--no-${name}`),
+  ];
+  const hint = name === "filter" ? " Did you mean --match?" : didYouMean(name, known);
+  throw new UsageError(
+    `There is no flag ${rawName}.${
+      hint || " `avow --help` lists them. Arguments for tests go after `--`."
+    }`,
+  );
+}
+
+function valueOf(flag: Flag, text: string | undefined, rawName: string): unknown {
+  if (text === undefined) return true;
+  if (flag.form === "words") return splitWords(text, rawName);
+  if (flag.form === "number") return /^\d+$/.test(text) ? Number(text) : text;
+  if (flag.value && flag.form !== "optional") return text;
+  if (text === "true" || text === "false") return text === "true";
+  if (flag.value) return text;
+  throw new UsageError(`${rawName} takes no value but true or false, and was given "${text}".`);
+}
+
+/** Splits at spaces, except inside quotes. */
+function splitWords(text: string, rawName: string): string[] {
+  const quoted = /"([^"]*)"|'([^']*)'/g;
+  if (/["']/.test(text.replace(quoted, ""))) {
+    throw new UsageError(`${rawName} has a quote that is never closed: ${text}`);
+  }
+  const words = text.match(/(?:"[^"]*"|'[^']*'|[^\s"'])+/g) ?? [];
+  return words.map((word) => word.replace(quoted, "$1$2"));
+}

@@ -158,13 +158,12 @@ function workingFolder(cwd: string | undefined): string {
   throw new UsageError(`The option "cwd" must be a folder, but there is none at ${resolve(cwd)}.`);
 }
 
-function isolationOf({ isolate: named, workerThreads }: Config): Isolation | undefined {
-  const isolate = named === "modules" ? "reset" : named;
+function isolationOf({ isolate, workerThreads }: Config): Isolation | undefined {
   if (workerThreads === undefined) return isolate;
   if (isolate === undefined) return workerThreads ? "reset" : "process";
   if (workerThreads === (isolate !== "process")) return isolate;
   throw new UsageError(
-    `Isolation by ${named} contradicts turning worker threads ${
+    `Isolation by ${isolate} contradicts turning worker threads ${
       workerThreads ? "on" : "off"
     }. Keep only "isolate".`,
   );

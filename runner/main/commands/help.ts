@@ -23,15 +23,19 @@ The exit code is 0 only when every file finished and passed.`;
 
 /** The help, ending in a line break. */
 export function helpText(): string {
-  const section = (title: string, scope: Flag["scope"]): string =>
-    [title, ...FLAGS.filter((flag) => flag.scope === scope).map(describe)].join("\n");
+  const section = (title: string, scope?: Flag["scope"]): string =>
+    [title, ...FLAGS.filter((flag) => sectionOf(flag) === scope).map(describe)].join("\n");
   return [
     USAGE,
-    section("Flags", undefined),
+    section("Flags"),
     section("Reports (also for merge)", "report"),
     section("Flags for debug", "debug"),
     EXAMPLES,
   ].join("\n\n") + "\n";
+}
+
+function sectionOf({ scope }: Flag): Flag["scope"] {
+  return scope === "report" || scope === "debug" ? scope : undefined;
 }
 
 function describe({ name, short, value, form, negated, help }: Flag): string {

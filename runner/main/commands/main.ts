@@ -1,7 +1,7 @@
 // Carries out a command line.
 import { rmSync } from "node:fs";
 import { type Invocation, parseArguments } from "../../host/config/arguments.ts";
-import { adviceOn } from "../../host/config/habits.ts";
+import { adviceOn } from "../../host/config/flag_aliases.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
 import { hostRuntime } from "../../host/launch/this_runtime.ts";
 import { UsageError } from "../../host/usage_error.ts";

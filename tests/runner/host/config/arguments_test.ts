@@ -26,11 +26,12 @@ Deno.test("flags become options", () => {
       }],
       ["--coverage a", { coverage: true, paths: ["a"] }],
       ["--coverage=out", { coverage: "out" }],
-      ["--no-coverage", { coverage: false }],
+      ["--no-coverage --no-check", { coverage: false, check: false }],
+      ["--project a --project=b --tagsFilter db", { project: ["a", "b"], tagsFilter: ["db"] }],
       ["--reporter tap --reporter junit=a=b.xml", { reporters: ["tap", "junit=a=b.xml"] }],
       ["--shard=2/3 --timings t --retry 1", { shard: "2/3", timings: "t", retry: 1 }],
-      ["--isolate=modules --allow-only --config c.js", {
-        isolate: "modules",
+      ["--isolate=worker --allow-only --config c.js", {
+        isolate: "worker",
         allowOnly: true,
         config: "c.js",
       }],

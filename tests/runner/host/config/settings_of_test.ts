@@ -109,7 +109,7 @@ Deno.test("options win, and --config replaces the project's config", async () =>
   const options = {
     match: "b",
     serial: false,
-    isolate: "modules",
+    isolate: "reset",
     nodeArguments: ["--b"],
     retry: undefined,
   };

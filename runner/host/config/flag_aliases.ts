@@ -20,7 +20,7 @@ function byEachName(rows: Record<string, string>): ReadonlyMap<string, string> {
   );
 }
 
-const SYNONYMS = byEachName({
+const ALIASES = byEachName({
   "bail b": "--fail-fast",
   "run": "--no-watch",
   "watch-all": "--watch",
@@ -29,6 +29,7 @@ const SYNONYMS = byEachName({
   "test-name-pattern": "--grep",
   "randomize sequence.shuffle": "--shuffle",
   "only-changed o": "--changed",
+  "select-projects": "--project",
   "retries": "--retry",
   "update-snapshot test-update-snapshots": "--update-snapshots",
   "forbid-only": "--no-allow-only",
@@ -37,7 +38,7 @@ const SYNONYMS = byEachName({
   "no-colors": "--no-color",
 });
 
-const REPORTER_SYNONYMS = byEachName({
+const REPORTER_ALIASES = byEachName({
   "verbose spec list tree": "--verbose",
   "default dot basic pretty": "--no-verbose",
   "github-actions": "--reporter=github",
@@ -73,22 +74,22 @@ const ADVICE = byEachName({
 const COMMANDS = byEachName({ "run test": "--no-watch", "watch dev": "--watch", "help": "--help" });
 
 /** The arguments with other runners' words replaced. Throws for a flag that has no equal here. */
-export function respell(args: readonly string[], flags: readonly TypedFlag[]): string[] {
+export function replaceAliases(args: readonly string[], flags: readonly TypedFlag[]): string[] {
   const words: (string | undefined)[] = [...args];
   if (COMMANDS.has(args[0]) && !statOf(args[0])) words[0] = COMMANDS.get(args[0]);
   for (const { index, name, rawName, value, inlineValue } of flags) {
     if (ADVICE.has(name)) throw new UsageError(`There is no flag ${rawName}. ${ADVICE.get(name)}`);
     // One of several letters behind one dash.
     if (args[index].split("=")[0] !== rawName) continue;
-    if (name === "reporter" && REPORTER_SYNONYMS.has(value!)) {
-      words[index] = REPORTER_SYNONYMS.get(value!);
+    if (name === "reporter" && REPORTER_ALIASES.has(value!)) {
+      words[index] = REPORTER_ALIASES.get(value!);
       if (!inlineValue) words[index + 1] = undefined;
     }
-    const synonym = SYNONYMS.get(name);
-    if (synonym === undefined) continue;
-    words[index] = synonym + args[index].slice(rawName.length);
+    const alias = ALIASES.get(name);
+    if (alias === undefined) continue;
+    words[index] = alias + args[index].slice(rawName.length);
     const count = value ?? args[index + 1];
-    if (synonym === "--fail-fast" && /^\d+$/.test(count)) {
+    if (alias === "--fail-fast" && /^\d+$/.test(count)) {
       words[index] = stoppingAfter(Number(count), rawName);
       if (value === undefined) words[index + 1] = undefined;
     }
@@ -104,7 +105,7 @@ function stoppingAfter(failures: number, rawName: string): string {
 }
 
 /** What was likely meant by a flag that is read otherwise here, with the word after it. */
-const FALSE_FRIENDS: Readonly<Record<string, (word: string) => string>> = {
+const LIKELY_MEANT: Readonly<Record<string, (word: string) => string>> = {
   "-t": (word) =>
     "-t means --tap. " +
     (/^\d+$/.test(word)
@@ -125,11 +126,11 @@ export function adviceOn(args: readonly string[], message: string): string {
     return MEANT.test(`${flag} ${word}`) && word[0] !== "-" && message.includes(word) &&
       (flag === "-c" || !statOf(word));
   });
-  return index === -1 ? "" : `\n${FALSE_FRIENDS[words[index]](words[index + 1])}`;
+  return index === -1 ? "" : `\n${LIKELY_MEANT[words[index]](words[index + 1])}`;
 }
 
 /** Other runners' config keys, each with what to write in its place. */
-export const FOREIGN_KEYS: ReadonlyMap<string, string> = byEachName({
+export const OTHER_RUNNERS_KEYS: ReadonlyMap<string, string> = byEachName({
   "test": "Move its keys up one level.",
   "include testMatch spec": 'Write "files".',
   "exclude ignore testPathIgnorePatterns": 'List the globs under "files", each after a !.',

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { parseArguments } from "../../../../runner/host/config/arguments.ts";
 import { FLAGS } from "../../../../runner/host/config/flags.ts";
-import { respell } from "../../../../runner/host/config/habits.ts";
+import { replaceAliases } from "../../../../runner/host/config/flag_aliases.ts";
 import { resolveSettings } from "../../../../runner/host/config/settings_of.ts";
 import { e2e } from "../../../e2e/harness.ts";
 import { tree, usage } from "./tree.ts";
@@ -42,7 +42,7 @@ Deno.test("values, and arguments for the tests, are left as they were typed", ()
 Deno.test("no flag of the manual is taken for another runner's", () => {
   for (const name of FLAGS.flatMap(({ name }) => [name, `no-${name}`])) {
     const rawName = `--${name}`;
-    assert.deepEqual(respell([rawName], [{ index: 0, name, rawName }]), [rawName]);
+    assert.deepEqual(replaceAliases([rawName], [{ index: 0, name, rawName }]), [rawName]);
   }
 });
 
