@@ -65,3 +65,15 @@ e2e("after Ctrl-C the global teardown follows the tests' own cleanup", async (pr
   write(project, waits, 'test("a", () => mark("ran"));');
   assert.deepEqual(await interrupted(), ["up", "waits", ...DOWN]);
 }, ["deno", "node24"]);
+
+e2e("the global setup outlasts every limit while it waits for the tests", async (project) => {
+  // A server may keep its thread for a while, as one does that builds a page on demand.
+  const blocks = "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 4000)";
+  write(
+    project,
+    `() => void setTimeout(() => (${blocks}, mark("served")), 1000)`,
+    'test("long", async (t) => { t.timeout(60_000); await sleep(11_000); mark("ran"); t.pass(); });',
+  );
+  const { code } = await project.run(["--timeout=1s"]);
+  assert.deepEqual([code, project.marks()], [0, ["up", "served", "ran", ...DOWN]]);
+}, ["node24"]);

@@ -15,6 +15,8 @@ export class GlobalSetup {
   readonly #run: FileRun;
   readonly #ended: Promise<unknown>;
   #isUp = false;
+  /** Set from the end of the setup to the start of the teardown. */
+  #isServing = false;
 
   constructor(
     context: RunContext,
@@ -31,12 +33,15 @@ export class GlobalSetup {
       {
         ...context,
         emit: (event) => void (isAboutTests(event) || context.emit(event)),
-        provide: (provided) => (this.#isUp = true, settle(provided)),
+        provide: (provided) => (this.#isUp = this.#isServing = true, settle(provided)),
       },
       file,
       lane,
     );
-    const ticker = setInterval(() => this.#run.tick(TICK_MILLISECONDS), TICK_MILLISECONDS);
+    const ticker = setInterval(() => {
+      // No limit applies to what it does for the tests, such as a server's building of a page.
+      if (!this.#isServing) this.#run.tick(TICK_MILLISECONDS);
+    }, TICK_MILLISECONDS);
     const unfiltered = { match: [], grep: [], only: false, failFast: false };
     this.#ended = prepare(file)
       .then((job) =>
@@ -63,6 +68,7 @@ export class GlobalSetup {
 
   /** Runs the teardowns. */
   async close(): Promise<void> {
+    this.#isServing = false;
     if (this.#isUp) this.#run.stop("fail-fast");
     await this.#ended;
   }
