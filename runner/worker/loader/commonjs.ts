@@ -74,7 +74,7 @@ export class CommonJs {
 
   /** Loads a file as an import of it does. */
   requireFile(path: string, parent?: Parent): unknown {
-    return Module._load(path, parent, this.#urlOf(path) === this.#around.registry().mainUrl);
+    return Module._load(path, parent, this.#urlOf(path) === this.#around.registry().hooks.mainUrl);
   }
 
   /** Whether a hook such as @babel/register is there to compile a `.js` file, whatever its syntax. */
@@ -136,10 +136,10 @@ export class CommonJs {
       }
       if (!from || options || typeof request !== "string" || isBuiltin(request)) return byRuntime();
       const registry = this.#around.registry();
-      if (INSTALLED.test(from) && !registry.isRuled?.(request)) {
+      if (INSTALLED.test(from) && !registry.hooks.isRuled?.(request)) {
         if (isAbsolute(request)) return this.#noted(byRuntime());
         // A runner's rules may know of more extensions.
-        const found = this.#resolved[`${dirname(from)}\0${request}`] ??= registry.isRuled
+        const found = this.#resolved[`${dirname(from)}\0${request}`] ??= registry.hooks.isRuled
           ? orNothing(byRuntime)
           : byRuntime();
         if (found) return this.#noted(found);
@@ -204,7 +204,7 @@ export class CommonJs {
   #read(path: string): { code: string; format: string; isCompiled?: boolean } {
     const url = this.#urlOf(path);
     const plain = this.#isPackages(path) ? this.#packageFiles.read(path) : undefined;
-    if (plain && !this.#around.registry().isTransformed?.(path, plain.code)) return plain;
+    if (plain && !this.#around.registry().hooks.isTransformed?.(path, plain.code)) return plain;
     const source = this.#around.sources.current(url);
     if (source.fault) throw syntaxError(url, source.fault);
     // `require` takes a file of any unknown kind for CommonJS.
@@ -234,7 +234,7 @@ export class CommonJs {
       const { exports } = module;
       return original.apply(body, exports, [
         exports,
-        Object.assign(requireOf(module), this.#around.registry().requireMembers),
+        Object.assign(requireOf(module), this.#around.registry().hooks.requireMembers),
         module,
         path,
         dirname(path),

@@ -41,6 +41,24 @@ export interface Surroundings {
   hasUserHooks(): boolean;
 }
 
+/** What a dialect changes about the way in which its file's modules load. */
+export interface ModuleHooks {
+  /** Takes the place of `mocks`, for a runner that has rules of its own for them. */
+  findMock?(specifier: string, parent: string, resolve: () => string): Substitute | undefined;
+  /** Says which of the packages' requests the host must resolve, because a config may map them. */
+  isRuled?(request: string): boolean;
+  /** Says which of the packages' files the host must compile, because a config asks for it. */
+  isTransformed?(path: string, code: string): boolean;
+  /** What a runner puts in place of the members of every `require`. */
+  readonly requireMembers?: object;
+  /** What a runner adds to every `import.meta`. */
+  readonly metaMembers?: object;
+  /** Runs a module of the format `hosted`, and gives its exports. */
+  runHosted?(url: string): Promise<object>;
+  /** The URL of the module that is to take itself for the program that was started. */
+  readonly mainUrl?: string;
+}
+
 /** The test file, as its registry sees it. */
 export interface RegistryOwner {
   readonly rootUrl: string;
@@ -65,22 +83,8 @@ const { isBuiltin } = builtin("node:module");
 export class Registry implements Supplier {
   /** What stands in for modules, by their URLs. avow's own modules get the real ones. */
   readonly mocks: Map<string, Substitute> = new Map();
-  /** Takes the place of `mocks`, for a runner that has rules of its own for them. */
-  findMock:
-    | ((specifier: string, parent: string, resolve: () => string) => Substitute | undefined)
-    | undefined;
-  /** Says which of the packages' requests the host must resolve, because a config may map them. */
-  isRuled: ((request: string) => boolean) | undefined;
-  /** Says which of the packages' files the host must compile, because a config asks for it. */
-  isTransformed: ((path: string, code: string) => boolean) | undefined;
-  /** What a runner puts in place of the members of every `require`. */
-  requireMembers: object | undefined;
-  /** What a runner adds to every `import.meta`. */
-  metaMembers: object | undefined;
-  /** Runs a module of the format `hosted`, and gives its exports. */
-  runHosted: ((url: string) => Promise<object>) | undefined;
-  /** The URL of the module that is to take itself for the program that was started. */
-  mainUrl: string | undefined;
+  /** The file's dialect hands these over before anything loads. */
+  hooks: ModuleHooks = {};
   owner: RegistryOwner;
   readonly #around: Surroundings;
   #instances: Record<string, Instance | undefined> = create(null);
@@ -191,7 +195,7 @@ export class Registry implements Supplier {
     const isOwn = isOwnUrl(parent);
     const provided = isOwn && isBuiltin(specifier) ? undefined : this.owner.provide(specifier);
     if (provided || isOwn) return provided;
-    if (this.findMock) return this.findMock(specifier, parent, resolve);
+    if (this.hooks.findMock) return this.hooks.findMock(specifier, parent, resolve);
     return this.mocks.size === 0 ? undefined : this.mocks.get(resolve());
   }
 
@@ -256,7 +260,7 @@ export class Registry implements Supplier {
   }
 
   get #mayMock(): boolean {
-    return this.findMock !== undefined || this.mocks.size > 0;
+    return this.hooks.findMock !== undefined || this.mocks.size > 0;
   }
 
   #instanceAt(url: string, source?: ModuleSource): Instance {
@@ -273,7 +277,9 @@ export class Registry implements Supplier {
       throw codedError("ERR_MODULE_NOT_FOUND", `Cannot find module '${pathOf(url)}'`);
     }
     if (format === "module") return this.#compile(source);
-    if (format === "hosted" && this.runHosted) return arriving(url, this.runHosted(url));
+    if (format === "hosted" && this.hooks.runHosted) {
+      return arriving(url, this.hooks.runHosted(url));
+    }
     if (format === "runtime" || format === "hosted") return this.#fromRuntime(url);
     const load = (): unknown => this.#around.requireFile(pathOf(url));
     if (source.wasModule) {
@@ -313,14 +319,14 @@ export class Registry implements Supplier {
           meta.dirname = dirname(pathOf(url));
           meta.filename = pathOf(url);
         }
-        if (HAS_META_MAIN) meta.main = url === this.mainUrl;
+        if (HAS_META_MAIN) meta.main = url === this.hooks.mainUrl;
         meta.resolve = (specifier: unknown): string => {
           const target = this.#around.sources.locate(`${specifier}`, url);
           if (typeof target === "string") return target;
           throw unresolvedError(target, `${specifier}`, undefined);
         };
         meta.url = url;
-        Object.assign(meta, this.metaMembers);
+        Object.assign(meta, this.hooks.metaMembers);
       },
     };
   }

@@ -85,9 +85,12 @@ export const createJest: CreateDialect<JestOptions> = (context, options) => {
         writable: true,
         configurable: true,
       });
-      registry.metaMembers = { jest };
       clocks.prepare(() => environment.spareRuntime());
-      registry.findMock = (...request) => mocks.substituteFor(...request);
+      registry.hooks = {
+        ...registry.hooks,
+        metaMembers: { jest },
+        findMock: (...request) => mocks.substituteFor(...request),
+      };
       await setUp(options.setupFiles, options.major >= 28);
       if (options.injectGlobals) Object.assign(globalThis, globals);
       for (const specifier of options.snapshotSerializers.toReversed()) {

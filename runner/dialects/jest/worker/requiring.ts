@@ -13,17 +13,18 @@ export function followRules(registry: Registry, rules: JestRules, testPath: stri
   const aliases = rules.aliases.map(regExpOf);
   const untransformed = new RegExp(rules.untransformed);
   const runsTransformer = rules.transforms.some(({ transformer }) => transformer);
-  registry.isRuled = (request) =>
+  const isRuled = (request: string): boolean =>
     !request.startsWith(".") || !!rules.resolver || aliases.some((alias) => alias.test(request));
-  registry.isTransformed = (path, code) =>
+  const isTransformed = (path: string, code: string): boolean =>
     !untransformed.test(path.replaceAll("\\", "/")) &&
     (runsTransformer || MAY_BE_MODULE.test(code));
   const ignored = (): boolean => true;
   let main: unknown;
-  registry.requireMembers = {
+  const requireMembers = {
     cache: new Proxy(modules, { set: ignored, deleteProperty: ignored, defineProperty: ignored }),
     get main(): unknown {
       return main ??= modules[testPath];
     },
   };
+  registry.hooks = { isRuled, isTransformed, requireMembers };
 }

@@ -64,7 +64,7 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
   const [env, time] = [metaEnv(), new FakeTime(config)];
   const runner = new ModuleRunner(loader, env, options);
   if (options.isInSource) runner.testsInSource = job.url;
-  loader.registry.runHosted = (url) => runner.load(url);
+  loader.registry.hooks = { runHosted: (url) => runner.load(url) };
   const mocks = moduleMocks(context, runner, spy, options.rules.root);
   const vi = createVi(spy, config, time, env, { ...mocks, resetModules: () => runner.reset() });
   const currentTask = (): Foreign => suites.attempt?.task;
