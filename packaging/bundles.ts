@@ -1,5 +1,6 @@
 // The worker's bundles, as a published package has them.
-import { posix } from "node:path";
+import { readFileSync } from "node:fs";
+import { join, posix } from "node:path";
 import { OWN_MODULES } from "../runner/protocol/own_modules.ts";
 import { buildBundle } from "../runner/host/launch/bundle/build.ts";
 import { BUNDLE_SUFFIX } from "../runner/protocol/urls.ts";
@@ -14,21 +15,19 @@ export const BUNDLE_NAMES: Readonly<Record<"deno" | "node", string>> = {
   node: `./node${BUNDLE_SUFFIX}`,
 };
 
-// What a worker loads through its registry: parts of its own, and what imports of avow resolve to.
-const LIBRARIES = ([
-  "thread",
-  "snapshotStore",
-  "mocha",
-  "vitestLibraries",
-  "fakeTimers",
-  "caller",
-  "capture",
-  "renderer",
-  "assert",
-  "chain",
-  "signature",
-  "plugin",
-] as const).map((name) => `${OWN_MODULES[name]}.ts`);
+/** The module that lists all those that are started by their URLs. */
+export const ENTRIES = "runner/main/entries.ts";
+
+const STARTED_BY_HOST =
+  (["denoLane", "denoWorker", "nodeLane", "nodeWorker", "hooksThread"] as const)
+    .map((name) => `${OWN_MODULES[name]}.ts`);
+
+/** What a worker loads through its registry: parts of its own, and what imports of avow resolve to. */
+function librariesIn(root: string): string[] {
+  return [...readFileSync(join(root, ENTRIES), "utf8").matchAll(/\bimport\("(.+)"\)/g)]
+    .map(([, path]) => posix.join(posix.dirname(ENTRIES), path))
+    .filter((path) => !STARTED_BY_HOST.includes(path));
+}
 
 const TO_PACKAGE = "../".repeat(BUNDLE_FOLDER.split("/").length);
 
@@ -46,7 +45,9 @@ export async function buildBundles(root: string, registry: "npm" | "jsr"): Promi
       extension: mayBeRemote ? 'import.meta.url.startsWith("file:") ? ".js" : ".ts"' : '".js"',
     });
     files.set(BUNDLE_FOLDER + name.slice(".".length), code);
-    if (mayBeRemote) fetchedAhead = [...deferred, ...LIBRARIES].map((path) => TO_PACKAGE + path);
+    if (mayBeRemote) {
+      fetchedAhead = [...deferred, ...librariesIn(root)].map((path) => TO_PACKAGE + path);
+    }
   }
   return files.set(
     `${BUNDLE_FOLDER}/prebuilt.ts`,

@@ -2,6 +2,7 @@
 import type { LaneSetup } from "../protocol/messages.ts";
 import { serve } from "../worker/serve.ts";
 import { denoWorker } from "../worker/platform/deno/runtime.ts";
+import { WORKER_DIALECTS } from "./worker_dialects.ts";
 
 interface WorkerScope {
   readonly name: string;
@@ -25,4 +26,4 @@ function ending(): () => void {
 
 const end = ending();
 // Not awaited, or the runtime would take a test that is stuck for this module's top-level await.
-serve(denoWorker, setup).then(end);
+serve(denoWorker, setup, WORKER_DIALECTS).then(end);

@@ -24,7 +24,7 @@ void (() => [
   import("../../assert/mod.ts"),
   import("../../chain/mod.ts"),
   import("../../signature/mod.ts"),
-  import("../dialects/ava/worker/plugin/mod.ts"),
+  import("./plugin.ts"),
 ]);
 
 export {};

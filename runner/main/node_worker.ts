@@ -2,6 +2,7 @@
 import { type LaneSetup, WORKER_FINISHED } from "../protocol/messages.ts";
 import { serve } from "../worker/serve.ts";
 import { nodeWorker } from "../worker/platform/node/runtime.ts";
+import { WORKER_DIALECTS } from "./worker_dialects.ts";
 import { VM_MODULES_FLAG } from "../protocol/modules.ts";
 
 // A test that plays at being a browser may replace the global.
@@ -26,4 +27,4 @@ function ending(): () => void {
 
 const end = ending();
 // Not awaited, or the runtime would take a test that is stuck for this module's top-level await.
-serve(nodeWorker, setup).then(end);
+serve(nodeWorker, setup, WORKER_DIALECTS).then(end);

@@ -1,16 +1,18 @@
 // Makes the dialects of one file. Those that a file can use unannounced are in the worker's bundle.
 import type { DialectOptions } from "../protocol/dialects.ts";
 import { loadOwn } from "../worker/platform/on_demand.ts";
-import { createAva } from "../dialects/ava/worker/declare.ts";
+import { createAva, SHARED_BY_AVA_TESTS } from "../dialects/ava/worker/declare.ts";
 import { createDeno } from "../dialects/deno/worker/declare.ts";
-import { createNodeTest } from "../dialects/node_test/worker/declare.ts";
-import type { CreateDialect, Dialect, DialectContext } from "../worker/dialect.ts";
+import { createNodeTest, SHARED_BY_NODE_TESTS } from "../dialects/node_test/worker/declare.ts";
+import type { CreateDialect, Dialect, DialectContext, WorkerDialects } from "../worker/dialect.ts";
 
 type Name = Exclude<keyof DialectOptions, "nodeTest">;
 type Maker<Key extends Name> = CreateDialect<Required<DialectOptions>[Key]>;
 
 const ON_REQUEST: { readonly [Key in Name]-?: () => Maker<Key> | Promise<Maker<Key>> } = {
-  mocha: () => loadOwn<typeof import("../dialects/mocha/worker/mod.ts")>("mocha").createMocha,
+  mocha: () =>
+    loadOwn<typeof import("../dialects/mocha/worker/mod.ts")>("runner/dialects/mocha/worker/mod")
+      .createMocha,
   vitest: async () => (await import("../dialects/vitest/worker/mod.ts")).createVitest,
   jest: async () => (await import("../dialects/jest/worker/mod.ts")).createJest,
   environment: async () =>
@@ -18,8 +20,8 @@ const ON_REQUEST: { readonly [Key in Name]-?: () => Maker<Key> | Promise<Maker<K
   globalSetup: async () => (await import("../worker/global_setup.ts")).createGlobalSetup,
 };
 
-/** Makes the dialects that every file has and those that its job names, and sets their globals. */
-export async function openDialects(context: DialectContext): Promise<Dialect[]> {
+/** Makes the dialects that every file has and those that its job names. */
+async function open(context: DialectContext): Promise<Dialect[]> {
   const dialects = [
     createAva(context),
     createNodeTest(context),
@@ -30,6 +32,15 @@ export async function openDialects(context: DialectContext): Promise<Dialect[]> 
       ON_REQUEST[name as Name];
     if (load) dialects.push(await (await load())(context, options as never));
   }
-  for (const { globals } of dialects) Object.assign(globalThis, globals);
   return dialects;
 }
+
+/** What both runtimes' workers are handed. */
+export const WORKER_DIALECTS: WorkerDialects = {
+  open,
+  sharedObjects: { ...SHARED_BY_AVA_TESTS, ...SHARED_BY_NODE_TESTS },
+  async serveSharedWorker(file, loader): Promise<never> {
+    const { serveShared } = await import("../dialects/ava/worker/plugin/shared_side.ts");
+    return serveShared(file, (url) => loader.registry.importFromRoot(url));
+  },
+};

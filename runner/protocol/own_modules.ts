@@ -1,5 +1,6 @@
 // The modules of avow that are reached by a path built from strings. A move breaks such a path
-// without a type error, so all of them stand here, and a test checks that each exists.
+// without a type error, so they stand here, and a test checks that each exists. A dialect names its
+// own, and main/entries.ts lists those.
 
 const HERE = import.meta.url;
 
@@ -25,15 +26,10 @@ export const OWN_MODULES = {
   nodeWorker: "runner/main/node_worker",
   thread: "runner/worker/thread_entry",
   hooksThread: "runner/worker/loader/hooks_thread",
-  snapshotStore: "runner/dialects/ava/worker/snapshot/store",
-  mocha: "runner/dialects/mocha/worker/mod",
-  vitestLibraries: "runner/dialects/vitest/worker/own_libraries",
-  fakeTimers: "runner/dialects/vitest/worker/fake_timers",
-  plugin: "runner/dialects/ava/worker/plugin/mod",
+  plugin: "runner/main/plugin",
   assert: "assert/mod",
   caller: "assert/caller",
   capture: "assert/render/capture",
-  renderer: "assert/renderer",
   chain: "chain/mod",
   signature: "signature/mod",
 } as const;

@@ -2,6 +2,7 @@
 import type { FileState } from "./engine/file_state.ts";
 import type * as engine from "./engine/mod.ts";
 import type { Loader } from "./loader/loader.ts";
+import type { Substitute } from "./loader/registry.ts";
 import type { Tree } from "./engine/tree.ts";
 
 /** What a dialect is given. */
@@ -25,6 +26,8 @@ export interface Dialect {
    * function gives them when they are first asked for.
    */
   readonly modules?: Readonly<Record<string, object>>;
+  /** Makes what the imports of avow itself give, under whichever name and version. */
+  testModule?(): Substitute;
   readonly globals?: Readonly<Record<string, unknown>>;
   /** Whether a file that declares no test passes. */
   mayBeEmpty?(): boolean;
@@ -36,6 +39,8 @@ export interface Dialect {
   afterFile?(): void | Promise<void>;
   /** Called when every test and hook has ended. `isWhole` says that all ran and passed. */
   afterTests?(isWhole: boolean): void | Promise<void>;
+  /** Called last for a file that loaded, when nothing more can fail it. */
+  saveSnapshots?(isWhole: boolean): void;
 }
 
 /** Makes a dialect for one file, from what the host has put into its job. */
@@ -43,3 +48,13 @@ export type CreateDialect<Options> = (
   context: DialectContext,
   options: Options,
 ) => Dialect | Promise<Dialect>;
+
+/** The dialects of a worker, as its entry hands them over. */
+export interface WorkerDialects {
+  /** Makes the dialects of one file. */
+  open(context: DialectContext): Promise<Dialect[]>;
+  /** Objects that they give to every file, by name. What a file does to one is undone. */
+  readonly sharedObjects: Readonly<Record<string, unknown>>;
+  /** Runs the job of a plugin's shared worker, until the host ends the lane. */
+  serveSharedWorker(file: FileState, loader: Loader): Promise<never>;
+}

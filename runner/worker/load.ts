@@ -28,7 +28,6 @@ export async function loadTestFile(
         await importAll(file.job, registry, dialects);
         for (const prerequisite of file.prerequisites) await prerequisite;
         for (const dialect of dialects) await dialect.afterFile?.();
-        await file.snapshots.open();
         resolve(true);
       } catch (error) {
         abort(settleReported(error) ? undefined : describeThrown("load", error));

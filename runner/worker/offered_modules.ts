@@ -2,12 +2,12 @@
 import { isTestModule } from "../protocol/urls.ts";
 import type { Provider } from "./loader/loader.ts";
 import type { Substitute } from "./loader/registry.ts";
-import { createTestModule } from "../dialects/ava/worker/test_module.ts";
 import type { Dialect } from "./dialect.ts";
 
 /** The modules on offer to one file. */
 export class OfferedModules implements Provider {
   readonly #bySpecifier: Record<string, Substitute | undefined> = Object.create(null);
+  #makeTestModule: Dialect["testModule"];
   #testModule: Substitute | undefined;
 
   get specifiers(): readonly string[] {
@@ -15,7 +15,8 @@ export class OfferedModules implements Provider {
   }
 
   /** Takes those of a dialect. Specifiers that share their exports are one module. */
-  add(modules: Dialect["modules"] = {}): void {
+  add({ modules = {}, testModule }: Dialect): void {
+    this.#makeTestModule ??= testModule;
     const made = new Map<object, Substitute>();
     for (const [specifier, exports] of Object.entries(modules)) {
       const imported = (): object => typeof exports === "function" ? exports() : exports;
@@ -26,7 +27,7 @@ export class OfferedModules implements Provider {
   }
 
   provide(specifier: string): Substitute | undefined {
-    if (isTestModule(specifier)) return this.#testModule ??= createTestModule();
+    if (isTestModule(specifier)) return this.#testModule ??= this.#makeTestModule?.();
     return this.#bySpecifier[specifier];
   }
 }

@@ -1,13 +1,11 @@
 // Runs one test file from its loading to its last cleanup.
-import { wholeTitle } from "../protocol/titles.ts";
-import type { Dialect } from "./dialect.ts";
-import { openDialects } from "../main/worker_dialects.ts";
+import type { Dialect, WorkerDialects } from "./dialect.ts";
 import { describeHere, describeThrown } from "./engine/failures.ts";
 import type { FileState } from "./engine/file_state.ts";
 import * as engine from "./engine/mod.ts";
 import { TreeRun } from "./engine/run_tree.ts";
 import { markReported, owner, settleReported } from "./engine/task.ts";
-import { pathOf, Tree } from "./engine/tree.ts";
+import { Tree } from "./engine/tree.ts";
 import type { WorkerRuntime } from "./platform/runtime.ts";
 import { nextTurn, original } from "./platform/builtins.ts";
 import { realProcess } from "./platform/node_modules.ts";
@@ -21,6 +19,7 @@ export async function runJob(
   file: FileState,
   runtime: WorkerRuntime,
   loader: Loader,
+  available: WorkerDialects,
 ): Promise<string | undefined> {
   const { job } = file;
   const leftovers = new Leftovers(runtime);
@@ -32,7 +31,7 @@ export async function runJob(
   const run = new TreeRun(file, tree);
   const offered = new OfferedModules();
   loader.open(job, offered);
-  const dialects = await openDialects({
+  const dialects = await available.open({
     engine,
     file,
     tree,
@@ -40,7 +39,10 @@ export async function runJob(
     load: (specifier) => loader.preload(specifier, job),
     startTests: () => run.start(),
   });
-  for (const { modules } of dialects) offered.add(modules);
+  for (const dialect of dialects) {
+    offered.add(dialect);
+    Object.assign(globalThis, dialect.globals);
+  }
   runtime.enter(job);
   if (job.breakpoint) await (await import("./breakpoint.ts")).setBreakpoint(job, job.breakpoint);
   const takeCoverage = job.coverage
@@ -75,7 +77,7 @@ export async function runJob(
   await announceEnd(file, runtime, dialects, isWhole());
   await file.finishLateCleanup();
   file.judgeRejections();
-  if (loaded) saveSnapshots(file, tree, isWhole());
+  if (loaded) saveSnapshots(file, dialects, isWhole());
   if (!file.failed && !file.stopCause) leftovers.announceDropped(file);
   if (takeCoverage) file.host.send({ type: "coverage", scripts: await takeCoverage() });
   if (leftovers.endChildren(file)) return "it left a child process running";
@@ -115,10 +117,9 @@ async function announceEnd(
   }
 }
 
-function saveSnapshots(file: FileState, tree: Tree, isWhole: boolean): void {
+function saveSnapshots(file: FileState, dialects: readonly Dialect[], isWhole: boolean): void {
   try {
-    const titles = tree.tests.map((test) => wholeTitle(pathOf(test)));
-    for (const message of file.snapshots.save(titles, isWhole)) file.notice(message);
+    for (const dialect of dialects) dialect.saveSnapshots?.(isWhole);
   } catch (error) {
     file.fail(describeThrown("thrown", error));
   }

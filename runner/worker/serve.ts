@@ -1,7 +1,6 @@
 // A worker's life: get ready, then run the files that it is given for as long as it can be reused.
 import type { Job, LaneSetup } from "../protocol/messages.ts";
-import { SHARED_BY_FILES } from "../dialects/ava/worker/shared_objects.ts";
-import { SHARED_BY_NODE_TESTS } from "../dialects/node_test/worker/declare.ts";
+import type { WorkerDialects } from "./dialect.ts";
 import { OfferedModules } from "./offered_modules.ts";
 import { describeThrown } from "./engine/failures.ts";
 import { FileState, runningFile } from "./engine/file_state.ts";
@@ -13,17 +12,26 @@ import { Realm } from "./realm/realm.ts";
 import { runJob } from "./run_job.ts";
 
 /** Resolves when the worker is used up. The caller must then end it at once. */
-export async function serve(runtime: WorkerRuntime, setup: LaneSetup): Promise<void> {
+export async function serve(
+  runtime: WorkerRuntime,
+  setup: LaneSetup,
+  dialects: WorkerDialects,
+): Promise<void> {
   const host = new HostLine(setup.marker, runtime.connect(setup));
   try {
-    await takeJobs(runtime, setup, host);
+    await takeJobs(runtime, setup, host, dialects);
   } catch (error) {
     // The guards would swallow this, and leave the host waiting.
     host.send({ type: "crashed", message: describeThrown("crash", error).message });
   }
 }
 
-async function takeJobs(runtime: WorkerRuntime, setup: LaneSetup, host: HostLine): Promise<void> {
+async function takeJobs(
+  runtime: WorkerRuntime,
+  setup: LaneSetup,
+  host: HostLine,
+  dialects: WorkerDialects,
+): Promise<void> {
   const { isolation, needsRuntimeLoader } = setup;
   const { reuse } = isolation;
   let realm: Realm | undefined;
@@ -39,10 +47,10 @@ async function takeJobs(runtime: WorkerRuntime, setup: LaneSetup, host: HostLine
     const { job } = host.waitFor("job");
     const isChecked = reuse === "if-as-new" && !job.isLast;
     if (isChecked && !needsRuntimeLoader) {
-      realm ??= new Realm({ ...SHARED_BY_FILES, ...SHARED_BY_NODE_TESTS });
+      realm ??= new Realm(dialects.sharedObjects);
     }
     const file = runningFile.current = new FileState(job, host);
-    let replaceReason = await runFile(file, job, runtime, loader);
+    let replaceReason = await runFile(file, job, runtime, loader, dialects);
     if (isChecked) {
       loader.close(job);
       replaceReason ??= realm ? await realm.reset() : "the runtime was given modules to load first";
@@ -65,12 +73,12 @@ async function runFile(
   job: Job,
   runtime: WorkerRuntime,
   loader: Loader,
+  dialects: WorkerDialects,
 ): Promise<string | undefined> {
   try {
-    if (!job.isSharedWorker) return await runJob(file, runtime, loader);
+    if (!job.isSharedWorker) return await runJob(file, runtime, loader, dialects);
     loader.open(job, new OfferedModules());
-    const { serveShared } = await import("../dialects/ava/worker/plugin/shared_side.ts");
-    await serveShared(file, (url) => loader.registry.importFromRoot(url));
+    await dialects.serveSharedWorker(file, loader);
   } catch (error) {
     const hint = job.isSharedWorker ? undefined : "A test may have broken a built-in.";
     file.fail({ ...describeThrown("crash", error), hint });

@@ -3,7 +3,6 @@
 import { undecoratedMessage } from "../../../assert/message.ts";
 import type { Recording } from "../../../assert/recording.ts";
 import type { Explanation } from "../../../assert/render/explanation.ts";
-import type { Complaint } from "../../dialects/ava/worker/expect/ledger.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
 import { isObject, original } from "../platform/builtins.ts";
 import { capture } from "../platform/on_demand.ts";
@@ -30,7 +29,8 @@ function isDrawn(error: object): boolean {
   return (undecoratedMessage(error) ?? textAt(error, "message")) !== textAt(error, "message");
 }
 
-function orElse<Value>(get: () => Value, fallback: Value): Value {
+/** What `get` gives, or the fallback if it throws. */
+export function orElse<Value>(get: () => Value, fallback: Value): Value {
   try {
     return get();
   } catch {
@@ -53,7 +53,8 @@ function textAt(value: unknown, key: string): string | undefined {
   return typeof text === "string" ? text : undefined;
 }
 
-function bounded(text: string): string {
+/** Text that is cut to the length that a message may have. */
+export function bounded(text: string): string {
   if (text.length <= MESSAGE_LIMIT) return text;
   return `${text.slice(0, MESSAGE_LIMIT)}\n… ${text.length - MESSAGE_LIMIT} more characters cut`;
 }
@@ -140,23 +141,6 @@ export function describeThrown(kind: RawFailure["kind"], thrown: unknown): RawFa
   }
   const causes = causesOf(thrown, new Set([thrown]));
   return { ...describeError(kind, thrown), causes: causes.length > 0 ? causes : undefined };
-}
-
-/** Describes a failed assertion of `t`. */
-export function describeComplaint(complaint: Complaint, error: Error): RawFailure {
-  const { assertion, reason, message, values, compared, comparedText, hint, origin } = complaint;
-  return {
-    kind: "assertion",
-    name: assertion,
-    message: bounded(message ? `${message}\n${reason}` : reason),
-    stack: stackOf(origin ?? error),
-    hint,
-    details: values?.map(({ label, value }) => ({ label, text: show(value) })),
-    comparison: orElse(() => {
-      if (compared) return capture().compareValues(compared.actual, compared.expected);
-      return comparedText && capture().compareTexts(comparedText.actual, comparedText.expected);
-    }, undefined),
-  };
 }
 
 /** Describes a fault that the runner itself noticed, placed at the code that is calling. */

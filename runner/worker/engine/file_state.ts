@@ -13,7 +13,6 @@ import { original } from "../platform/builtins.ts";
 import type { HostLine } from "../platform/host_line.ts";
 import type { Passed } from "./passed.ts";
 import { DEFAULT_POLICY, type Policy } from "./policy.ts";
-import { SnapshotKeeper } from "./snapshot_keeper.ts";
 import { TitleFilter } from "./titles.ts";
 
 /** A scope, as its file sees it. */
@@ -56,7 +55,6 @@ interface Rejection {
 export class FileState {
   readonly job: Job;
   readonly host: HostLine;
-  readonly snapshots: SnapshotKeeper;
   readonly titles: TitleFilter;
   readonly running = new Set<RunningTask>();
   /** The test that started last. */
@@ -94,7 +92,6 @@ export class FileState {
   constructor(job: Job, host: HostLine) {
     this.job = job;
     this.host = host;
-    this.snapshots = new SnapshotKeeper(job);
     this.titles = new TitleFilter(job);
   }
 

@@ -1,6 +1,6 @@
 // The parts that a passing run does not need. They are wanted in the middle of synchronous code,
 // and come from the running file's registry, which can load them from wherever avow is.
-import { type OwnModule, ownUrl } from "../../protocol/own_modules.ts";
+import { EXTENSION, OWN_MODULES, PACKAGE_URL } from "../../protocol/own_modules.ts";
 import { type Shield, shield } from "./shield.ts";
 
 const global = globalThis;
@@ -25,17 +25,20 @@ export function loadOwnModulesBy(load: (url: string) => unknown): void {
   loader.load = (url) => loaded[url] ??= withOriginalGlobals(() => load(url));
 }
 
-/** One of avow's own modules, with what it imports. Each test file has its own instance. */
-export function loadOwn<Module>(name: OwnModule): Module {
-  return loader.load!(ownUrl(name)) as Module;
+/**
+ * One of avow's own modules, with what it imports. Each test file has its own instance. The path is
+ * from the package's folder, without the extension, and main/entries.ts must list the module.
+ */
+export function loadOwn<Module>(path: string): Module {
+  return loader.load!(PACKAGE_URL + path + EXTENSION) as Module;
 }
 
 /** Turns values into text. */
 export function capture(): typeof import("../../../assert/render/capture.ts") {
-  return loadOwn("capture");
+  return loadOwn(OWN_MODULES.capture);
 }
 
 /** Moves the stack of an error of `node:assert` on to the test. */
 export function caller(): typeof import("../../../assert/caller.ts") {
-  return loadOwn("caller");
+  return loadOwn(OWN_MODULES.caller);
 }

@@ -40,7 +40,7 @@ export async function runAttempt(
     },
   });
   const score = new Score(task, {
-    title: sink.title,
+    ...sink,
     firstIndex: sink.firstIndex + snapshotsBefore,
     keep: (record) => records.push(record),
   });

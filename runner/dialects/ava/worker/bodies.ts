@@ -5,10 +5,16 @@ import { callWithContext } from "./execution_context.ts";
 import { Score } from "./score.ts";
 import type { Implementation, Setting } from "./setting.ts";
 import { SharedContext } from "./shared_context.ts";
+import type { SnapshotKeeper } from "./snapshot/keeper.ts";
 
 /** Makes the bodies of one file, and keeps what each group and each test has in `t.context`. */
 export class Bodies {
   readonly #contexts = new WeakMap<Group | Scope, SharedContext>();
+  readonly #snapshots: SnapshotKeeper;
+
+  constructor(snapshots: SnapshotKeeper) {
+    this.#snapshots = snapshots;
+  }
 
   ofHook(
     { kind, title }: Pick<Hook, "kind" | "title">,
@@ -25,13 +31,19 @@ export class Bodies {
   }
 
   ofTest(implementation: Implementation): Pick<Runnable, "body" | "ended"> {
+    const snapshots = this.#snapshots;
     let score: Score;
     let records: (() => void)[];
     return {
       body: (call) => {
         const { task, scope, scope: { title } } = call;
         const kept: (() => void)[] = records = [];
-        score = new Score(task, { title, firstIndex: 0, keep: (record) => kept.push(record) });
+        score = new Score(task, {
+          snapshots,
+          title,
+          firstIndex: 0,
+          keep: (record) => kept.push(record),
+        });
         const passed = (): boolean => !task.failed && !scope.failed;
         return callWithContext(implementation, score, { ...this.#settingOf(call), title, passed });
       },
@@ -39,7 +51,7 @@ export class Bodies {
         // What a failed test would record is more likely wrong than right.
         if (scope.failed) return;
         records.forEach((record) => record());
-        if (passed) scope.file.snapshots.completed.set(scope.title, score.snapshotsTaken);
+        if (passed) snapshots.completed.set(scope.title, score.snapshotsTaken);
       },
     };
   }

@@ -4,13 +4,16 @@ import { describeThrown } from "../../../worker/engine/failures.ts";
 import { DEFAULT_POLICY, type Policy } from "../../../worker/engine/policy.ts";
 import type { HookKind } from "../../../worker/engine/sequence.ts";
 import { settleReported } from "../../../worker/engine/task.ts";
-import type { Group, Tree } from "../../../worker/engine/tree.ts";
+import { type Group, pathOf, type Tree } from "../../../worker/engine/tree.ts";
 import { isObject } from "../../../worker/platform/builtins.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
 import { Bodies } from "./bodies.ts";
 import { isMeantAsTimeout, parseDeclaration } from "./declaration.ts";
 import { createModuleMocks } from "./module_mocks.ts";
-import { setRegistry } from "./test.ts";
+import { Context } from "./execution_context.ts";
+import { SnapshotKeeper } from "./snapshot/keeper.ts";
+import { registerCompletionHandler, setRegistry } from "./test.ts";
+import { createTestModule } from "./test_module.ts";
 import type { Modifiers } from "./test_chain.ts";
 
 const POLICY: Policy = {
@@ -19,12 +22,20 @@ const POLICY: Policy = {
   moreTime: "call t.timeout(milliseconds)",
 };
 
+/** What every file of a worker gets the same of, by name. A mark on one must not reach the next. */
+export const SHARED_BY_AVA_TESTS: Readonly<Record<string, unknown>> = {
+  registerCompletionHandler,
+  t: Context,
+};
+
 /** Makes `test` declare into this file. */
 export function createAva(context: DialectContext): Dialect {
   const { file, tree } = context;
   const { job } = file;
+  const snapshots = new SnapshotKeeper(job);
   const declarations = new Declarations(
     tree,
+    new Bodies(snapshots),
     job.serial,
     (message) => file.notice(`${job.name}: ${message}`),
   );
@@ -41,6 +52,12 @@ export function createAva(context: DialectContext): Dialect {
     completionHandlers,
   });
   return {
+    testModule: createTestModule,
+    afterFile: () => snapshots.open(),
+    saveSnapshots(isWhole): void {
+      const titles = tree.tests.map((test) => wholeTitle(pathOf(test)));
+      for (const message of snapshots.save(titles, isWhole)) file.notice(message);
+    },
     afterTests(): void {
       for (const handler of completionHandlers) {
         try {
@@ -58,14 +75,15 @@ class Declarations {
   readonly #tree: Tree;
   readonly #notice: (message: string) => void;
   readonly #titles = new Set<string>();
-  readonly #bodies = new Bodies();
+  readonly #bodies: Bodies;
   #group: Group;
   /** What the groups around a declaration, or the run, pass on to it. */
   #inherited: Pick<Modifiers, "serial" | "failing">;
 
-  constructor(tree: Tree, serial: boolean, notice: (message: string) => void) {
+  constructor(tree: Tree, bodies: Bodies, serial: boolean, notice: (message: string) => void) {
     this.#notice = notice;
     this.#tree = tree;
+    this.#bodies = bodies;
     this.#group = tree.root;
     this.#inherited = { serial, failing: false };
   }

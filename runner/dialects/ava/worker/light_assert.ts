@@ -13,7 +13,7 @@ const renderer: Renderer = {
     const frames = caller().startStackAtCaller(error as Error, callee);
     if (!recording) caller().quoteCaller(error as Error, frames);
   },
-  customize: (base, options) => loadOwn<Renderer>("renderer").customize(base, options),
+  customize: (base, options) => loadOwn<Renderer>("assert/renderer").customize(base, options),
 };
 
 /** Makes an enhanced assert. */

@@ -2,11 +2,14 @@
 import type { Complaint, Ledger, SnapshotRequest } from "./expect/ledger.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import { original } from "../../../worker/platform/builtins.ts";
-import { describeComplaint, describeHere } from "../../../worker/engine/failures.ts";
+import { describeHere } from "../../../worker/engine/failures.ts";
 import { markReported, type Task } from "../../../worker/engine/task.ts";
+import { describeComplaint } from "./describe_complaint.ts";
+import type { SnapshotKeeper } from "./snapshot/keeper.ts";
 
 /** Where a score's snapshots go. An attempt holds them back until it is committed. */
 export interface SnapshotSink {
+  readonly snapshots: SnapshotKeeper;
   /** The title under which they are stored. */
   readonly title: string;
   readonly firstIndex: number;
@@ -67,7 +70,7 @@ export class Score implements Ledger {
     }
     const { title, firstIndex } = this.sink;
     const index = firstIndex + this.snapshotsTaken++;
-    const { store } = this.task.scope.file.snapshots;
+    const { store } = this.sink.snapshots;
     const { complaint, record } = store.compare({ ...request, title, index });
     if (record) this.sink.keep(record);
     return complaint;

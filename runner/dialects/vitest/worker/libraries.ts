@@ -12,7 +12,7 @@ export type Libraries = Readonly<
 
 /** Takes those beside the project's Vitest, so that each version keeps its own meaning. */
 export function loadLibraries(registry: Registry, { home, major }: VitestOptions): Libraries {
-  const own = (): Libraries => loadOwn("vitestLibraries");
+  const own = (): Libraries => loadOwn("runner/dialects/vitest/worker/own_libraries");
   return keepingGlobalsRemovable(() => {
     if (!home) return { ...own(), chai: own().expect.chai };
     const load = (name: string): Foreign =>

@@ -88,7 +88,8 @@ export class FakeTime {
   #install(config: Foreign, isDateOnly: boolean): void {
     const now = Date.now();
     this.restore();
-    this.#library ??= loadOwn<Foreign>("fakeTimers").fakeTimers.withGlobal(globalForClock(process));
+    this.#library ??= loadOwn<Foreign>("runner/dialects/vitest/worker/fake_timers").fakeTimers
+      .withGlobal(globalForClock(process));
     const { toNotFake = [], ...rest } = config;
     const spared = ["nextTick", "queueMicrotask", ...toNotFake];
     const toFake = config.toFake ??

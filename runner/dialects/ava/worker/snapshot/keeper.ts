@@ -1,11 +1,11 @@
 // Opens a file's snapshots when they are needed, and saves them when the file ends.
-import type { Job } from "../../protocol/messages.ts";
-import type { Snapshots } from "../../dialects/ava/worker/snapshot/store.ts";
-import { loadOwn } from "../platform/on_demand.ts";
-import { withRealFiles } from "../platform/real_files.ts";
+import type { Job } from "../../../../protocol/messages.ts";
+import type { Snapshots } from "./store.ts";
+import { loadOwn } from "../../../../worker/platform/on_demand.ts";
+import { withRealFiles } from "../../../../worker/platform/real_files.ts";
 
-function snapshotStore(): typeof import("../../dialects/ava/worker/snapshot/store.ts") {
-  return loadOwn("snapshotStore");
+function snapshotStore(): typeof import("./store.ts") {
+  return loadOwn("runner/dialects/ava/worker/snapshot/store");
 }
 
 /** The snapshots of one test file. */
