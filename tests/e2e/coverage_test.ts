@@ -187,7 +187,7 @@ e2e("coverage changes no diagram, and says what it could not do", async (project
 
   const unwritable = await project.run(["--coverage=taken", "--match=edits"]);
   assert.equal(unwritable.code, 1);
-  assert.match(unwritable.faults[0].failure.message, /^Cannot write the coverage to .*lcov\.info/);
+  assert.match(unwritable.faults[0].failure.message, /lcov\.info could not be written/);
 });
 
 const configured = (avow) => ({ "package.json": JSON.stringify({ type: "module", avow }) });

@@ -4,9 +4,8 @@ import { isAbsolute, join, resolve } from "node:path";
 import type { Coverage, Fault, Notice } from "../../protocol/events.ts";
 import { readSource } from "../compile/read_source.ts";
 import { nameOf } from "../discover/names.ts";
-import { writeAtomically } from "../project/cache.ts";
+import { replaceFile } from "../../protocol/replace_file.ts";
 import { statOf } from "../project/json_file.ts";
-import { describeFileError } from "../report/report_file.ts";
 import { lcovOf } from "./lcov.ts";
 import { pageOf, SIGNATURE } from "./page.ts";
 import { shortfalls } from "./thresholds.ts";
@@ -43,7 +42,7 @@ function writeReports(
   const page = nameOf(root, html);
   let path = lcov;
   try {
-    writeAtomically(path, lcovOf(files));
+    replaceFile(path, lcovOf(files));
     path = html;
     const earlier = existsSync(path) ? readFileSync(path, "utf8") : SIGNATURE;
     if (!REPLACEABLE.some((mark) => earlier.includes(mark))) {
@@ -51,10 +50,10 @@ function writeReports(
         "Name another folder with --coverage=DIR.";
       return [{ type: "notice", message }, event];
     }
-    writeAtomically(path, pageOf(files, (file) => sourceOf(root, file)));
+    replaceFile(path, pageOf(files, (file) => sourceOf(root, file)));
     return [{ ...event, page }];
   } catch (error) {
-    const message = `Cannot write the coverage to ${path}: ${describeFileError(error)}.`;
+    const message = (error as Error).message;
     return [faultOf(message, "Its folder must be one that can be written to.")];
   }
 }

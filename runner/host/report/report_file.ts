@@ -1,5 +1,6 @@
 import { closeSync, existsSync, mkdirSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { describeFileError } from "../../protocol/replace_file.ts";
 import { UsageError } from "../usage_error.ts";
 
 /**
@@ -56,20 +57,4 @@ export class ReportFile {
       );
     }
   }
-}
-
-const FILE_ERRORS: Record<string, string> = {
-  EACCES: "permission was denied",
-  EEXIST: "a part of the path is not a folder",
-  EISDIR: "it is a folder",
-  ENOENT: "there is no such file",
-  ENOSPC: "the disk is full",
-  ENOTDIR: "a part of the path is not a folder",
-  EROFS: "the disk is read-only",
-};
-
-/** Why a file could not be read or written, as the end of a sentence. */
-export function describeFileError(error: unknown): string {
-  const { code, message } = error as { code?: string; message: string };
-  return FILE_ERRORS[code ?? ""] ?? message;
 }

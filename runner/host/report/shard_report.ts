@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import type { RunEnd, RunEvent, RunStart } from "../../protocol/events.ts";
 import { UsageError } from "../usage_error.ts";
-import { describeFileError } from "./report_file.ts";
+import { describeFileError } from "../../protocol/replace_file.ts";
 import { noTests } from "./text.ts";
 
 const FORMAT: RunStart["format"] = 1;

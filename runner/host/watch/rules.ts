@@ -1,6 +1,6 @@
 // What a file's path says about a change to it.
 import { basename, resolve } from "node:path";
-import { cacheFolder } from "../project/cache.ts";
+import { cacheFolders } from "../project/cache.ts";
 import type { CommandOptions } from "../config/options.ts";
 import type { ResolvedSettings } from "../config/settings_of.ts";
 import { classify } from "../discover/classify.ts";
@@ -32,7 +32,7 @@ export async function rulesOf(
 ): Promise<Rules> {
   const { root, coverage, ignoreChanges } = settings;
   const own = [
-    cacheFolder(root),
+    ...cacheFolders(root),
     ...coverage ? [resolve(coverage, "lcov.info"), resolve(coverage, "index.html")] : [],
     ...report.reporters.map(({ file }) => file),
   ].flatMap((path) => path ? [nameOf(root, resolve(path))] : []);

@@ -1,21 +1,13 @@
 // `avow init`: adds a task or script and a first test, and overwrites nothing of the user's.
 import { Buffer } from "node:buffer";
-import {
-  chmodSync,
-  existsSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { withEntry, withValue } from "../../host/config/json_edit.ts";
-import { isDenied, isRecord } from "../../host/project/json_file.ts";
+import { isRecord } from "../../host/project/json_file.ts";
 import { ancestorsOf, denoManifest, packageManifest } from "../../host/project/manifests.ts";
 import { ownUrl } from "../../protocol/own_modules.ts";
+import { replaceFile } from "../../protocol/replace_file.ts";
 import { UsageError } from "../../host/usage_error.ts";
 
 const FIRST_TEST = "example.test.ts";
@@ -106,19 +98,10 @@ test("a failure explains itself", (t) => {
 `;
 }
 
-/** An existing file is replaced whole or not at all, and keeps its mode and the links to it. */
 function save(path: string, content: string | Uint8Array): void {
-  let draft: string | undefined;
   try {
-    if (!existsSync(path)) return writeFileSync(path, content, { flag: "wx" });
-    const real = realpathSync(path);
-    draft = `${real}.${Date.now()}.tmp`;
-    writeFileSync(draft, content);
-    chmodSync(draft, statSync(real).mode & 0o777);
-    renameSync(draft, real);
-  } catch (error) {
-    if (isDenied(error)) throw error;
-    if (draft) rmSync(draft, { force: true });
-    throw new UsageError(`Could not write ${path}: ${(error as Error).message}`);
+    replaceFile(path, content);
+  } catch (cause) {
+    throw new UsageError((cause as Error).message, { cause });
   }
 }

@@ -1,7 +1,8 @@
 // Reads and writes the `.snap` modules of `t.assertSnapshot`. It is loaded on first need.
 import { basename, dirname, resolve } from "node:path";
 import type { Job } from "../../../protocol/messages.ts";
-import { readIfPresent, writeAtomically } from "../../../worker/platform/files.ts";
+import { replaceText } from "../../../protocol/replace_file.ts";
+import { readIfPresent } from "../../../worker/platform/files.ts";
 
 const HEADER = "export const snapshot = {};\n";
 const ENTRY = /^snapshot\[`((?:[^`\\]|\\[^])*)`\] =\s*`((?:[^`\\]|\\[^])*)`;/gm;
@@ -62,7 +63,7 @@ export class SnapshotFiles {
       const keys = prunes ? [...claimed] : [...entries.keys()];
       const removed = entries.size - keys.length;
       if (updated + removed === 0) continue;
-      writeAtomically(path, HEADER + keys.map((key) => entryOf(key, entries.get(key)!)).join(""));
+      replaceText(path, HEADER + keys.map((key) => entryOf(key, entries.get(key)!)).join(""));
       notices.push(`Snapshots in ${basename(path)}: ${updated} recorded, ${removed} removed.`);
     }
     return notices;

@@ -2,6 +2,7 @@
 import type { FileState } from "../../../worker/engine/file_state.ts";
 import { original } from "../../../worker/platform/builtins.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
+import { saveExactly, saveText } from "../../../worker/platform/real_files.ts";
 
 type Serializers = readonly ((value: never) => unknown)[];
 type Assertion = (this: { readonly fullName: string }, ...args: never[]) => unknown;
@@ -53,7 +54,7 @@ export class Assertions {
       .sort(([a], [b]) => a < b ? -1 : 1).map(([key, text]) =>
         `exports[\`${key}\`] = \`${text}\`;\n`
       );
-    this.#write(path, lines.join("\n"));
+    saveText(path, lines.join("\n"));
   }
 
   #makeUsual(): [string, Assertion][] {
@@ -78,7 +79,7 @@ export class Assertions {
       },
       fileSnapshot: (value: unknown, path: string, options?: object) => {
         const text = serialize(value, options);
-        if (this.#updates) this.#write(path, text);
+        if (this.#updates) saveExactly(path, text);
         compare(text, this.#read(path));
       },
     };
@@ -104,11 +105,6 @@ export class Assertions {
   #read(path: string): string {
     if (this.#fs.existsSync(path)) return this.#fs.readFileSync(path, "utf8");
     throw this.#missing(`There is no snapshot file at ${path}.`);
-  }
-
-  #write(path: string, text: string): void {
-    this.#fs.mkdirSync(builtin("node:path").dirname(path), { recursive: true });
-    this.#fs.writeFileSync(path, text);
   }
 
   #missing(fault: string): Error {

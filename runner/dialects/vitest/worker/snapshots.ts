@@ -3,11 +3,12 @@ import type { VitestOptions } from "../../shared/options.ts";
 import type { Job } from "../../../protocol/messages.ts";
 import { isProjectUrl } from "../../../protocol/urls.ts";
 import { builtin, pathOf, readText, urlOf } from "../../../worker/platform/node_modules.ts";
+import { saveExactly, saveText } from "../../../worker/platform/real_files.ts";
 import { snapshotUpdates } from "../../shared/worker/file_lifecycle.ts";
 import type { Foreign } from "../../shared/worker/library.ts";
 import type { Libraries } from "./libraries.ts";
 
-const { existsSync, mkdirSync, rmSync, writeFileSync } = builtin("node:fs");
+const { existsSync, rmSync } = builtin("node:fs");
 const { basename, dirname, join, resolve } = builtin("node:path");
 
 /** The snapshots of one file. */
@@ -29,18 +30,21 @@ export class Snapshots {
   /** Reads what is stored, and returns the state that matchers are shown. */
   async open({ snapshotPath, snapshotFormat }: VitestOptions): Promise<unknown> {
     const { path } = this.#job;
+    const wholeFiles = new Set<string>();
     const snapshotEnvironment = {
       getVersion: () => "1",
       getHeader: () => "// Vitest Snapshot v1, https://vitest.dev/guide/snapshot.html",
       resolvePath: () =>
         snapshotPath ?? join(dirname(path), "__snapshots__", `${basename(path)}.snap`),
-      resolveRawPath: (_: string, raw: string) => resolve(dirname(path), raw),
+      resolveRawPath(_: string, raw: string): string {
+        const file = resolve(dirname(path), raw);
+        wholeFiles.add(file);
+        return file;
+      },
       readSnapshotFile: (path: string) => existsSync(path) ? readText(path) : null,
       removeSnapshotFile: (path: string) => rmSync(path, { force: true }),
-      saveSnapshotFile(path: string, text: string): void {
-        mkdirSync(dirname(path), { recursive: true });
-        writeFileSync(path, text);
-      },
+      saveSnapshotFile: (path: string, text: string) =>
+        (wholeFiles.has(path) ? saveExactly : saveText)(path, text),
     };
     await this.#client.setup(path, {
       updateSnapshot: snapshotUpdates(this.#job),

@@ -1,7 +1,13 @@
 // Keeps a checkout's bundles in the user's cache, and makes them anew when a source has changed.
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { cacheIn, checksum, userCacheFolder, writeAtomically } from "../../project/cache.ts";
+import {
+  cacheIn,
+  checksum,
+  makePrivate,
+  userCacheFolder,
+  writeCacheFile,
+} from "../../project/cache.ts";
 import { textIfAny } from "../../project/files.ts";
 import { stampOf } from "../../../protocol/stamp.ts";
 import { ownUrl, PACKAGE_URL } from "../../../protocol/own_modules.ts";
@@ -21,13 +27,13 @@ export function bundleFolder(): string {
 
 /**
  * The URL of a bundle of `entry`, which like `inline` is a path from the package's folder. Without
- * a bundler, or a cache that can be written, there is none.
+ * a bundler, or a private cache, there is none.
  */
 export async function cachedBundle(
   entry: string,
   inline: readonly string[] = [],
 ): Promise<string | undefined> {
-  if (!PACKAGE_URL.startsWith("file:")) return undefined;
+  if (!PACKAGE_URL.startsWith("file:") || !makePrivate(bundleFolder())) return undefined;
   try {
     return pathToFileURL(await currentBundle(entry, inline)).href;
   } catch {
@@ -53,7 +59,7 @@ async function currentBundle(entry: string, inline: readonly string[]): Promise<
     packageUrl: JSON.stringify(PACKAGE_URL),
   });
   const path = join(folder, checksum(code) + BUNDLE_SUFFIX);
-  if (textIfAny(path) !== code) writeAtomically(path, code);
+  if (textIfAny(path) !== code) writeCacheFile(path, code);
   const tools = [builder, ownUrl("eagerForm")].map((url) => fileURLToPath(url));
   const files = [path, ...inputs, ...tools, join(packageFolder, "deno.json")];
   cache.write(name, PACKAGE_URL + inline, { files, stamp: stampOfAll(files) } satisfies Built);

@@ -1,11 +1,7 @@
 // Decides what a run may change in the stored snapshots, and changes it.
 import { original } from "../expect/basics.ts";
-import {
-  readIfPresent,
-  remove,
-  removeAvaFiles,
-  writeAtomically,
-} from "../../../../worker/platform/files.ts";
+import { readIfPresent, remove, removeAvaFiles } from "../../../../worker/platform/files.ts";
+import { replaceText } from "../../../../protocol/replace_file.ts";
 import { type Damage, type Entry, parseSnapshots, printSnapshots } from "./format.ts";
 import { put, type Table } from "./format.ts";
 import type { SnapshotLocation } from "../../../../protocol/messages.ts";
@@ -99,7 +95,7 @@ export function saveChanges(changes: Changes, run: RunSummary): SaveResult {
   }
   if (result.written + result.removed > 0) {
     if (itemsOf(table).length === 0) remove(location.path);
-    else writeAtomically(location.path, printSnapshots(table, run.declared));
+    else replaceText(location.path, printSnapshots(table, run.declared));
   }
 
   // AVA's file goes last, and only when nothing would be lost with it.
