@@ -9,6 +9,7 @@ import { Tree } from "./engine/tree.ts";
 import type { WorkerRuntime } from "./platform/runtime.ts";
 import { nextTurn, original } from "./platform/builtins.ts";
 import { realProcess } from "./platform/node_modules.ts";
+import { LateWork } from "./engine/late_work.ts";
 import { Leftovers } from "./engine/leftovers.ts";
 import { loadTestFile } from "./load.ts";
 import type { Loader } from "./loader/loader.ts";
@@ -63,14 +64,14 @@ export async function runJob(
   }
 
   await run.finish(loaded);
-  const linger = (): Promise<void> =>
-    leftovers.linger(() => file.stopCause === "interrupt" || run.hasLateTests);
-  while (tree.root.policy.takesLateTests && (await linger(), run.hasLateTests)) {
+  const lateWork = new LateWork(file, leftovers, runtime);
+  const waitForLateWork = (): Promise<void> => lateWork.wait(() => run.hasLateTests);
+  while (tree.root.policy.takesLateTests && (await waitForLateWork(), run.hasLateTests)) {
     await run.runLateTests();
   }
   close();
   await run.finalize();
-  if (!tree.root.policy.takesLateTests) await linger();
+  if (!tree.root.policy.takesLateTests) await waitForLateWork();
   await file.finishLateCleanup();
   const isWhole = (): boolean =>
     loaded && run.isWhole && !file.skippedChildren && !file.failed && !file.stopCause;
@@ -78,7 +79,7 @@ export async function runJob(
   await file.finishLateCleanup();
   file.judgeRejections();
   if (loaded) saveSnapshots(file, dialects, isWhole());
-  if (!file.failed && !file.stopCause) leftovers.announceDropped(file);
+  lateWork.announceDropped();
   if (takeCoverage) file.host.send({ type: "coverage", scripts: await takeCoverage() });
   if (leftovers.endChildren(file)) return "it left a child process running";
   if (file.gaveUp) return loaded ? "a test or a hook was given up while it ran" : "it did not load";

@@ -72,6 +72,10 @@ export class FileState {
   gaveUp = false;
   /** Whether the file has ended, so that an exit call cuts nothing short. */
   mayExit = false;
+  /** Whether every test has ended, so that only the file's own hooks and late work are left. */
+  haveTestsEnded = false;
+  /** Whether an exit call was let through, which drops all late work. */
+  hasExited = false;
   stopCause: "fail-fast" | "interrupt" | undefined;
   /** Ends the wait for the file to load. Set while it loads. */
   abortLoading: ((failure: RawFailure | undefined) => void) | undefined;
@@ -117,6 +121,11 @@ export class FileState {
 
   end(task: RunningTask): void {
     this.running.delete(task);
+    this.#lastProgress = original.now();
+  }
+
+  /** Keeps a wait that has a limit of its own from being taken for a hang. */
+  noteProgress(): void {
     this.#lastProgress = original.now();
   }
 

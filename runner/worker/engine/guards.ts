@@ -55,15 +55,22 @@ export function installGuards(runtime: WorkerRuntime, setup: LaneSetup): void {
   });
   runtime.trapExits((call, code) => {
     const file = runningFile.current;
-    if (file?.mayExit) {
+    const task = owner.getStore();
+    const isOver = file?.mayExit || (file?.haveTestsEnded && file.policy.mayExitAfterTests);
+    if (file && isOver) {
+      file.hasExited = true;
       // A check that runs at exit tells of its failure by the code.
       if (code && code !== "0") file.fail(describeHere("exit", `${call} was called at the end.`));
+      task?.end();
     } else {
       const hint =
         "It would have ended the whole file. Stub it, or run that code in a child process.";
-      blame(file, owner.getStore(), describeHere("exit", `${call} was called.`, hint));
+      blame(file, task, describeHere("exit", `${call} was called.`, hint));
     }
-    throw markReported(new original.Error(`${call} cannot end a test file.`));
+    throw markReported(
+      new original.Error(`${call} cannot end a test file.`),
+      isOver ? task : undefined,
+    );
   });
 }
 

@@ -7,10 +7,16 @@ import { liveTimers, type WatchedTimer } from "./timers.ts";
 import { realProcess } from "../platform/node_modules.ts";
 
 const ENDS_BY_ITSELF = /Req|Immediate|ProcessWrap/;
-
-function countOf(kind: string, resources: readonly string[]): number {
-  return resources.filter((resource) => resource === kind).length;
-}
+const RESOURCE_NAMES = [
+  [/Server/, "a server"],
+  [/Socket|TCP|UDP|TLS/, "a connection"],
+  [/Process/, "a child process"],
+  [/Pipe/, "a pipe"],
+  [/Port/, "a worker or a message port"],
+  [/FSEvent|StatWatcher/, "a file watcher"],
+  [/Timeout/, "a timer"],
+] as const;
+const MOST_NAMED = 5;
 
 /** Knows what was open before a file started, and so what the file has left open. */
 export class Leftovers {
@@ -66,20 +72,45 @@ export class Leftovers {
 
   /** Whether anything that the file started is still open. */
   get exist(): boolean {
-    const resources = this.#activeResources();
-    return liveTimers().length > 0 ||
-      resources.some((kind) => countOf(kind, resources) > countOf(kind, this.#before)) ||
+    return liveTimers().length > 0 || this.#added().length > 0 ||
       this.#runtime.countHandles?.() !== this.#handlesBefore;
+  }
+
+  /** Whether a timer that keeps the process alive has yet to fire, intervals aside. */
+  get hasPendingTimer(): boolean {
+    const timers = liveTimers().filter(({ handle }) => handle.hasRef());
+    // The promises of `node:timers` are not watched, and show only as a count.
+    return timers.some(({ repeats }) => !repeats) ||
+      this.#added().filter((kind) => kind === "Timeout").length > timers.length;
+  }
+
+  /** What keeps the process alive, in words. */
+  describe(): string {
+    const timers = liveTimers().filter(({ handle }) => handle.hasRef()).map(({ repeats, task }) =>
+      (repeats ? "an interval" : "a timer") + (task ? ` that "${task.scope.title}" set` : "")
+    );
+    const others = this.#added().filter((kind) => kind !== "Timeout" || timers.length === 0)
+      .map((kind) => RESOURCE_NAMES.find(([pattern]) => pattern.test(kind))?.[1] ?? kind);
+    return [...new Set([...others, ...timers])].slice(0, MOST_NAMED).join(", ") || "an open handle";
+  }
+
+  /** The kinds of the resources that were not there before the file, one for each resource. */
+  #added(): string[] {
+    const resources = this.#activeResources();
+    for (const kind of this.#before) {
+      if (resources.includes(kind)) resources.splice(resources.indexOf(kind), 1);
+    }
+    return resources;
   }
 
   #endsBefore(deadline: number): boolean {
     const resources = this.#activeResources();
     const timers = liveTimers().filter(({ handle }) => handle.hasRef());
-    const added = (kind: string): number => countOf(kind, resources) - countOf(kind, this.#before);
+    const added = this.#added();
     return timers.some(({ due }) => due < deadline) ||
-      added("Timeout") > timers.length ||
+      added.filter((kind) => kind === "Timeout").length > timers.length ||
       // On Node 20 this is all that shows of an import that is under way.
-      added("MessagePort") > 0 ||
+      added.includes("MessagePort") ||
       resources.some((resource) => ENDS_BY_ITSELF.test(resource)) ||
       // The runtime cannot say what its work is, so that counts only if nothing else explains it.
       (resources.length - timers.length <= this.#before.length && this.#hasWorkBesides(timers));

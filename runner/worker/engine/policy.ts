@@ -27,6 +27,16 @@ export interface Policy {
   readonly timesBusyCode: boolean;
   /** Whether tests may still be declared, outside any group, once others have started. */
   readonly takesLateTests: boolean;
+  /**
+   * What becomes of work that outlives the last test. It is `dropped` at once, or gets a `brief`
+   * wait. Work that is `awaited` may go on until the event loop is empty, as in a process that ends
+   * by itself; a server that stays open then gets a notice. With `must-end` that is a failure.
+   */
+  readonly lateWork: "dropped" | "brief" | "awaited" | "must-end";
+  /** How the user has this runner drop late work, such as `give Mocha --exit`. */
+  readonly forceExit?: string;
+  /** Whether `process.exit(0)` is a way to end the file once its last test has. */
+  readonly mayExitAfterTests?: boolean;
   /** How many of a file's tests may overlap. */
   readonly mostAtOnce?: number;
   /** How a test of this dialect asks for more time, such as `call t.timeout(milliseconds)`. */
@@ -45,5 +55,6 @@ export const DEFAULT_POLICY: Policy = {
   rejectionsCount: "at the end",
   timesBusyCode: true,
   takesLateTests: false,
+  lateWork: "brief",
   moreTime: "give it a timeout",
 };

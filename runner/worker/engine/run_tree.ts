@@ -73,6 +73,7 @@ export class TreeRun {
         if (this.hasLateTests) passed = await this.runLateTests() && passed;
         else await new original.Promise<void>((resolve) => this.#wake = resolve);
       }
+      this.#file.haveTestsEnded = true;
       return passed;
     };
     this.#running = andThen(this.#runHooks(root, runAll), () => hasStarted || runAll());
@@ -92,7 +93,9 @@ export class TreeRun {
   }
 
   #runBatch(children: readonly Node[]): Passed {
+    this.#file.haveTestsEnded = false;
     return andThen(this.#runChildren(this.#tree.root, children), (passed) => {
+      this.#file.haveTestsEnded = !this.#isLoading;
       if (--this.#batches === 0 && !this.hasLateTests) this.#release();
       return passed;
     });

@@ -31,6 +31,8 @@ export interface WorkerRuntime {
   enter(job: Job): void;
   /** Whether an operation of the runtime's own is under way that should soon end by itself. */
   hasBriefWork?(): boolean;
+  /** Whether the event loop runs dry within so many milliseconds. Absent if that cannot be known. */
+  isIdleWithin?(milliseconds: number): Promise<boolean>;
   /** A number that grows with whatever is opened that `process` does not count. */
   countHandles?(): number;
   /** Whether child processes are running, and if so whether the event loop may be waiting for one. */

@@ -1,6 +1,6 @@
 // What Deno's event loop has left to do. Deno has no public way to ask, so where its internals are
 // not as expected nothing is claimed, and a test that is stuck waits for its timeout.
-import { original, type Timer } from "../builtins.ts";
+import { nextTurn, original, pause, type Timer } from "../builtins.ts";
 import { TICK_MILLISECONDS } from "../process_object.ts";
 import type { StrayHandlers, WorkerRuntime } from "../runtime.ts";
 
@@ -64,6 +64,17 @@ export function openResources(): string[] {
 export function hasBriefWork(): boolean {
   return isKnown && hasWork() && !openResources().some((kind) => STAYS_OPEN.test(kind));
 }
+
+/** See {@link WorkerRuntime.isIdleWithin}. */
+export const isIdleWithin: WorkerRuntime["isIdleWithin"] = isKnown
+  ? async (milliseconds) => {
+    const deadline = original.now() + milliseconds;
+    for (await nextTurn(); hasWork(); await pause(2), await nextTurn()) {
+      if (original.now() > deadline) return false;
+    }
+    return true;
+  }
+  : undefined;
 
 /** See {@link WorkerRuntime.children}. */
 export function children(): ReturnType<WorkerRuntime["children"]> {

@@ -1,6 +1,12 @@
 // Deno, as a worker sees it.
 import { keepUnread, original } from "../builtins.ts";
-import { children, hasBriefWork, openResources, watchEventLoop } from "./event_loop.ts";
+import {
+  children,
+  hasBriefWork,
+  isIdleWithin,
+  openResources,
+  watchEventLoop,
+} from "./event_loop.ts";
 import { actAsMainProgram } from "./main_program.ts";
 import { catchDenoStrays, countGlobalListeners, dropLifecycleListeners } from "./strays.ts";
 import {
@@ -116,6 +122,7 @@ export const denoWorker: WorkerRuntime & { kill(): void } = {
   },
 
   hasBriefWork,
+  isIdleWithin,
   countHandles: () => openResources().length + countGlobalListeners(),
 
   takeExitCode() {

@@ -47,6 +47,9 @@ function watchForEchoes(ownerNow: () => unknown): (error: unknown) => boolean {
   };
 }
 
+/** Set while the runner itself waits for the event loop to run dry. */
+let onIdle: (() => void) | undefined;
+
 /** The Node side of {@link WorkerRuntime}. */
 export const nodeWorker: WorkerRuntime = {
   pid: process.pid,
@@ -97,11 +100,26 @@ export const nodeWorker: WorkerRuntime = {
         handlers.rejection(args[0], args[1]);
       } else if (event === "rejectionHandled") handlers.handled(args[0]);
       // The event has an owner only when a test emits it.
-      else if (event === "beforeExit" && !ownerNow()) stallUnlessSignalled(handlers.stall);
-      else return emit(event, ...args);
+      else if (event !== "beforeExit" || ownerNow()) return emit(event, ...args);
+      else if (onIdle) return (onIdle(), true);
+      else stallUnlessSignalled(handlers.stall);
       emit(event, ...args);
       return true;
     }) as typeof process.emit;
+  },
+
+  isIdleWithin(milliseconds) {
+    return new original.Promise((resolve) => {
+      const timer = original.setTimeout(() => answer(false), milliseconds);
+      const answer = (isIdle: boolean): void => {
+        onIdle = undefined;
+        original.clearTimeout(timer);
+        // This revives an empty event loop.
+        original.setImmediate(() => resolve(isIdle));
+      };
+      timer.unref();
+      onIdle = () => answer(true);
+    });
   },
 
   captureOutput: captureProcessStreams,
