@@ -39,6 +39,7 @@ export class Draft {
   readonly #target: string;
   readonly #path: string;
   #descriptor: number | undefined;
+  #failure: unknown;
 
   /** A file that exists keeps its mode, its owner and the links to it. A new one gets `mode`. */
   constructor(path: string, mode = 0o666) {
@@ -81,9 +82,11 @@ export class Draft {
   }
 
   #orDiscard(act: () => void): void {
+    if (this.#failure) throw this.#failure;
     try {
       act();
     } catch (error) {
+      this.#failure = error;
       attempt(() => this.#close());
       attempt(() => fs.unlinkSync(this.#path));
       throw error;

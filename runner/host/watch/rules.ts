@@ -1,5 +1,6 @@
 // What a file's path says about a change to it.
 import { basename, resolve } from "node:path";
+import { isDraft } from "../../protocol/replace_file.ts";
 import { cacheFolders } from "../project/cache.ts";
 import type { CommandOptions } from "../config/options.ts";
 import type { ResolvedSettings } from "../config/settings_of.ts";
@@ -44,7 +45,7 @@ export async function rulesOf(
   const chosenConfig = options.config && nameOf(root, resolve(options.config));
   const kindOf = await classify(settings);
   return {
-    ignores: (name) => isOwn(name) || isListed(name),
+    ignores: (name) => isOwn(name) || isDraft(name) || isListed(name),
     enters: (name) => !isRemote(name) && !isOwn(name) && (hasExceptions || !isListed(name)),
     isNoise: (name) => SCRATCH.test(name) || isRemote(name.slice(0, name.lastIndexOf("/") + 1)),
     configKind(name): "data" | "module" | undefined {

@@ -4,15 +4,18 @@ import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { withEntry, withValue } from "../../host/config/json_edit.ts";
+import { defaultMatch, nameOf } from "../../host/discover/names.ts";
 import { isRecord } from "../../host/project/json_file.ts";
 import { ancestorsOf, denoManifest, packageManifest } from "../../host/project/manifests.ts";
+import { walk } from "../../host/project/walk.ts";
 import { ownUrl } from "../../protocol/own_modules.ts";
 import { replaceFile } from "../../protocol/replace_file.ts";
 import { UsageError } from "../../host/usage_error.ts";
 
 const FIRST_TEST = "example.test.ts";
 const TASK_NAMES = ["test", "test:avow"];
-const NPM_PLACEHOLDER = 'echo "Error: no test specified" && exit 1';
+/** What `npm init` writes, and what people make of it to keep it from failing. */
+const PLACEHOLDER = /^echo [\\"']*(Error: )?no tests? specified[\\"']*( ?(&&|;) exit \d)?$/i;
 const DENO_NPM_CACHE = /\/npm\/[^/]+\/@avow\/test\/\d[^/]*\//;
 
 /** Sets up the project in `cwd`, says what it did, and returns the exit code. */
@@ -43,8 +46,9 @@ export function initialize(folder: string, cli: URL): string[] {
   if (!isRecord(tasks)) throw new UsageError(`"${section}" in ${path} must be an object.`);
   const existing = Object.keys(tasks).find((name) => tasks[name] === command);
   const bytes = manifest ? readFileSync(path) : new Uint8Array();
-  const replaced = withValue(bytes, "test", NPM_PLACEHOLDER, command);
-  const hasPlaceholder = tasks.test === NPM_PLACEHOLDER && Buffer.compare(bytes, replaced) !== 0;
+  const old = String(tasks.test);
+  const replaced = PLACEHOLDER.test(old) ? withValue(bytes, "test", old, command) : bytes;
+  const hasPlaceholder = Buffer.compare(bytes, replaced) !== 0;
   const name = existing ??
     (hasPlaceholder ? "test" : TASK_NAMES.find((name) => !Object.hasOwn(tasks, name)));
   const lines: string[] = [];
@@ -63,12 +67,35 @@ export function initialize(folder: string, cli: URL): string[] {
     );
   }
 
-  const testPath = join(folder, FIRST_TEST);
-  const hasTest = existsSync(testPath);
-  if (!hasTest) save(testPath, firstTest(`${registry}@avow/test`));
-  lines.push(hasTest ? `Kept ${FIRST_TEST} as it is.` : `Wrote ${FIRST_TEST}.`);
+  // Another runner would take the example for a test of its own, and fail on it.
+  const scripts = { ...node?.json.scripts as object, ...deno?.json.tasks as object };
+  const others = Object.entries(scripts).filter(([name, script]) =>
+    /^test\b/.test(name) && script !== command && !PLACEHOLDER.test(String(script))
+  );
+  if (others.length > 0 || hasTests(folder)) {
+    lines.push("Wrote no example, because the project has tests already.");
+  } else {
+    save(join(folder, FIRST_TEST), firstTest(`${registry}@avow/test`));
+    lines.push(`Wrote ${FIRST_TEST}.`);
+  }
+  if (others.length > 0) {
+    lines.push(`To move "${others[0][0]}" to avow, put \`${command}\` before its runner's name.`);
+  }
   const start = name ? `${isDeno ? "deno task" : "npm run"} ${name}` : command;
   return [...lines, `Run the tests with: ${start}`];
+}
+
+function hasTests(folder: string): boolean {
+  let found = false;
+  walk(folder, {
+    hidden: false,
+    enters: () => !found,
+    file(path): void {
+      found ||= /\.[cm]?[jt]sx?$/.test(path) && !!defaultMatch(nameOf(folder, path), undefined);
+    },
+    unreadable() {},
+  });
+  return found;
 }
 
 /** The shortest command that starts this very copy of avow from the project's folder. */

@@ -1,5 +1,6 @@
 // `avow merge`: the JSON reports of a run's shards become one report and one exit code.
-import { join } from "node:path";
+import { existsSync, realpathSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { concludeCoverage, faultOf } from "../../host/coverage/conclude.ts";
 import { sumCoverage } from "../../host/coverage/sum.ts";
 import type { Coverage, RunEnd, RunEvent } from "../../protocol/events.ts";
@@ -29,6 +30,13 @@ export async function mergeCommand({ files, report }: MergeOptions): Promise<num
   checkSameRun(shards);
   checkEachShardOnce(shards);
   checkEachFileOnce(shards);
+
+  const isRead = (path: string): boolean =>
+    files.some((file) => existsSync(path) && realpathSync(file) === realpathSync(path));
+  const clash = report.reporters.find(({ file }) => file && isRead(resolve(report.root, file)));
+  if (clash) {
+    throw new UsageError(`${clash.file} is one of the reports to merge. Write to another file.`);
+  }
 
   const reporter = await openReporters(report);
   let passed = false;

@@ -53,6 +53,18 @@ Deno.test("npm's placeholder gives way, and a script that only resembles it does
   assert.equal(initialize(own, JSR).at(-1), "Run the tests with: npm run test:avow");
 });
 
+Deno.test("a project that has tests gets no example, which its runner would fail on", () => {
+  const scripted = tree({ "package.json": { scripts: { test: "vitest run" } } });
+  assert.match(initialize(scripted, JSR).join("\n"), /To move "test" to avow, put `deno run/);
+  assert.deepEqual(readdirSync(scripted), ["package.json"]);
+  const unscripted = tree({ "package.json": {}, "src/a.spec.js": "" });
+  initialize(unscripted, JSR);
+  assert.deepEqual(readdirSync(unscripted).sort(), ["package.json", "src"]);
+  const fresh = tree({ "package.json": { scripts: { test: "echo 'no test specified'" } } });
+  assert.equal(initialize(fresh, JSR).at(-1), "Run the tests with: npm run test");
+  assert.deepEqual(readdirSync(fresh).sort(), ["example.test.ts", "package.json"]);
+});
+
 Deno.test("nothing is overwritten", () => {
   const root = tree({ "deno.json": { tasks: { test: "mine" } }, "example.test.ts": "mine" });
   assert.equal(initialize(root, JSR).at(-1), "Run the tests with: deno task test:avow");

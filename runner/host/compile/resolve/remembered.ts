@@ -1,19 +1,24 @@
-// Where packages' specifiers led in earlier runs, so that a warm run loads no resolver.
-import { realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
+// Where installed packages' specifiers led in earlier runs, so that a warm run loads no resolver.
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
 import { splitPackageName } from "../../../../compiler/config/packages.ts";
-import { stampOf } from "../../../protocol/stamp.ts";
 import type { Cache } from "../../project/cache.ts";
+import { ancestorsOf } from "../../project/manifests.ts";
 import { VERSION } from "../../version.ts";
 
-const NAME = "resolutions";
+const NAME = "resolved packages";
 
-type Answers = Record<string, { readonly path: string; readonly grounds: string } | undefined>;
+interface Answer {
+  readonly path: string;
+  /** The manifests that were read, and the folders in which a new entry could take precedence. */
+  readonly inputs: readonly string[];
+  readonly stamp: string;
+}
 
-/** An answer holds while its file is there, and the manifests that it was read from are the same. */
+/** An answer holds while all that it follows from is the same. */
 export class Remembered {
   readonly #cache: Cache;
-  #answers: Answers | undefined;
+  #answers: Record<string, Answer | undefined> | undefined;
   #willSave = false;
 
   constructor(cache: Cache) {
@@ -27,15 +32,15 @@ export class Remembered {
     manner: string,
     look: () => Promise<string | undefined>,
   ): Promise<string | undefined> {
-    const answers = this.#answers ??= this.#cache.read(NAME, VERSION) as Answers ?? {};
+    const answers = this.#answers ??= this.#cache.read(NAME, VERSION) as Record<string, Answer> ??
+      {};
     const key = `${manner} ${folder} ${specifier}`;
-    const installed = join("node_modules", splitPackageName(specifier).name, "package.json");
-    const grounds = `${nearest(folder, "package.json")} ${nearest(folder, installed)}`;
     const known = answers[key];
-    if (known?.grounds === grounds && stampOf(known.path)) return known.path;
+    if (known && known.stamp === stampOfAll(known.inputs)) return known.path;
     const path = await look();
-    if (path === undefined) return undefined;
-    answers[key] = { path, grounds };
+    const inputs = path && inputsOf(folder, specifier, path);
+    if (!inputs) return path;
+    answers[key] = { path, inputs, stamp: stampOfAll(inputs) };
     if (!this.#willSave) setTimeout(() => this.#save(), 0);
     this.#willSave = true;
     return path;
@@ -47,9 +52,34 @@ export class Remembered {
   }
 }
 
-/** The place and the stamp of the nearest file of a name. */
-function nearest(folder: string, name: string): string {
-  const stamp = stampOf(join(folder, name));
-  if (stamp) return `${realpathSync.native(join(folder, name))} ${stamp}`;
-  return dirname(folder) === folder ? "" : nearest(dirname(folder), name);
+/** Nothing, unless the answer is in an installed package. The user's own files change too freely. */
+function inputsOf(folder: string, specifier: string, answer: string): string[] | undefined {
+  const { name, subpath } = splitPackageName(specifier);
+  const ancestors = ancestorsOf(folder);
+  const linkIn = (above: string): string => join(above, "node_modules", name);
+  const at = ancestors.findIndex((above) => existsSync(linkIn(above)));
+  if (at === -1) return undefined;
+  const link = linkIn(ancestors[at]);
+  const home = realpathSync(link);
+  if (!answer.startsWith(home + sep) || !home.includes(`${sep}node_modules${sep}`)) {
+    return undefined;
+  }
+  const passed = ancestors.slice(0, at + 1)
+    .flatMap((above) => [join(above, "package.json"), dirname(linkIn(above))]);
+  const within = [dirname(answer), join(home, subpath)].flatMap((path) => ancestorsOf(path))
+    .filter((path) => (path + sep).startsWith(home + sep))
+    .flatMap((path) => [path, join(path, "package.json")]);
+  return [...new Set([...passed, link, ...within])];
+}
+
+/** A folder's stamp changes when it gains or loses an entry, and a link's when it leads elsewhere. */
+function stampOfAll(paths: readonly string[]): string {
+  return paths.map((path) => {
+    try {
+      const stats = statSync(path, { throwIfNoEntry: false });
+      return stats && `${stats.ino} ${stats.size} ${stats.mtimeMs} ${stats.ctimeMs}`;
+    } catch {
+      return undefined;
+    }
+  }).join();
 }

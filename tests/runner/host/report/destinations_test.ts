@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { openReporters } from "../../../../runner/host/report/reporters.ts";
 import { inFolder, recording, report, reportAs, result, runOf } from "./support.ts";
@@ -26,7 +26,7 @@ Deno.test("TAP in a file keeps what tests printed", () =>
 
 Deno.test("a file that cannot be written is refused at once, and no other file is touched", () =>
   inFolder(async (root) => {
-    writeFileSync(join(root, "old"), "kept");
+    writeFileSync(join(root, "old"), "TAP version 13");
     for (const [file, cause] of [[".", /it is a folder/], ["old/x.xml", /is not a folder/]]) {
       await assert.rejects(
         open(root, { name: "json", file: "old" }, { name: "tap", file: "new" }, {
@@ -35,8 +35,31 @@ Deno.test("a file that cannot be written is refused at once, and no other file i
         }),
         { name: "UsageError", message: cause },
       );
-      assert.equal(readFileSync(join(root, "old"), "utf8"), "kept");
+      assert.equal(readFileSync(join(root, "old"), "utf8"), "TAP version 13");
       assert.equal(existsSync(join(root, "new")), false);
+    }
+  }));
+
+Deno.test("a report replaces an earlier report, and nothing else", () =>
+  inFolder(async (root) => {
+    const theirs = {
+      "a.test.js": "test();",
+      "package.json": '{"type":"module"}',
+      "pom.xml": '<?xml version="1.0"?>\n<project/>',
+      ".env": "A=1",
+      "Makefile": "all:",
+    };
+    for (const [file, text] of Object.entries(theirs)) writeFileSync(join(root, file), text);
+    symlinkSync("a.test.js", join(root, "link.xml"));
+    for (const name of ["tap", "junit", "json", "github"]) {
+      for (const file of [...Object.keys(theirs), "link.xml"]) {
+        await assert.rejects(open(root, { name, file }), /something other than a report/);
+      }
+      await report(EVENTS, { root, reporters: [{ name, file: "any name" }] });
+    }
+    await report(EVENTS, { root, reporters: [{ name: "tap", file: "any name" }] });
+    for (const [file, text] of Object.entries(theirs)) {
+      assert.equal(readFileSync(join(root, file), "utf8"), text);
     }
   }));
 
