@@ -10,6 +10,7 @@ import type { RunEvent } from "./protocol/events.ts";
 import { Lanes } from "./host/launch/lanes.ts";
 import { runFiles } from "./host/run/run_files.ts";
 import { hostRuntime } from "./host/launch/this_runtime.ts";
+import { HOST_DIALECTS } from "./main/host_dialects.ts";
 
 export type * from "./protocol/events.ts";
 export type * from "../assert/render/explanation.ts";
@@ -44,7 +45,7 @@ export async function* run(options: RunOptions = {}): AsyncGenerator<RunEvent, v
   const runtime = await hostRuntime();
   runtime.checkPermissions();
   const { signal, ...config } = options;
-  const { settings } = await resolveSettings(config, process.env);
+  const { settings } = await resolveSettings(config, process.env, HOST_DIALECTS);
   const discovery = await discover(settings);
   yield* runFiles(settings, discovery, { lanes: await Lanes.open(runtime, settings), signal });
 }

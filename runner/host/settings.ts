@@ -1,39 +1,12 @@
 // What a run needs to know, after flags, config and defaults have been joined and checked.
-import type { DialectOptions, SetupModule } from "../protocol/dialects.ts";
+import type { SetupModule } from "../protocol/dialects.ts";
 import type { CoverageThresholds, Shard } from "../protocol/events.ts";
 import type { Isolation } from "../protocol/isolation.ts";
 import type { Preload } from "../protocol/messages.ts";
 import type { Grep } from "../protocol/titles.ts";
+import type { Suites } from "./dialect/suites.ts";
 
-/** A test file that was picked for a run. */
-export interface TestFile {
-  /** The absolute path. */
-  readonly path: string;
-  /** The path from the root, with forward slashes. */
-  readonly name: string;
-  /** Runs only the tests that are declared on these lines. */
-  readonly lines?: readonly number[];
-  /** Which of its runner's projects it runs for, among those that take it. */
-  readonly project?: number;
-  /** Title patterns that take the place of the run's. */
-  readonly match?: readonly string[];
-}
-
-/** The runners other than avow, AVA and Deno that a project was written for. */
-export interface OtherRunners {
-  /** For each, the globs of the files that it would run, or a test of their names. */
-  readonly files: readonly (readonly string[] | ((name: string) => boolean))[];
-  /** For each that takes the file at a path in projects of its own, the names of those. */
-  projectsOf(path: string): readonly (readonly string[])[];
-  /** Whether none of them sets NODE_ENV, so that avow must not either. */
-  readonly leaveNodeEnv: boolean;
-  /** What their loader of TypeScript, such as ts-node, puts in place of the tsconfig's options. */
-  readonly typeScriptOutput?: { readonly module: string; readonly esModuleInterop?: boolean };
-  /** Whether the file at a path takes `test` from avow. */
-  isAvows(path: string): boolean;
-  /** A file's dialects. `owner` is the runner to go by if its imports name none. */
-  dialectsOf(file: TestFile, owner: number): Promise<DialectOptions>;
-}
+export type { TestFile } from "./dialect/test_file.ts";
 
 /** A run's complete settings. */
 export interface Settings {
@@ -53,7 +26,10 @@ export interface Settings {
   readonly paths: readonly string[];
   readonly match: readonly string[];
   readonly grep: readonly Grep[];
-  readonly runners: OtherRunners;
+  readonly suites: Suites;
+  /** Globs of further files that their own runner runs. */
+  readonly handOver: readonly string[];
+  /** Those of avow's config. A suite may have more. */
   readonly globalSetup: readonly SetupModule[];
   /** Further conditions for the `exports` and `imports` of packages. */
   readonly conditions: readonly string[];

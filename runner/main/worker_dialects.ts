@@ -1,15 +1,13 @@
 // Makes the dialects of one file. Those that a file can use unannounced are in the worker's bundle.
-import type { DialectOptions } from "../protocol/dialects.ts";
 import { loadOwn } from "../worker/platform/on_demand.ts";
 import { createAva, SHARED_BY_AVA_TESTS } from "../dialects/ava/worker/declare.ts";
 import { createDeno } from "../dialects/deno/worker/declare.ts";
 import { createNodeTest, SHARED_BY_NODE_TESTS } from "../dialects/node_test/worker/declare.ts";
 import type { CreateDialect, Dialect, DialectContext, WorkerDialects } from "../worker/dialect.ts";
 
-type Name = Exclude<keyof DialectOptions, "nodeTest">;
-type Maker<Key extends Name> = CreateDialect<Required<DialectOptions>[Key]>;
+type Maker = CreateDialect<never>;
 
-const ON_REQUEST: { readonly [Key in Name]-?: () => Maker<Key> | Promise<Maker<Key>> } = {
+const ON_REQUEST: Readonly<Record<string, (() => Maker | Promise<Maker>) | undefined>> = {
   mocha: () =>
     loadOwn<typeof import("../dialects/mocha/worker/mod.ts")>("runner/dialects/mocha/worker/mod")
       .createMocha,
@@ -28,8 +26,7 @@ async function open(context: DialectContext): Promise<Dialect[]> {
     ...globalThis.Deno ? [createDeno(context)] : [],
   ];
   for (const [name, options] of Object.entries(context.file.job.dialects)) {
-    const load: (() => CreateDialect<never> | Promise<CreateDialect<never>>) | undefined =
-      ON_REQUEST[name as Name];
+    const load = ON_REQUEST[name];
     if (load) dialects.push(await (await load())(context, options as never));
   }
   return dialects;

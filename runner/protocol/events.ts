@@ -220,6 +220,8 @@ export interface FileEnd {
   readonly imports?: readonly string[];
   /** What the file left that could not be put back, so that the next one needed a fresh worker. */
   readonly workerReplaced?: string;
+  /** Why the project's own runner ran the file, if it did. */
+  readonly handedOver?: string;
 }
 
 /** How often each part of a source file ran. Lines count from 1, in the source as typed. */

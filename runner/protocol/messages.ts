@@ -51,13 +51,6 @@ export interface Preload {
 /** Where a call stands in a file. Lines and columns count from 1. */
 export type CallRange = readonly [line: number, column: number, endLine: number, endColumn: number];
 
-/** What the `test` key of a deno.json asks of each `Deno.test`. */
-export interface DenoTestConfig {
-  readonly sanitizeOps: boolean;
-  readonly sanitizeResources: boolean;
-  readonly hasPermissions: boolean;
-}
-
 /** The absolute paths that hold one test file's snapshots. */
 export interface SnapshotLocation {
   readonly directory: string;
@@ -99,11 +92,11 @@ export interface Job {
   /** The project's folder as a URL that ends in a slash. */
   readonly rootUrl: string;
   readonly dialects: DialectOptions;
+  /** Sets the modules that follow a dialect's rules apart from others at the same URLs. */
+  readonly modulesKey?: string;
   /** Where files share all their state, the paths of those with the same dialects, this one's too. */
   readonly companions?: readonly string[];
   readonly provided?: Provided;
-  /** Absent on Node. */
-  readonly denoTest?: DenoTestConfig;
   readonly match: readonly string[];
   readonly grep: readonly Grep[];
   /** How many of the file's tests may overlap. */
@@ -193,8 +186,13 @@ export type Report =
     /** How a test of this file asks for more time. */
     readonly moreTime: string;
   }
-  /** Before the plan: whether `deno test` must run the file instead, or would fail for its `only`. */
-  | { readonly type: "deno-test"; readonly handsOver: boolean; readonly refusesOnly: boolean }
+  /**
+   * The runner of a dialect must run the file, for a reason that ends "…, because". What the worker
+   * reports from then on counts for nothing, except that a plan names the tests to run.
+   */
+  | { readonly type: "hand-over"; readonly dialect: string; readonly reason: string }
+  /** Before the plan: the file's runner fails for its `only`, even outside CI. */
+  | { readonly type: "forbid-only" }
   /** One more scope: a subtest of `parent`, or without one a group's hook. */
   | { readonly type: "scope"; readonly path: readonly string[]; readonly parent?: number }
   /** Cleanup that is now pending. The end of a task with that scope and label settles it. */

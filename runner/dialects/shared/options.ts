@@ -1,5 +1,5 @@
 // What a worker is told of a file that needs a DOM, or was written for Vitest or Jest.
-import type { JestRules, VitestRules } from "../../protocol/module_rules.ts";
+import type { JestRules, VitestRules } from "./module_rules.ts";
 
 type Data = Readonly<Record<string, unknown>>;
 

@@ -2,7 +2,6 @@
 import { readdirSync } from "node:fs";
 import { dirname, extname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import type { ModuleRules } from "../../protocol/module_rules.ts";
 import type { SourceFault } from "../../protocol/modules.ts";
 import { COMPILER_FOLDERS, PACKAGE_URL } from "../../protocol/own_modules.ts";
 import { stampOf } from "../../protocol/stamp.ts";
@@ -14,12 +13,11 @@ import { compilerOptionsFor, configFilesFor, type Project } from "../project/pro
 import type { Settings } from "../settings.ts";
 import { VERSION } from "../version.ts";
 import { assetModule } from "./assets.ts";
-import type { Compiled } from "./compiled.ts";
+import type { Compiled } from "../dialect/compiled.ts";
 import { mayHaveJsx, PackageTypes, parsesAsCommonJs } from "./module_format.ts";
 import { readSource, refuseMisread, type Source } from "./read_source.ts";
 import { reexportedLibraries } from "./reexports.ts";
-import { optionsUnder, type Shape, shapeOf } from "../../dialects/shared/host/shape.ts";
-import { madeByVite } from "../../dialects/vitest/host/compile/mod.ts";
+import type { AssertionOptions, LoadOptions, OutputForm } from "../dialect/modules.ts";
 import type { Recipe, Translation } from "./translate.ts";
 import { TypeSources } from "./type_sources.ts";
 import { noticesAbout } from "./unhonoured.ts";
@@ -35,16 +33,16 @@ export interface CompilerSetting {
   readonly runtime: "deno" | "node";
   readonly project: Project;
   readonly cache: Cache;
-  readonly rules?: ModuleRules;
   kindOf(path: string): FileKind;
 }
 
 /** Compiles the modules of one run. */
 export class Compiler {
+  /** Changes whenever what a file compiles to may. */
+  readonly version: string;
   readonly #setting: CompilerSetting;
   readonly #rootUrl: string;
   readonly #ownCache: Cache;
-  readonly #commonInputs: string;
   readonly #packageTypes = new PackageTypes();
   readonly #typeSources: TypeSources;
 
@@ -53,7 +51,7 @@ export class Compiler {
     this.#rootUrl = folderUrl(setting.settings.root);
     this.#ownCache = openOwnCache(setting.settings);
     this.#typeSources = new TypeSources(setting.project);
-    this.#commonInputs = VERSION + compilerStamp();
+    this.version = VERSION + compilerStamp();
   }
 
   /** What to say about the options that have been in force, and that avow cannot follow. */
@@ -72,62 +70,50 @@ export class Compiler {
   }
 
   /** The file at a URL. Its query may ask for the file's text or its address instead. */
-  async file(fullUrl: string): Promise<Compiled> {
-    const { project, settings, rules } = this.#setting;
+  async file(fullUrl: string, { assets = true, form }: LoadOptions = {}): Promise<Compiled> {
+    const { project, settings } = this.#setting;
     const url = bareUrl(fullUrl);
     const path = fileURLToPath(url);
-    try {
-      const made = rules?.runner === "vitest" && !isOwnUrl(url) &&
-        await madeByVite(fullUrl, rules, isProjectUrl(url, this.#rootUrl));
-      if (made) return made;
-      // Jest leaves such files to a transformer.
-      const code = project.compiler === "tsc" && rules?.runner !== "jest" &&
-        assetModule(path, fullUrl.slice(url.length), settings.root);
-      if (code) return { format: "module", code, imports: [] };
-      const { consulted = {}, ...compiled } = await this.#script(url, path);
-      const configs = isProjectUrl(url, this.#rootUrl) ? configFilesFor(project, path) : [];
-      const others = [...configs, ...Object.keys(consulted)];
-      return { ...compiled, dependsOn: others.map((other) => pathToFileURL(other).href) };
-    } catch (error) {
-      return { format: "module", code: "", fault: faultOf(error) };
-    }
+    const code = project.compiler === "tsc" && assets &&
+      assetModule(path, fullUrl.slice(url.length), settings.root);
+    if (code) return { format: "module", code, imports: [] };
+    const { consulted = {}, ...compiled } = await this.#script(url, path, form);
+    const configs = isProjectUrl(url, this.#rootUrl) ? configFilesFor(project, path) : [];
+    const others = [...configs, ...Object.keys(consulted)];
+    return { ...compiled, dependsOn: others.map((other) => pathToFileURL(other).href) };
+  }
+
+  /** Present if the assertions of the file at a URL get diagrams. */
+  assertionsOf(url: string): AssertionOptions | undefined {
+    const { root, signatures } = this.#setting.settings;
+    const path = fileURLToPath(url);
+    if (!isProjectUrl(url, this.#rootUrl) || this.#setting.kindOf(path) === "source") return;
+    return { displayName: nameOf(root, path), signatures };
+  }
+
+  /** Whether the nearest package.json says `"type": "module"`. */
+  isInModulePackage(path: string): boolean {
+    return this.#packageTypes.of(dirname(path)) === "module";
   }
 
   async #script(
     url: string,
     path: string,
+    form: OutputForm | undefined,
   ): Promise<Compiled & Partial<Pick<Translation, "consulted">>> {
     const extension = extname(path);
-    const isSuite = isProjectUrl(url, this.#rootUrl) && this.#setting.kindOf(path) !== "source";
+    const isSuite = this.assertionsOf(url) !== undefined;
     const isScript = JAVASCRIPT.test(extension) || NEEDS_LOWERING.test(extension) ||
       (isSuite && this.#setting.settings.extensions.includes(extension.slice(1)));
-    const { rules } = this.#setting;
-    const isInModulePackage = (): boolean => this.#packageTypes.of(dirname(path)) === "module";
-    const shape = rules && !isOwnUrl(url)
-      ? shapeOf(rules, path, isProjectUrl(url, this.#rootUrl), isInModulePackage)
-      : undefined;
-    if (shape?.transformer && extension !== ".json") {
-      return await this.#transform(url, path, isSuite, shape);
-    }
     if (!isScript && extension !== ".json") return { format: "runtime", code: "" };
     const source = readSource(path);
     if (!isScript) return { format: "json", code: source.text };
     const hasJsx = extension === ".js" && isProjectUrl(url, this.#rootUrl) &&
       mayHaveJsx(source.text, compilerOptionsFor(this.#setting.project, path));
-    if (isSuite || hasJsx || shape || source.isUtf16 || !JAVASCRIPT.test(extension)) {
-      return await this.#translate(url, path, source, isSuite, hasJsx, shape);
+    if (isSuite || hasJsx || form || source.isUtf16 || !JAVASCRIPT.test(extension)) {
+      return await this.#translate(url, path, source, isSuite, hasJsx, form);
     }
     return { format: this.#formatOf(url, path, source.text), code: source.text };
-  }
-
-  async #transform(url: string, path: string, isSuite: boolean, shape: Shape): Promise<Compiled> {
-    const { settings: { root, signatures }, cache } = this.#setting;
-    const { transformed } = await import("../../dialects/jest/host/compile/transformer.ts");
-    const isModule = shape.form === "module";
-    const assertions = isSuite ? { displayName: nameOf(root, path), signatures } : undefined;
-    const piece = { url, path, text: readSource(path).text, isModule, assertions };
-    const code = await transformed(shape.transformer!, piece, cache, this.#commonInputs);
-    return { format: isModule ? "module" : "commonjs", code, isCompiled: true };
   }
 
   /** A module that is no file, and is in the language that an extension names. */
@@ -157,7 +143,7 @@ export class Compiler {
   isModuleByName(url: string): boolean {
     if (!url.startsWith("file:")) return false;
     return /\.m[jt]s$/.test(url) ||
-      (/\.[jt]sx?$/.test(url) && this.#packageTypes.of(dirname(fileURLToPath(url))) === "module");
+      (/\.[jt]sx?$/.test(url) && this.isInModulePackage(fileURLToPath(url)));
   }
 
   /** Whether the JavaScript of a module has a top-level await. */
@@ -190,17 +176,16 @@ export class Compiler {
     { text, isUtf16, isMisread }: Source,
     assertions: boolean,
     hasJsx = false,
-    shape?: Shape,
+    form?: OutputForm,
   ): Promise<Translation> {
     const { settings, project } = this.#setting;
     if (assertions && isMisread) refuseMisread(text);
     const isOwn = isOwnUrl(url);
-    const isModule = isOwn || !url.startsWith("file:") ||
-      this.#packageTypes.of(dirname(path)) === "module";
-    const loaderOutput = settings.runners.typeScriptOutput;
+    const isModule = isOwn || !url.startsWith("file:") || this.isInModulePackage(path);
+    const loaderOutput = settings.suites.main?.typeScriptOutput;
     // A package's own tsconfig may extend one that was not installed with it.
     const options = isProjectUrl(url, this.#rootUrl)
-      ? { ...compilerOptionsFor(project, path), ...!shape && loaderOutput }
+      ? { ...compilerOptionsFor(project, path), ...!form && loaderOutput }
       : { ...compilerOptionsFor(project, join(settings.root, "index.ts")), module: undefined };
     const recipe: Recipe = {
       url,
@@ -209,33 +194,35 @@ export class Compiler {
       assertions,
       signatures: assertions ? settings.signatures : [],
       isInModulePackage: isModule,
-      compilerOptions: isOwn
-        ? { compiler: "deno" }
-        : shape
-        ? optionsUnder(shape, options, project)
-        : options,
-      form: shape?.form,
+      compilerOptions: isOwn ? { compiler: "deno" } : form?.compilerOptions(options) ?? options,
       reexported: assertions ? reexportedLibraries(path, text) : {},
       isUtf16,
-      expectsCommonJs: !shape && (path.endsWith(".cts") || IMPORTS_BY_REQUIRE.test(text) ||
+      expectsCommonJs: !form && (path.endsWith(".cts") || IMPORTS_BY_REQUIRE.test(text) ||
         (/\.tsx?$/.test(path) && !isModule && settings.conventions !== "deno")),
     };
     // Only the rewrite of assertions looks at what a specifier stands for.
-    const inputs = this.#commonInputs + JSON.stringify([recipe, assertions && project.importMap]) +
+    const inputs = this.version + JSON.stringify([recipe, assertions && project.importMap]) +
       text;
     const cache = isOwn ? this.#ownCache : this.#setting.cache;
-    const name = shape ? `${shape.form} ${url}` : url;
+    const name = form ? `${form.name} ${url}` : url;
     const cached = cache.read(name, inputs) as Translation | undefined;
     const isCurrent = ([other, stamp]: [string, string]): boolean => stampOf(other) === stamp;
     if (cached && Object.entries(cached.consulted).every(isCurrent)) return cached;
     const { translate } = await import("./translate.ts");
-    const translation = translate(text, recipe, project.importMap, this.#typeSources);
+    const translation = translate(
+      text,
+      recipe,
+      project.importMap,
+      this.#typeSources,
+      await form?.loadCompiler(),
+    );
     cache.write(name, inputs, translation);
     return translation;
   }
 }
 
-function faultOf(error: unknown): SourceFault {
+/** What was thrown while a module was compiled, as the fault of its source. */
+export function faultOf(error: unknown): SourceFault {
   const { message, line = 1, column = 1 } = error as Error & Record<string, never>;
   return { message, line, column };
 }

@@ -10,7 +10,7 @@ interface Lexed {
 
 interface Finder {
   readonly compiler: Compiler;
-  readonly resolver: { resolve(request: ModuleRequest): Promise<string | Unresolved> };
+  targetOf(request: ModuleRequest): Promise<string | Unresolved>;
 }
 
 /** The names that `code` exports, with those of the modules that it exports whole. */
@@ -25,7 +25,7 @@ export async function exportNames(
   const { exports, reexports } = await lex(url, code, cache);
   const names = [...exports];
   for (const specifier of reexports) {
-    const next = await finder.resolver.resolve({ kind: "require", parent: url, specifier });
+    const next = await finder.targetOf({ kind: "require", parent: url, specifier });
     // Running the module reports what cannot be found.
     if (typeof next !== "string" || !next.startsWith("file:") || seen.has(next)) continue;
     const { code, format } = await finder.compiler.file(next);

@@ -1,7 +1,5 @@
 // All the modules of a run: each is resolved and compiled once, and sent to each worker once.
 import { fileURLToPath } from "node:url";
-import type { DialectOptions } from "../../protocol/dialects.ts";
-import { rulesOf } from "../../protocol/module_rules.ts";
 import type { Answer, Subject } from "../../protocol/messages.ts";
 import type {
   Delivered,
@@ -12,16 +10,16 @@ import type {
   Unresolved,
 } from "../../protocol/modules.ts";
 import { isSettled, stampOf } from "../../protocol/stamp.ts";
-import { isProjectUrl, isTestModule } from "../../protocol/urls.ts";
+import { isOwnUrl, isProjectUrl, isTestModule, ownModule } from "../../protocol/urls.ts";
 import { classify } from "../discover/classify.ts";
 import { folderUrl } from "../discover/names.ts";
 import type { Cache } from "../project/cache.ts";
 import { readProject } from "../project/project.ts";
 import type { Settings, TestFile } from "../settings.ts";
-import type { Compiled } from "./compiled.ts";
-import { Compiler, type CompilerSetting } from "./compiler.ts";
+import type { Compiled } from "../dialect/compiled.ts";
+import { Compiler, type CompilerSetting, faultOf } from "./compiler.ts";
 import { Resolver } from "./resolve/resolver.ts";
-import { RuledResolver } from "../../dialects/shared/host/resolver.ts";
+import type { ModuleHooks, ModuleRules } from "../dialect/modules.ts";
 
 /** The modules that a worker has been sent, by URL. */
 export type Held = Map<string, unknown>;
@@ -53,6 +51,7 @@ export class ModuleGraph {
   readonly #setting: CompilerSetting;
   /** Sets what a worker holds of this graph apart from what it holds of others. */
   readonly #key: string;
+  readonly #hooks: ModuleHooks;
   readonly #known = new Map<string, Known>();
   readonly #reading = new Map<string, Promise<Known>>();
   /** A worker must get a module that `wasModule` with all that it reaches, to know what to await. */
@@ -77,25 +76,41 @@ export class ModuleGraph {
     });
   }
 
-  private constructor(flags: readonly string[], setting: CompilerSetting) {
-    this.rootUrl = folderUrl(setting.settings.root);
+  private constructor(flags: readonly string[], setting: CompilerSetting, rules?: ModuleRules) {
+    const { settings: { root, conditions }, project, cache } = setting;
+    this.rootUrl = folderUrl(root);
     this.#flags = flags;
     this.#setting = setting;
-    this.#key = setting.rules?.key ?? "";
-    this.compiler = new Compiler(setting);
-    this.resolver = setting.rules
-      ? new RuledResolver({ ...setting, flags }, setting.rules)
-      : new Resolver({ ...setting, flags });
+    this.#key = rules?.key ?? "";
+    const compiler = this.compiler = new Compiler(setting);
+    this.resolver = new Resolver({ ...setting, flags });
+    this.#hooks = rules?.open({
+      root,
+      project,
+      cache,
+      conditions,
+      compilerVersion: compiler.version,
+      isProjectUrl: (url) => isProjectUrl(url, this.rootUrl),
+      isInModulePackage: (path) => compiler.isInModulePackage(path),
+      assertionsOf: (url) => compiler.assertionsOf(url),
+      resolve: (request) => this.resolver.resolve(request),
+      load: (url, options) => compiler.file(url, options),
+    }) ?? {};
   }
 
-  /** The graph for a file that has these dialects. */
-  under(dialects: DialectOptions): ModuleGraph {
-    const rules = rulesOf(dialects);
+  /** The graph for a file whose modules follow these rules. */
+  under(rules: ModuleRules | undefined): ModuleGraph {
     if (!rules) return this;
     if (!this.ruled.has(rules.key)) {
-      this.ruled.set(rules.key, new ModuleGraph(this.#flags, { ...this.#setting, rules }));
+      this.ruled.set(rules.key, new ModuleGraph(this.#flags, this.#setting, rules));
     }
     return this.ruled.get(rules.key)!;
+  }
+
+  /** Where a request leads under this graph's rules. Nothing is compiled. */
+  async targetOf(request: ModuleRequest): Promise<string | Unresolved> {
+    const isOwn = isOwnUrl(request.parent) || ownModule(request.specifier);
+    return await ((isOwn ? {} : this.#hooks).resolve?.(request) ?? this.resolver.resolve(request));
   }
 
   /** The module at a URL as it is now. What it is known to import is made ready too. */
@@ -165,7 +180,7 @@ export class ModuleGraph {
   }
 
   async #reach(request: ModuleRequest, isStatic: boolean): Promise<string | Unresolved> {
-    const target = await this.resolver.resolve(request);
+    const target = await this.targetOf(request);
     if (typeof target !== "string") return target;
     const parent = isStatic ? this.#known.get(request.parent) : undefined;
     if (parent) parent.targets[request.kind][request.specifier] = target;
@@ -237,7 +252,16 @@ export class ModuleGraph {
     if (stamp === "") return { format: "module", code: "", isMissing: true, stamp };
     const mayChange = isProjectUrl(url, this.rootUrl) || !isSettled(stamp);
     const trusted = isSettled(stamp) ? stamp : "";
-    return { ...await this.compiler.file(url), stamp: mayChange ? trusted : undefined };
+    return { ...await this.#load(url), stamp: mayChange ? trusted : undefined };
+  }
+
+  async #load(url: string): Promise<Compiled> {
+    try {
+      const hooks = isOwnUrl(url) ? {} : this.#hooks;
+      return await (hooks.load?.(url) ?? this.compiler.file(url));
+    } catch (error) {
+      return { format: "module", code: "", fault: faultOf(error) };
+    }
   }
 
   async #fetch(url: string): Promise<Compiled> {

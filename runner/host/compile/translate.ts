@@ -1,8 +1,8 @@
 // Turns one source file into what a worker runs. Only a run with a cold cache loads this, and with
 // it the parser.
-import { compile, type CompileOptions } from "../../../assert/instrument/compile.ts";
-import type { Form } from "../../dialects/shared/host/forms.ts";
-import { compileAs, type Shaped } from "../../dialects/shared/host/compile_for_runner.ts";
+import { compile } from "../../../assert/instrument/compile.ts";
+import type { CompilerOutput } from "../dialect/compiled.ts";
+import type { CompileToForm } from "../dialect/modules.ts";
 import { applyImportMap, type ImportMap } from "../project/import_map.ts";
 import type { CompilerOptions } from "../project/project.ts";
 import { adapt, type Adaptation } from "./adapt.ts";
@@ -22,14 +22,12 @@ export interface Recipe extends Adaptation {
   readonly reexported: Readonly<Record<string, string>>;
   readonly isUtf16: boolean;
   readonly compilerOptions: CompilerOptions;
-  /** Present if the file's runner gives it a form of its own. */
-  readonly form?: Form;
 }
 
 /** A compiled file. */
 export interface Translation {
   readonly code: string;
-  readonly format: Shaped["format"];
+  readonly format: CompilerOutput["format"];
   /** The specifiers of its static imports. */
   readonly imports: readonly string[];
   /** Whether `code` differs from the source. */
@@ -46,6 +44,7 @@ export function translate(
   recipe: Recipe,
   importMap: ImportMap,
   types: TypeSources,
+  make: CompileToForm = compile,
 ): Translation {
   const { url, path, displayName, assertions, signatures, compilerOptions } = recipe;
   const resolve = (specifier: string): string | undefined => {
@@ -57,9 +56,7 @@ export function translate(
     } catch { /* The runtime refuses the import, if it is ever made. */ }
   };
   const consulted: Consulted = {};
-  const make = (options: CompileOptions): Shaped =>
-    recipe.form ? compileAs(recipe.form, text, options, compilerOptions) : compile(text, options);
-  const { code, map: lowered, ...facts } = make({
+  const { code, map: lowered, ...facts } = make(text, {
     ...compileOptionsOf(compilerOptions, path, recipe.isInModulePackage),
     filename: path,
     displayName,
@@ -70,7 +67,7 @@ export function translate(
       ? (specifier, importer) => types.find(specifier, importer, consulted)
       : undefined,
     revise: (compiled) => adapt(compiled, recipe, resolve),
-  });
+  }, compilerOptions);
   if (!lowered) return { ...facts, code, consulted };
   // To quote a failed call, node:assert would read the file as UTF-8, and throw at what it found.
   const sourcesContent = recipe.isUtf16 ? [text] : undefined;

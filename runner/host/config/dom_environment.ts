@@ -5,13 +5,12 @@ import type { Config } from "./values.ts";
 
 const COMMENT = /^\s*(?:\/\/|\/?\*+)\s*@(?:avow|vitest|jest)-environment\s+([^\s*]+)/m;
 
-/** Adds the window to a file's dialects. Vitest and Jest have chosen theirs already. */
+/** Adds the window to a file's dialects. */
 export function withEnvironment(
   dialects: DialectOptions,
   text: string,
   configured: Config["environment"],
 ): DialectOptions {
-  if (dialects.vitest || dialects.jest) return dialects;
   const name = COMMENT.exec(text)?.[1] ?? configured ?? "node";
   if (name === "jsdom" || name === "happy-dom") return { environment: { name }, ...dialects };
   if (name === "node") return dialects;

@@ -42,6 +42,8 @@ export const OPTIONS = {
   argv: { type: "strings", scope: "call" },
   /** The command line of the project's runner that this run stands for. */
   command: { type: "command", scope: "internal" },
+  /** Whether avow's own tests run beside those of `command`. */
+  ownTests: { type: "switch", scope: "internal" },
   /** Globs that say which files are tests. Exclusions (`!glob`) alone narrow the defaults. */
   files: { type: "someGlobs" },
   /** The extensions of test files, without dots. Of an object, only the keys count. */

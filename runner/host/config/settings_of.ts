@@ -9,11 +9,15 @@ import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
 import { colorOf, isCi, shardOfCi } from "./environment.ts";
 import { parseGrep } from "./grep.ts";
-import { setupModuleOf } from "./preloads.ts";
-import { detectRunners, layered } from "./detect.ts";
+import { setupModuleOf } from "./setup_modules.ts";
+import type { HostDialect } from "../dialect/dialect.ts";
+import { openCache } from "../project/cache.ts";
+import { commandsOf } from "../project/test_script.ts";
+import { readSuites } from "./detect.ts";
+import { layered } from "./layered.ts";
 import { listOf, statOf } from "../project/json_file.ts";
 import { loadConfig } from "./load_config.ts";
-import { findRoot } from "../project/manifests.ts";
+import { findRoot, packageManifest } from "../project/manifests.ts";
 import type { CommandOptions, Environment, ReportChoices } from "./options.ts";
 import { checkOptions, type Config, parseReporters, parseShard, parseTimeout } from "./values.ts";
 
@@ -29,13 +33,25 @@ const EXTENSIONS = ["ts", "mts", "cts", "tsx", "js", "mjs", "cjs", "jsx"];
 export async function resolveSettings(
   options: CommandOptions,
   environment: Environment,
+  dialects: readonly HostDialect[],
 ): Promise<ResolvedSettings> {
   checkOptions(options);
   const cwd = workingFolder(options.cwd);
   const root = findRoot(cwd);
   const loaded = await loadConfig(root, options.config && resolve(cwd, options.config));
-  const detected = await detectRunners(root, layered(loaded.config, options));
-  const config = layered(detected.config, loaded.config);
+  const own = layered(loaded.config, options);
+  const manifest = packageManifest(root)?.json ?? {};
+  const scripted = options.command ? undefined : commandsOf(manifest.scripts, "test")
+    .find((command) => dialects.some((dialect) => dialect.isStartedBy(command)));
+  const command = options.command ?? scripted;
+  const cache = openCache({ root, cache: own.cache ?? true });
+  const request = { root, cwd: scripted ? root : cwd, manifest, command, chosen: own, cache };
+  const suites = await readSuites(dialects, request, options.ownTests ?? !options.command);
+  const detected = layered(
+    { environmentVariables: scripted?.variables },
+    suites.main?.config ?? {},
+  );
+  const config = layered(detected, loaded.config);
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const chosen: Config = { ...config, ...Object.fromEntries(given) };
   // A path starts where it was written.
@@ -49,7 +65,7 @@ export async function resolveSettings(
   const keepsArgument = !ISOLATIONS[isolate].hasWorker
     ? undefined
     : config.filterNodeArgumentsForWorkerThreads;
-  const notices = [...loaded.notices, ...detected.notices];
+  const notices = [...loaded.notices, ...suites.main?.notices ?? []];
   if (config.typescript) {
     notices.push(
       '"typescript" in the config starts no compiler: avow runs the TypeScript sources.',
@@ -66,23 +82,21 @@ export async function resolveSettings(
     root,
     ci,
     files: chosen.files,
-    extensions: [...new Set([...extensionsOf(chosen), ...detected.extensions])],
+    extensions: extensionsOf(chosen),
     conventions: loaded.conventions,
     buildFolders: Object.values(config.typescript?.rewritePaths ?? {}).map((to) =>
       resolve(root, to)
     ),
-    paths: (options.paths ?? []).map((path) =>
+    paths: (options.paths?.length ? options.paths : suites.main?.paths ?? []).map((path) =>
       path.startsWith("!") && !statOf(resolve(cwd, path))
         ? `!${resolve(cwd, path.slice(1))}`
         : resolve(cwd, path)
     ),
     match: listOf(chosen.match).filter((pattern) => pattern !== ""),
     grep: listOf(chosen.grep).filter((pattern) => pattern !== "").map(parseGrep),
-    runners: detected.runners,
-    globalSetup: [
-      ...detected.globalSetup,
-      ...listOf(chosen.globalSetup).map((name) => setupModuleOf(name, root)),
-    ],
+    suites,
+    handOver: listOf(chosen.handOver),
+    globalSetup: listOf(chosen.globalSetup).map((name) => setupModuleOf(name, root)),
     conditions,
     maxConcurrency: chosen.maxConcurrency || undefined,
     runAlone: chosen.runAlone ?? [],
@@ -92,7 +106,7 @@ export async function resolveSettings(
     serial: chosen.serial ?? false,
     failFast: chosen.failFast ?? false,
     failWithoutAssertions: chosen.failWithoutAssertions ?? true,
-    timeout: parseTimeout(chosen.timeout) ?? detected.patience ?? 10_000,
+    timeout: parseTimeout(chosen.timeout) ?? suites.main?.timeout ?? 10_000,
     isTimeoutChosen: chosen.timeout !== undefined,
     retry: chosen.retry ?? 0,
     changed: chosen.changed === true ? "HEAD" : chosen.changed || undefined,

@@ -9,7 +9,7 @@ import { shareOf } from "./shard.ts";
 
 /** The files of a run. */
 export interface Discovery {
-  /** This machine's files. Only a shard can have none. */
+  /** This machine's files. Only a shard, or a suite that allows it, can have none. */
   readonly files: TestFile[];
   /** The names of the files of all shards. */
   readonly allFiles: string[];
@@ -23,7 +23,8 @@ type Picked = Found & Pick<TestFile, "lines">;
 export async function discover(settings: Settings): Promise<Discovery> {
   const { sortTestFiles, shard } = settings;
   const notices: string[] = [];
-  const files = withProjects(distinct(await pick(settings, notices)), settings.runners, notices)
+  const listed = await settings.suites.listFiles(true);
+  const files = withProjects(distinct(await pick(settings, notices)), listed)
     .sort((a, b) => compareNaturally(a.name, b.name));
   if (sortTestFiles) files.sort((a, b) => sortTestFiles(a.path, b.path));
   return {
@@ -36,6 +37,8 @@ export async function discover(settings: Settings): Promise<Discovery> {
 async function pick(settings: Settings, notices: string[]): Promise<Picked[]> {
   const { root, paths } = settings;
   const wanted = paths.filter((path) => !path.startsWith("!"));
+  const { passWithNoTests, handOverAll } = settings.suites.main ?? {};
+  const listed = await settings.suites.listFiles();
   const named: Picked[] = [];
   const searched: Picked[] = [];
   const refusals: string[] = [];
@@ -47,7 +50,7 @@ async function pick(settings: Settings, notices: string[]): Promise<Picked[]> {
     );
     if (file) {
       // A shell's `test/*` brings helpers along, and they must not spoil the run.
-      const refusal = refusalOf(file, settings);
+      const refusal = !listed.has(file.path) && refusalOf(file, settings);
       if (refusal) refusals.push(`${file.name} is not run as a test: ${refusal}.`);
       else named.push({ ...file, lines });
       continue;
@@ -55,13 +58,19 @@ async function pick(settings: Settings, notices: string[]): Promise<Picked[]> {
     search ??= await searchOf(settings, notices);
     const found = search(folder, isFolder && wanted.length > 0)
       .filter((file) => path === root || matches(file.path));
+    if (found.length === 0 && (passWithNoTests || (handOverAll && wanted.length === 0))) continue;
     if (found.length === 0) throw new UsageError(missing ?? nothingFound(path, settings, notices));
     for (const file of found) searched.push({ ...file, lines });
   }
   notices.push(...refusals);
 
-  let picked = [...named, ...await withoutCompiledCopies(searched, settings, notices)];
-  if (picked.length === 0) throw new UsageError(refusals.join("\n"));
+  const unlisted = searched.filter(({ path }) => !listed.has(path));
+  let picked = [
+    ...named,
+    ...searched.filter(({ path }) => listed.has(path)),
+    ...await withoutCompiledCopies(unlisted, settings, notices),
+  ];
+  if (picked.length === 0 && refusals.length > 0) throw new UsageError(refusals.join("\n"));
   for (const path of paths.filter((path) => path.startsWith("!"))) {
     const { matches, missing } = await selectorOf(path.slice(1), root);
     // A slip of the finger must not leave out more than was meant.
@@ -99,10 +108,18 @@ function distinct(picked: readonly Picked[]): TestFile[] {
 }
 
 function nothingFound(place: string, settings: Settings, notices: readonly string[]): string {
-  const { files = [], extensions, conventions, runners } = settings;
+  const { files = [], extensions, conventions, suites: { main } } = settings;
+  if (main?.listFiles && files.length === 0) {
+    return [
+      `No test files were found in ${place}.`,
+      ...main.searched ? [`Looked for: ${main.searched.join(", ")}`] : [],
+      ...notices,
+      "The project's runner decides which files are tests. Check its config, or name a file to run it.",
+    ].join("\n");
+  }
   const defaults =
     "*.test.*, *.spec.*, *_test.*, test-*, test.* and files under test/, tests/ or __tests__/";
-  const usual = runners.files.length > 0 ? runners.files.flat() : [defaults];
+  const usual = main?.searched ?? [defaults];
   const patterns = files.every((glob) => glob.startsWith("!")) ? [...usual, ...files] : files;
   return [
     `No test files were found in ${place}.`,

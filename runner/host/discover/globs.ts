@@ -41,3 +41,13 @@ export async function listMatcherOf(globs: readonly string[]): Promise<Matcher> 
 export function tidyGlob(glob: string): string {
   return posix.normalize(glob).replace(/^\.\/?$|\/$/, "");
 }
+
+/** Whether a name fits one of the globs, and none of those that start with `!`. */
+export async function globsMatcher(globs: readonly string[]): Promise<(name: string) => boolean> {
+  const isExclusion = (glob: string): boolean => /^!(?!\()/.test(glob);
+  const [wanted, unwanted] = await Promise.all([
+    globs.filter((glob) => !isExclusion(glob)).map((glob) => matcherOf(glob, false)),
+    globs.filter(isExclusion).map((glob) => matcherOf(glob.slice(1), true)),
+  ].map((matchers) => Promise.all(matchers)));
+  return (name) => wanted.some((fits) => fits(name)) && !unwanted.some((fits) => fits(name));
+}

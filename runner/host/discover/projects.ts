@@ -1,26 +1,16 @@
 // A runner's config may have several projects, and a file that more than one takes runs for each.
-import type { OtherRunners, TestFile } from "../settings.ts";
+import type { TestFile } from "../settings.ts";
 
 /** The files, each followed by its further runs. Those carry their project in their names. */
 export function withProjects(
   files: readonly TestFile[],
-  runners: OtherRunners,
-  notices: string[],
+  projectsByPath: ReadonlyMap<string, readonly (string | undefined)[]>,
 ): TestFile[] {
-  return files.flatMap((file) => {
-    const [projects = [], again] = runners.projectsOf(file.path);
-    if (again) {
-      notices.push(
-        "The test script runs some files again with a later command. avow runs them only as its first does.",
-      );
-    }
-    return [
-      file,
-      ...projects.slice(1).map((name, at) => ({
-        ...file,
-        name: `${file.name} [${name}]`,
-        project: at + 1,
-      })),
-    ];
-  });
+  return files.flatMap((file) =>
+    projectsByPath.get(file.path)?.map((project, at) =>
+      project === undefined
+        ? file
+        : { ...file, project, name: at === 0 ? file.name : `${file.name} [${project}]` }
+    ) ?? [file]
+  );
 }

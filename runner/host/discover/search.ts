@@ -2,8 +2,6 @@
 import { resolve } from "node:path";
 import { readText } from "../project/json_file.ts";
 import type { Settings } from "../settings.ts";
-import { UsageError } from "../usage_error.ts";
-import { denoFilterOf } from "../../dialects/deno/host/file_filter.ts";
 import { hasExtension, isDenoName, isWithin, nameOf } from "./names.ts";
 import { isMeantForDeno, isTestByPlace } from "./signs.ts";
 import { testMatcherOf } from "./test_matcher.ts";
@@ -25,7 +23,8 @@ const SKIPPED_AT_ROOT = ["coverage", "bower_components"];
 export async function searchOf(settings: Settings, notices: string[]): Promise<Search> {
   const { root, conventions, extensions } = settings;
   const matcher = await testMatcherOf(settings);
-  const deno = denoFilterOf(root);
+  const filters = await settings.suites.loadFileFilters();
+  const isListed = new Set(matcher.listed);
   const builds = (settings.buildFolders ?? []).map((folder) => nameOf(root, folder));
   // `deno test` also looks where AVA does not, and its tests must not be lost there.
   const roams = matcher.byDefault &&
@@ -35,7 +34,7 @@ export async function searchOf(settings: Settings, notices: string[]): Promise<S
   function isTest(path: string, name: string, isRemote: boolean): boolean {
     const match = roams && isRemote ? undefined : matcher.match(name);
     if (match === "name") return true;
-    const listed = deno.lists(path);
+    const listed = filters.map((filter) => filter.lists(path)).find(Boolean);
     if (listed === "path") return true;
     const read = (): string => readText(path);
     if (match === "place" && isTestByPlace(name, read, conventions)) return true;
@@ -44,13 +43,10 @@ export async function searchOf(settings: Settings, notices: string[]): Promise<S
   }
 
   return (folder, isNamed) => {
-    const [missing] = roams && !isNamed && folder === root ? deno.missing() : [];
-    if (missing) {
-      throw new UsageError(
-        `"test.include" in deno.json names ${missing}, which does not exist. Correct or remove it.`,
-      );
-    }
-    const found: Found[] = [];
+    if (roams && !isNamed && folder === root) filters.forEach((filter) => filter.checkPaths());
+    const found: Found[] = matcher.listed
+      .filter((path) => (folder === root && !isNamed) || !nameOf(folder, path).startsWith("../"))
+      .map((path) => ({ path, name: nameOf(root, path), realPath: path }));
     const named = isNamed && roams ? folder : undefined;
     const within = nameOf(root, folder);
     const bases = matcher.bases.flatMap((base) =>
@@ -59,10 +55,12 @@ export async function searchOf(settings: Settings, notices: string[]): Promise<S
     for (const base of new Set(bases)) {
       walk(resolve(root, base), {
         hidden: matcher.hidden || roams,
-        enters: (path) => !skipped.includes(nameOf(root, path)) && deno.enters(path),
+        enters: (path) =>
+          !skipped.includes(nameOf(root, path)) && filters.every((filter) => filter.enters(path)),
         file(path, realPath): void {
           const name = nameOf(root, path);
-          if (!hasExtension(name, extensions) || !deno.allows(path, named)) return;
+          if (isListed.has(path) || !hasExtension(name, extensions)) return;
+          if (!filters.every((filter) => filter.allows(path, named))) return;
           const isRemote = `/${name}`.includes("/.", base.length) ||
             (base === "" && SKIPPED_AT_ROOT.some((folder) => isWithin(name, folder)));
           if (isTest(path, name, isRemote)) found.push({ path, name, realPath });

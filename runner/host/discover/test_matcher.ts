@@ -1,8 +1,7 @@
 // Which names are tests, by the default patterns or by the config's `files`.
-import { isAbsolute, posix } from "node:path";
+import { isAbsolute, posix, resolve } from "node:path";
 import type { Settings } from "../settings.ts";
 import { baseOf, matcherOf } from "./globs.ts";
-import { runnerFilesOf } from "./runner_files.ts";
 import { defaultMatch, hasExtension, isUnderscoredHelper, nameOf } from "./names.ts";
 
 /** The project's rule for test files. */
@@ -11,6 +10,8 @@ export interface TestMatcher {
   readonly match: (name: string) => "name" | "place" | undefined;
   /** Whether the config rules the file out. */
   readonly excludes: (name: string) => boolean;
+  /** The paths of the files that the project's runner lists, wherever they are. */
+  readonly listed: readonly string[];
   /** The names of the folders or files at which a search starts. */
   readonly bases: readonly string[];
   /** Whether the default patterns are in force. */
@@ -21,7 +22,7 @@ export interface TestMatcher {
 
 /** Builds the rule from the settings. */
 export async function testMatcherOf(settings: Settings): Promise<TestMatcher> {
-  const { root, files = [], extensions, conventions, runners } = settings;
+  const { root, files = [], extensions, conventions, suites } = settings;
   const tidy = (glob: string): string =>
     posix.normalize(isAbsolute(glob) ? nameOf(root, glob) : glob).replace(/^\.\/?$|\/$/, "");
   const isExclusion = (glob: string): boolean => glob.startsWith("!") && !glob.startsWith("!(");
@@ -31,22 +32,28 @@ export async function testMatcherOf(settings: Settings): Promise<TestMatcher> {
     files.filter(isExclusion).map((glob) => matcherOf(tidy(glob.slice(1)), true)),
   );
   const excludes = (name: string): boolean => unwanted.some((matches) => matches(name));
-  const ownerOf = wanted.length === 0 && runners.files.length > 0 && await runnerFilesOf(runners);
+  const listed = wanted.length === 0 && suites.main?.listFiles && await suites.listFiles();
   return {
     excludes,
     match(name): "name" | "place" | undefined {
-      if (ownerOf && !excludes(name)) {
-        if (ownerOf(name) !== -1) return hasExtension(name, extensions) ? "name" : undefined;
+      if (listed && !excludes(name)) {
+        const path = resolve(root, name);
+        if (listed.has(path)) return "name";
         // Where the project's runner does not look, only avow's own tests count.
-        if (!defaultMatch(name, conventions) || !runners.isAvows(`${root}/${name}`)) return;
+        if (!defaultMatch(name, conventions) || !suites.importsAvow(path)) return;
       }
       if (!hasExtension(name, extensions) || isUnderscoredHelper(name, conventions)) return;
       if (excludes(name)) return;
       if (wanted.length === 0) return defaultMatch(name, conventions);
       return wanted.some((matches) => matches(name)) ? "name" : undefined;
     },
-    bases: globs.length === 0 ? [""] : [...new Set(globs.map(baseOf))],
-    byDefault: globs.length === 0 && !ownerOf,
+    listed: listed ? [...listed.keys()].filter((path) => !excludes(nameOf(root, path))) : [],
+    bases: listed && !suites.includesOwnTests
+      ? []
+      : globs.length === 0
+      ? [""]
+      : [...new Set(globs.map(baseOf))],
+    byDefault: globs.length === 0 && !listed,
     hidden: globs.some((glob) => /[/{,]\.\w/.test(glob.slice(baseOf(glob).length))),
   };
 }

@@ -95,6 +95,7 @@ export class Lanes {
 
 /** The variables that tests get besides the host's own. */
 export function testEnvironment(settings: Settings): Record<string, string> {
-  const usual = !settings.runners.leaveNodeEnv && { NODE_ENV: process.env.NODE_ENV ?? "test" };
+  const usual = !settings.suites.main?.leavesNodeEnv &&
+    { NODE_ENV: process.env.NODE_ENV ?? "test" };
   return { ...usual, ...settings.environmentVariables };
 }

@@ -23,6 +23,12 @@ interface ScopeRecord {
   output: Output[];
 }
 
+/** How many tests of each title have had a verdict, and how many have been announced and have not. */
+export interface TitleCounts {
+  readonly ended: ReadonlyMap<string, number>;
+  readonly waiting: ReadonlyMap<string, number>;
+}
+
 const NONE: readonly never[] = [];
 const INTERRUPTED = "the run was interrupted";
 const MOST_OWED_SHOWN = 50;
@@ -120,6 +126,20 @@ export class FileRecord {
     if (unshown > 0) owed.push(`… and ${unshown} more`);
     const heading = "This cleanup did not run to its end, because the worker was lost:";
     this.fault({ kind: "crash", message: [heading, ...owed].join("\n") });
+  }
+
+  /** Leaves the tests that have no verdict yet to the file's own runner. */
+  handOver(): TitleCounts {
+    const [ended, waiting] = [new Map<string, number>(), new Map<string, number>()];
+    // A subtest is announced only with the verdict of the test that holds it.
+    const isOut = ({ concluded, parent }: ScopeRecord): boolean =>
+      concluded && (!parent || isOut(parent));
+    for (const scope of this.#scopes.splice(0)) {
+      if (!scope.isTest || (scope.parent && !isOut(scope))) continue;
+      const counts = scope.concluded ? ended : waiting;
+      counts.set(scope.title, (counts.get(scope.title) ?? 0) + 1);
+    }
+    return { ended, waiting };
   }
 
   /** Concludes what never started, and says how the file ended. */

@@ -17,7 +17,7 @@ import type {
 } from "../../protocol/messages.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { Activity } from "./activity.ts";
-import { FileRecord } from "./file_record.ts";
+import { FileRecord, type TitleCounts } from "./file_record.ts";
 import type { Lane } from "../launch/lane.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
 
@@ -54,10 +54,17 @@ const NO_PROGRESS: ReadonlySet<Report["type"]> = new Set([
   "import",
 ]);
 
+/** Why a worker gave a file up to its runner, and how far it had come. */
+export interface WorkerHandOver extends TitleCounts {
+  readonly dialect: string;
+  readonly reason: string;
+  readonly selected?: readonly (readonly string[])[];
+}
+
 /** One file on one lane. */
 export class FileRun {
-  /** Set when `deno test` must run the file, to the titles of the selected tests. */
-  handedOver: string[] | undefined;
+  /** Set once the worker has found that the file's own runner must run it. */
+  handOver: WorkerHandOver | undefined;
   readonly #context: RunContext;
   readonly #file: TestFile;
   readonly #lane: Lane;
@@ -116,7 +123,7 @@ export class FileRun {
     });
     this.#finished = true;
     graph.release(job.url, held);
-    if (lostBecause !== undefined && !this.#withdrawn) {
+    if (lostBecause !== undefined && !this.#withdrawn && !this.handOver) {
       const message = `The worker crashed. ${lostBecause}`;
       const failure: RawFailure = this.#killedFor ?? this.#loop ?? { kind: "crash", message };
       this.#record.abandon(this.#isLoopReported ? undefined : failure, this.#activity);
@@ -190,13 +197,18 @@ export class FileRun {
     if (report.type === "plan") this.#loadTimeout = undefined;
     this.#allowance = undefined;
     this.#activity.take(report);
-    if (report.type === "deno-test") {
-      this.#refusesOnly = report.refusesOnly && !this.#context.settings.isOnlyChosen;
-      if (report.handsOver) this.handedOver = [];
+    if (report.type === "forbid-only") this.#refusesOnly = !this.#context.settings.isOnlyChosen;
+    if (report.type === "hand-over") {
+      this.handOver ??= {
+        dialect: report.dialect,
+        reason: report.reason,
+        ...this.#record.handOver(),
+      };
     }
-    if (!this.handedOver) this.#record.take(report);
+    if (!this.handOver) this.#record.take(report);
+    else if (report.type === "failure") return;
     else if (report.type === "plan") {
-      this.handedOver = report.paths.map(([title]) => title);
+      this.handOver = { ...this.handOver, selected: report.paths };
       this.#record.take({ ...report, paths: [] });
     }
     if (report.type === "shared") this.#context.share(job.url, this.#lane, report.note);
@@ -252,7 +264,7 @@ export class FileRun {
       this.#record.fault({
         kind: "misuse",
         message: allowOnly
-          ? "This file uses .only, which fails the run as it does under deno test."
+          ? "This file uses .only, which fails the run as it does under its own runner."
           : "This file uses .only, which would hide its other tests from CI.",
         hint: "Remove .only, or pass --allow-only.",
       });

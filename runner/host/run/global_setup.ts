@@ -1,4 +1,5 @@
 // The host's part in `globalSetup`: one worker of its own sets up, waits, and tears down.
+import type { SetupModule } from "../../protocol/dialects.ts";
 import type { Provided } from "../../protocol/messages.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
 import type { Lanes } from "../launch/lanes.ts";
@@ -19,11 +20,11 @@ export class GlobalSetup {
   #isServing = false;
 
   constructor(
+    modules: readonly SetupModule[],
     context: RunContext,
     lanes: Lanes,
     prepare: (file: TestFile) => Promise<PreparedJob>,
   ) {
-    const { globalSetup: modules } = context.settings;
     const { path, name } = modules.findLast(({ path }) => path)!;
     const file = { path: path!, name };
     const lane = lanes.take();
@@ -42,7 +43,7 @@ export class GlobalSetup {
       // No limit applies to what it does for the tests, such as a server's building of a page.
       if (!this.#isServing) this.#run.tick(TICK_MILLISECONDS);
     }, TICK_MILLISECONDS);
-    const unfiltered = { match: [], grep: [], only: false, failFast: false };
+    const unfiltered = { match: [], grep: [], only: false, failFast: false, modulesKey: undefined };
     this.#ended = prepare(file)
       .then((job) =>
         this.#run.run({ ...job, ...unfiltered, dialects: { globalSetup: { modules } } })

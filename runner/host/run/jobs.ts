@@ -4,17 +4,13 @@ import { isAbsolute, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { ModuleGraph } from "../compile/module_graph.ts";
 import { readSource } from "../compile/read_source.ts";
-import { dialectsOf } from "../discover/runner_files.ts";
 import { usesRuntimesTests } from "../discover/signs.ts";
-import type { DialectOptions } from "../../protocol/dialects.ts";
 import type { Job } from "../../protocol/messages.ts";
-import { rulesOf } from "../../protocol/module_rules.ts";
 import type { Settings, TestFile } from "../settings.ts";
-import { denoTestConfigOf } from "../../dialects/deno/host/test_config.ts";
 import { snapshotLocation } from "../project/snapshot_location.ts";
 
 // Other runners put no limit on loading a file. This one is only there to end a hang.
-const PATIENT_LOAD_MILLISECONDS = 300_000;
+const LOAD_MILLISECONDS = 300_000;
 
 /** What a mode of the command line asks of each job. */
 export interface JobMode {
@@ -37,10 +33,11 @@ export async function prepareJob(
   const { path } = file;
   const url = pathToFileURL(path).href;
   const location = snapshotLocation({ root, file: path, snapshotDir });
-  const dialects = await dialectsOf(file, settings.runners);
-  // Vitest and Jest keep files of their own where AVA would.
-  const exist = !rulesOf(dialects) && (existsSync(location.path) || existsSync(location.avaPath));
-  const modules = graph.under(dialects);
+  const plan = await settings.suites.planOf(file);
+  // Another runner may keep files of its own in the same place.
+  const exist = !plan.isSelfContained &&
+    (existsSync(location.path) || existsSync(location.avaPath));
+  const modules = graph.under(plan.modules);
   const { code } = await modules.prepare(url);
   const request = {
     kind: "import",
@@ -49,7 +46,7 @@ export async function prepareJob(
   } as const;
   return {
     url,
-    resolvesToItself: await modules.resolver.resolve(request) === url,
+    resolvesToItself: await modules.targetOf(request) === url,
     path,
     name: file.name,
     snapshots: {
@@ -66,8 +63,8 @@ export async function prepareJob(
     rootUrl: graph.rootUrl,
     match: file.match ?? match,
     grep: settings.grep,
-    dialects,
-    denoTest: "Deno" in globalThis ? denoTestConfigOf(path, settings) : undefined,
+    dialects: plan.dialects,
+    modulesKey: plan.modules?.key,
     maxConcurrency: settings.maxConcurrency,
     shuffle: settings.shuffle,
     only: settings.only,
@@ -76,9 +73,9 @@ export async function prepareJob(
     failWithoutAssertions,
     timeout: settings.timeout,
     isTimeoutChosen: settings.isTimeoutChosen,
-    loadTimeout: settings.isTimeoutChosen || !isForPatientRunner(dialects, code)
+    loadTimeout: settings.isTimeoutChosen || !(plan.hasNoLoadTimeout || usesRuntimesTests(code))
       ? settings.timeout
-      : PATIENT_LOAD_MILLISECONDS,
+      : LOAD_MILLISECONDS,
     retry,
     ci,
     debug: mode.debug !== undefined,
@@ -91,10 +88,6 @@ export async function prepareJob(
   };
 }
 
-function isForPatientRunner({ vitest, jest, mocha, nodeTest }: DialectOptions, code = ""): boolean {
-  return Boolean(vitest ?? jest ?? mocha ?? nodeTest) || usesRuntimesTests(code);
-}
-
 /** For each file's path, the paths of the files that have the same dialects with the same options. */
 export async function companionsOf(
   files: readonly TestFile[],
@@ -103,8 +96,7 @@ export async function companionsOf(
   const kinds = new Map<string, string[]>();
   const companions = new Map<string, readonly string[]>();
   for (const file of files) {
-    const kind = JSON.stringify(await dialectsOf(file, settings.runners));
-    if (kind === "{}") continue;
+    const kind = JSON.stringify((await settings.suites.planOf(file)).dialects);
     if (!kinds.has(kind)) kinds.set(kind, []);
     kinds.get(kind)!.push(file.path);
     companions.set(file.path, kinds.get(kind)!);

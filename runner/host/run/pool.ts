@@ -1,8 +1,8 @@
 // Hands files to lanes, a bounded number at a time, and stops doing so when told to.
 import type { FileEnd } from "../../protocol/events.ts";
 import type { TestFile } from "../settings.ts";
-import { globsMatcher } from "../discover/runner_files.ts";
-import { needsDenoTest } from "../../dialects/deno/host/hand_over/foresee.ts";
+import { globsMatcher } from "../discover/globs.ts";
+import type { HandedOver } from "./hand_over/handed_over.ts";
 import type { PreparedJob } from "./jobs.ts";
 import { FileRun, type RunContext } from "./file_run.ts";
 import type { Lane } from "../launch/lane.ts";
@@ -13,11 +13,13 @@ const INTERRUPT_MILLISECONDS = 30_000;
 
 /** Runs a list of files. */
 export class Pool {
+  /** The files whose workers found that their runners must run them. They have not ended. */
+  readonly handedOver: HandedOver[] = [];
   stoppedBy: "fail-fast" | "interrupt" | undefined;
   readonly #context: RunContext;
   readonly #lanes: Lanes;
   readonly #prepare: (file: TestFile) => Promise<PreparedJob | Error>;
-  readonly #running = new Set<Pick<FileRun, "stop" | "kill" | "tick">>();
+  readonly #running = new Set<FileRun>();
   #files: readonly TestFile[] = [];
   #next = 0;
   #nextJob: Promise<PreparedJob | Error> | undefined;
@@ -94,7 +96,7 @@ export class Pool {
       const job = await preparing;
       if (this.stoppedBy) this.#context.emit(notRun(file));
       else if (job instanceof Error) this.#refuse(file, job);
-      else this.#context.emit(await this.#runFile(file, { ...job, lane: number }, lane));
+      else await this.#runFile(file, { ...job, lane: number }, lane);
     }
     lane?.kill();
   }
@@ -107,10 +109,10 @@ export class Pool {
     emit({ type: "file-end", file, outcome: "failed", duration: 0 });
   }
 
-  async #runFile(file: TestFile, job: PreparedJob, lane: Lane): Promise<FileEnd> {
+  async #runFile(file: TestFile, job: PreparedJob, lane: Lane): Promise<void> {
     this.#context.emit({ type: "file-start", file: file.name });
-    if (needsDenoTest(job)) return this.#handOver(job, notRun(file));
-    const graph = this.#context.graph.under(job.dialects);
+    const { modules } = await this.#context.settings.suites.planOf(file);
+    const graph = this.#context.graph.under(modules);
     const run = new FileRun({ ...this.#context, graph }, file, lane);
     this.#running.add(run);
     const ending = run.run(job, () => this.#next >= this.#files.length);
@@ -119,28 +121,17 @@ export class Pool {
     const end = await ending;
     this.#running.delete(run);
     this.#cannotStart ||= !lane.hasStarted;
-    if (!run.handedOver?.length) return end;
+    if (!run.handOver) return this.#context.emit(end);
     // What the file opened as it loaded, such as a port, must be free for it again.
     lane.kill();
     await lane.ended;
-    return this.#handOver(job, end, run.handedOver);
-  }
-
-  /** Runs a file under `deno test`. `before` is how it has gone so far. */
-  async #handOver(job: PreparedJob, before: FileEnd, titles?: string[]): Promise<FileEnd> {
-    const startedAt = performance.now();
-    const run = new (await import("../../dialects/deno/host/hand_over/run.ts")).DenoTestRun(
-      this.#context,
-      job,
-    );
-    this.#running.add(run);
-    const outcome = this.stoppedBy === "interrupt" ? "not-run" : await run.run(titles);
-    this.#running.delete(run);
-    return {
-      ...before,
-      outcome: before.outcome === "failed" ? "failed" : outcome,
-      duration: before.duration + performance.now() - startedAt,
-    };
+    const { dialect, reason, selected, ...counts } = run.handOver;
+    this.handedOver.push({
+      file: { ...file, selected },
+      dialect,
+      reason,
+      before: { end, ...counts },
+    });
   }
 
   #tick(): void {

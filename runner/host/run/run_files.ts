@@ -9,6 +9,8 @@ import type { Switchboard } from "./switchboard.ts";
 import type { Provided } from "../../protocol/messages.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import type { RunContext } from "./file_run.ts";
+import type { HandOvers } from "./hand_over/hand_over.ts";
+import { type HandedOver, splitFiles } from "./hand_over/handed_over.ts";
 import { History } from "./history.ts";
 import { companionsOf, type JobMode, type PreparedJob, prepareJob } from "./jobs.ts";
 import type { Lanes } from "../launch/lanes.ts";
@@ -88,6 +90,19 @@ function whyNoTests({ only, match, grep }: Settings): { message: string; hint: s
   };
 }
 
+/** The dialect whose runner gets its command as it stands, since avow neither runs nor narrows any of it. */
+function wholeSuiteOf(
+  { suites, paths, shard, changed, files }: Settings,
+  own: readonly TestFile[],
+  handedOver: readonly HandedOver[],
+): string | undefined {
+  const isNarrowed = (paths.length > 0 && !suites.main?.paths?.length) || shard ||
+    changed !== undefined || files;
+  const hasOwn = own.length > 0 && !suites.main?.handOverAll;
+  if (isNarrowed || hasOwn || (handedOver.length === 0 && !suites.main?.handOverAll)) return;
+  return suites.mainDialect;
+}
+
 function whenAborted(signal: AbortSignal | undefined, act: () => void, until: AbortSignal): void {
   if (signal?.aborted) act();
   else signal?.addEventListener("abort", act, { signal: until });
@@ -111,7 +126,8 @@ async function execute(
       ? discovery
       : await (await import("./changed/narrow.ts"))
         .narrowToChanged(discovery, settings.changed, settings, graph);
-    const tally = new Tally(files.length);
+    const tally = new Tally(files.map(({ name }) => name));
+    const { own, handedOver } = await splitFiles(files, settings);
     const gatherers = [
       ...settings.coverage === undefined
         ? []
@@ -134,12 +150,10 @@ async function execute(
           board.testFileEnded(pathToFileURL(resolve(settings.root, event.file)).href)
         );
       }
-      if (settings.failFast && tally.failed) pool.stop("fail-fast");
+      if (settings.failFast && tally.failed) stop("fail-fast");
       send(event);
     };
-    const companions = settings.isolate === "none"
-      ? await companionsOf(files, settings)
-      : undefined;
+    const companions = settings.isolate === "none" ? await companionsOf(own, settings) : undefined;
     let provided: Provided | undefined;
     const prepare = async (file: TestFile): Promise<PreparedJob> => ({
       ...await prepareJob(file, settings, graph, controls),
@@ -156,12 +170,26 @@ async function execute(
         switchboard.then((board) => board.fromTestFile(url, lane, note));
       },
       cover: (scripts) => gatherers.forEach((gatherer) => gatherer.add(scripts)),
-      foreseeFailure: () => void (settings.failFast && pool.stop("fail-fast")),
+      foreseeFailure: () => void (settings.failFast && stop("fail-fast")),
     };
     const pool: Pool = new Pool(context, lanes, prepare);
-    whenAborted(left, () => pool.stop("interrupt"), listening.signal);
-    whenAborted(controls.signal, () => pool.stop("interrupt"), listening.signal);
-    whenAborted(controls.force, () => pool.kill("The run was ended at once."), listening.signal);
+    let handOvers: HandOvers | undefined;
+    const stop = (cause: "fail-fast" | "interrupt"): void => {
+      pool.stop(cause);
+      handOvers?.stop(cause);
+    };
+    const handOver = async (files: readonly HandedOver[], whole?: string): Promise<void> => {
+      if (files.length === 0 && !whole) return;
+      handOvers ??= new (await import("./hand_over/hand_over.ts")).HandOvers(settings, emit);
+      if (pool.stoppedBy) handOvers.stop(pool.stoppedBy);
+      await handOvers.run(files, whole);
+    };
+    whenAborted(left, () => stop("interrupt"), listening.signal);
+    whenAborted(controls.signal, () => stop("interrupt"), listening.signal);
+    whenAborted(controls.force, () => {
+      pool.kill("The run was ended at once.");
+      handOvers?.kill({ kind: "interrupted", message: "The run was ended at once." });
+    }, listening.signal);
 
     const shard = settings.shard && { ...settings.shard, allFiles };
     emit({ type: "run-start", format: 1, files: files.map(({ name }) => name), shard });
@@ -171,9 +199,15 @@ async function execute(
     const stops = [listening.signal, left, controls.signal, controls.force].filter((one) => !!one);
     const checking = settings.check && import("./type_check.ts")
       .then(({ checkTypes }) => checkTypes(settings, files, emit, AbortSignal.any(stops)));
-    const setup = settings.globalSetup.length > 0 && files.length > 0 && !pool.stoppedBy
-      ? new (await import("./global_setup.ts")).GlobalSetup(context, lanes, prepare)
+    const { main } = settings.suites;
+    const modules = [...own.length > 0 && main?.globalSetup?.(own) || [], ...settings.globalSetup];
+    const setup = modules.length > 0 && files.length > 0 && !pool.stoppedBy
+      ? new (await import("./global_setup.ts")).GlobalSetup(modules, context, lanes, prepare)
       : undefined;
+    const whole = wholeSuiteOf(settings, own, handedOver);
+    // The runner has a global setup of its own, and two at once would fight over their ports.
+    const isBeside = settings.concurrency > 1 && !setup && settings.runAlone.length === 0;
+    const beside = isBeside ? handOver(handedOver, whole) : undefined;
     try {
       whenAborted(left, () => setup?.interrupt(), listening.signal);
       whenAborted(controls.signal, () => setup?.interrupt(), listening.signal);
@@ -184,18 +218,22 @@ async function execute(
       );
       provided = await setup?.provided;
       if (setup && !provided) pool.startNothing();
-      await pool.run(history.order(files, settings));
+      await pool.run(history.order(own, settings));
       await (await switchboard)?.close(() => controls.force?.aborted === true);
     } finally {
-      await setup?.close();
+      await Promise.all([setup?.close(), beside]);
     }
+    await (isBeside
+      ? handOver(pool.handedOver)
+      : handOver([...handedOver, ...pool.handedOver], whole));
     await lanes.close();
     history.save();
     for (const message of graph.compiler.notices()) emit({ type: "notice", message });
     if (!pool.stoppedBy) await checking;
     for (const gatherer of gatherers) (await gatherer.finish()).forEach((event) => emit(event));
     // Another shard may hold the tests that match, and a change may reach none.
-    const mayBeEmpty = shard || (settings.changed !== undefined && files.length === 0);
+    const mayBeEmpty = shard || main?.passWithNoTests || whole ||
+      (settings.changed !== undefined && files.length === 0);
     if (tally.selectedTests === 0 && !tally.failed && !pool.stoppedBy && !mayBeEmpty) {
       emit({ type: "fault", failure: { kind: "misuse", ...whyNoTests(settings) } });
     }

@@ -18,10 +18,11 @@ export class Tally {
   };
   #failedHooks = 0;
   #faults = 0;
-  #filesYetToPass: number;
+  /** A runner may report on more files than the run began with, so a count would not do. */
+  readonly #filesYetToPass: Set<string>;
 
-  constructor(files: number) {
-    this.#filesYetToPass = files;
+  constructor(files: readonly string[]) {
+    this.#filesYetToPass = new Set(files);
   }
 
   count(event: RawEvent): void {
@@ -29,14 +30,16 @@ export class Tally {
     else if (event.type === "tests-selected") this.selectedTests += event.titles.length;
     else if (event.type === "hook-end" && event.failures.length > 0) this.#failedHooks++;
     else if (event.type === "fault") this.#faults++;
-    else if (event.type === "file-end" && event.outcome === "passed") this.#filesYetToPass--;
+    else if (event.type === "file-end") {
+      this.#filesYetToPass[event.outcome === "passed" ? "delete" : "add"](event.file);
+    }
     this.failed = this.#tests.failed + this.#failedHooks + this.#faults > 0;
   }
 
   end(duration: number, stoppedBy: RunEnd["stoppedBy"]): RunEnd {
     return {
       type: "run-end",
-      passed: !this.failed && this.#filesYetToPass === 0 && stoppedBy === undefined,
+      passed: !this.failed && this.#filesYetToPass.size === 0 && stoppedBy === undefined,
       tests: this.#tests,
       failedHooks: this.#failedHooks,
       faults: this.#faults,

@@ -2,6 +2,7 @@
 import { reportOptions } from "../run/standard_streams.ts";
 import type { CommandOptions } from "../config/options.ts";
 import { type ResolvedSettings, resolveSettings } from "../config/settings_of.ts";
+import type { HostDialect } from "../dialect/dialect.ts";
 import { Lanes } from "../launch/lanes.ts";
 import type { ReportOptions, Terminal } from "../report/types.ts";
 import type { HostRuntime } from "../launch/runtime.ts";
@@ -25,10 +26,11 @@ export class Project {
     runtime: HostRuntime,
     options: CommandOptions,
     terminal: Terminal,
+    dialects: readonly HostDialect[],
   ): Promise<Project> {
-    const resolved = await resolveSettings(options, process.env);
+    const resolved = await resolveSettings(options, process.env, dialects);
     const rules = await rulesOf(resolved, options);
-    const reopen = (): Promise<Project> => Project.open(runtime, options, terminal);
+    const reopen = (): Promise<Project> => Project.open(runtime, options, terminal, dialects);
     return new Project(runtime, resolved, rules, terminal, reopen);
   }
 

@@ -4,6 +4,7 @@ import { resolveSettings } from "../../host/config/settings_of.ts";
 import { Lanes } from "../../host/launch/lanes.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
 import { UsageError } from "../../host/usage_error.ts";
+import { HOST_DIALECTS } from "../host_dialects.ts";
 import { Interrupts } from "./interrupts.ts";
 import { reportOptions, standardStreams } from "../../host/run/standard_streams.ts";
 
@@ -16,7 +17,7 @@ export async function runCommand(
   options: CommandOptions,
   inspector?: { readonly flag: string; readonly breaks: boolean },
 ): Promise<number> {
-  const { settings, report } = await resolveSettings(options, process.env);
+  const { settings, report } = await resolveSettings(options, process.env, HOST_DIALECTS);
   const terminal = standardStreams(() => interrupts.interrupt(CLOSED_PIPE));
   const interrupts: Interrupts = new Interrupts(terminal);
   const lanes = await Lanes.open(runtime, settings, inspector ? [inspector.flag] : []);

@@ -1,4 +1,5 @@
 // `avow --watch`: runs the tests, and again whenever what they depend on changes.
+import { HOST_DIALECTS } from "../host_dialects.ts";
 import { Interrupts } from "./interrupts.ts";
 import { standardStreams } from "../../host/run/standard_streams.ts";
 import type { CommandOptions } from "../../host/config/options.ts";
@@ -13,7 +14,7 @@ const CLOSED_PIPE = 141;
 /** Returns the exit code: that of a signal or, after `q`, the verdict as it then stood. */
 export async function watchCommand(runtime: HostRuntime, options: CommandOptions): Promise<number> {
   const terminal = standardStreams(() => interrupts.interrupt(CLOSED_PIPE));
-  const session = new Session(await Project.open(runtime, options, terminal));
+  const session = new Session(await Project.open(runtime, options, terminal, HOST_DIALECTS));
   const interrupts: Interrupts = new Interrupts({
     ...terminal,
     // Between rounds there is no cleanup to announce.

@@ -160,6 +160,15 @@ export class FileState {
     if (this.job.failFast) this.stopCause ??= "fail-fast";
   }
 
+  /**
+   * Has the file's own runner run it, for a reason that ends "…, because". Only cleanup starts here
+   * from now on, and what fails counts for nothing.
+   */
+  handOver(dialect: string, reason: string): void {
+    this.host.send({ type: "hand-over", dialect, reason });
+    this.stopCause ??= "fail-fast";
+  }
+
   /** Keeps the file from ending before some cleanup that came late has. */
   keepUntil(cleanup: Passed): void {
     this.#lateCleanup.push(cleanup);

@@ -1,6 +1,5 @@
 // Module loading for a worker's life: it opens a registry for each file, and keeps what they share.
 import type { Job } from "../../protocol/messages.ts";
-import { rulesOf } from "../../protocol/module_rules.ts";
 import { original } from "../platform/builtins.ts";
 import type { HostLine } from "../platform/host_line.ts";
 import { builtin, realProcess } from "../platform/node_modules.ts";
@@ -86,7 +85,7 @@ export class Loader {
     job: Pick<Job, "modules" | "rootUrl" | "trackImports"> & Partial<Job>,
     provider: Provider,
   ): void {
-    const key = rulesOf(job.dialects ?? {})?.key;
+    const key = job.modulesKey;
     this.#around.sources.follow(key ?? "");
     this.#around.sources.take(job.modules);
     if (job.url && job.resolvesToItself) {

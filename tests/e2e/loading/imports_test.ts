@@ -14,11 +14,12 @@ async function importsOf(project: Project, isolate: string): Promise<Record<stri
   Deno.writeTextFileSync(
     driver,
     `import { resolveSettings } from "${own("host/config/settings_of")}";
+import { HOST_DIALECTS } from "${own("main/host_dialects")}";
     import { discover } from "${own("host/discover/discover")}";
     import { Lanes } from "${own("host/launch/lanes")}";
     import { runFiles } from "${own("host/run/run_files")}";
     import { hostRuntime } from "${own("host/launch/this_runtime")}";
-    const { settings } = await resolveSettings({ isolate: "${isolate}" }, {});
+    const { settings } = await resolveSettings({ isolate: "${isolate}" }, {}, HOST_DIALECTS);
     const controls = { lanes: await Lanes.open(await hostRuntime(), settings), trackImports: true };
     const imports = {};
     for await (const event of runFiles(settings, await discover(settings), controls)) {

@@ -3,19 +3,9 @@ import { isAbsolute, posix, resolve } from "node:path";
 import { denoManifest, type Manifest } from "../../../host/project/manifests.ts";
 import { isRecord, statOf, stringsIn } from "../../../host/project/json_file.ts";
 import { findWorkspace, membersOf } from "../../../host/project/workspace.ts";
+import type { FileFilter } from "../../../host/dialect/dialect.ts";
+import { UsageError } from "../../../host/usage_error.ts";
 import { isWithin, nameOf } from "../../../host/discover/names.ts";
-
-/** What the deno.json files say about absolute paths. */
-export interface DenoFilter {
-  /** Whether a folder may hold anything that is allowed. */
-  readonly enters: (path: string) => boolean;
-  /** A folder on the command line counts as included, if it is given. */
-  readonly allows: (path: string, namedFolder?: string) => boolean;
-  /** Whether `test.include` makes a file a test whatever its name, and by what. */
-  readonly lists: (path: string) => "path" | "glob" | undefined;
-  /** The paths in `test.include` at which there is nothing. */
-  readonly missing: () => string[];
-}
 
 /** The rules within one deno.json's folder. All names here are from the top of the workspace. */
 interface Scope {
@@ -34,7 +24,7 @@ interface Pattern {
 }
 
 /** Reads the filter for the project at `root`. With no deno.json it allows everything. */
-export function denoFilterOf(root: string): DenoFilter {
+export function denoFilterOf(root: string): FileFilter {
   const bare = { path: root, folder: root, json: {} };
   const { top, members } = findWorkspace(root) ?? { top: bare, members: membersOf(bare) };
   const named = (path: string): string => nameOf(top.folder, path);
@@ -62,13 +52,18 @@ export function denoFilterOf(root: string): DenoFilter {
       const start = isWithin(named(namedFolder), scope.folder) ? named(namedFolder) : scope.folder;
       return isReached({ ...scope, include: [patternOf(start)] }, name);
     },
-    missing: () =>
-      [outer, ...inner].filter(({ folder }) => isWithin(folder, named(root)))
+    checkPaths(): void {
+      const missing = [outer, ...inner].filter(({ folder }) => isWithin(folder, named(root)))
         .flatMap(({ include = [], exclude }) =>
           include.filter((it) => !it.isNegated && !it.isGlob && !isExcluded(exclude, it.base))
         )
         .filter(({ base }) => !base.includes(":/"))
-        .map(({ base }) => resolve(top.folder, base)).filter((path) => !statOf(path)),
+        .map(({ base }) => resolve(top.folder, base)).find((path) => !statOf(path));
+      if (!missing) return;
+      throw new UsageError(
+        `"test.include" in deno.json names ${missing}, which does not exist. Correct or remove it.`,
+      );
+    },
     lists(path): "path" | "glob" | undefined {
       const name = named(path);
       const fitting =

@@ -1,20 +1,12 @@
 // What the `test` key of a deno.json asks of each `Deno.test`.
 import { sep } from "node:path";
-import type { DenoTestConfig } from "../../../protocol/messages.ts";
-import type { Settings } from "../../../host/settings.ts";
+import type { DenoTestConfig } from "../options.ts";
 import { isRecord } from "../../../host/project/json_file.ts";
 import { denoManifest, type Manifest } from "../../../host/project/manifests.ts";
 import { findWorkspace } from "../../../host/project/workspace.ts";
 
-const readers = new WeakMap<Settings, (path: string) => DenoTestConfig>();
-
-/** The config over a test file: what its own member asks for, or the folder of the run does. */
-export function denoTestConfigOf(path: string, settings: Settings): DenoTestConfig {
-  if (!readers.has(settings)) readers.set(settings, readerFor(settings.root));
-  return readers.get(settings)!(path);
-}
-
-function readerFor(root: string): (path: string) => DenoTestConfig {
+/** Gives the config over a test file: what its own member asks for, or the folder of the run does. */
+export function testConfigsAt(root: string): (path: string) => DenoTestConfig {
   const { top, members = [] } = findWorkspace(root) ?? {};
   const testKeyOf = (manifest?: Manifest) =>
     isRecord(manifest?.json.test) ? manifest.json.test : {};

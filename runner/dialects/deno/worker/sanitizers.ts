@@ -3,6 +3,7 @@ import { andThen } from "../../../worker/engine/passed.ts";
 import type { Test } from "../../../worker/engine/tree.ts";
 import type { Job } from "../../../protocol/messages.ts";
 import { liveTimers } from "../../../worker/engine/timers.ts";
+import { DENO_TEST, type DenoTestConfig } from "../options.ts";
 import type { Sanitizers } from "./definition.ts";
 
 interface Open {
@@ -19,7 +20,8 @@ export function takeExitCode(): number {
 }
 
 /** The sanitizers that the environment or a deno.json switches on for a file. */
-export function configuredSanitizers({ denoTest }: Job): { ops: boolean; resources: boolean } {
+export function configuredSanitizers({ dialects }: Job): { ops: boolean; resources: boolean } {
+  const denoTest = dialects[DENO_TEST] as DenoTestConfig | undefined;
   const isSet = (name: string): boolean => Deno.env.get(`DENO_TEST_SANITIZE_${name}`) === "1";
   return {
     ops: isSet("OPS") || denoTest?.sanitizeOps === true,

@@ -17,7 +17,7 @@ import {
 } from "../../shared/host/app_config.ts";
 import { ConfigModules } from "../../shared/host/config_module.ts";
 import { filesOfProjects, pathsOf } from "../../shared/host/projects.ts";
-import type { ReadRunner, RunnerSetup } from "../../../host/dialect.ts";
+import type { ReadRunner, RunnerSetup } from "../../shared/host/runner_setup.ts";
 import { projectOf, type Surroundings } from "./project.ts";
 import { configOfReactScripts } from "./react_scripts.ts";
 

@@ -1,7 +1,7 @@
 // One project of Jest's: which files it takes, and what their workers are told.
 import { basename, dirname, resolve } from "node:path";
 import type { JestOptions } from "../../shared/options.ts";
-import type { JestRules } from "../../../protocol/module_rules.ts";
+import type { JestRules } from "../../shared/module_rules.ts";
 import { walk } from "../../../host/project/walk.ts";
 import { listOf, readText } from "../../../host/project/json_file.ts";
 import { type Config, parseTimeout } from "../../../host/config/values.ts";

@@ -1,6 +1,6 @@
 // Which transformers avow's compiler can stand in for, and what their own configs ask of it.
 import { dirname, join, resolve } from "node:path";
-import type { Transform } from "../../../protocol/module_rules.ts";
+import type { Transform } from "../../shared/module_rules.ts";
 import { isRecord, listOf, readJsonObject, statOf } from "../../../host/project/json_file.ts";
 import { packageManifest } from "../../../host/project/manifests.ts";
 import { readTsconfig } from "../../../../compiler/config/tsconfig.ts";

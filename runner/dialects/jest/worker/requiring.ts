@@ -1,5 +1,5 @@
 // Where `require` under Jest differs from the runtime's, mocks aside.
-import { type JestRules, regExpOf } from "../../../protocol/module_rules.ts";
+import { type JestRules, regExpOf } from "../../shared/module_rules.ts";
 import type { Registry } from "../../../worker/loader/registry.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
 import type { Foreign } from "../../shared/worker/library.ts";

@@ -1,6 +1,7 @@
 // What Mocha's options mean for a run of avow.
 import { relative, resolve } from "node:path";
-import type { MochaOptions, SetupModule } from "../../../protocol/dialects.ts";
+import type { SetupModule } from "../../../protocol/dialects.ts";
+import type { MochaOptions } from "../options.ts";
 import { parseMochaTime } from "../time.ts";
 import type { Grep } from "../../../protocol/titles.ts";
 import { readText, statOf } from "../../../host/project/json_file.ts";
@@ -8,8 +9,9 @@ import { UsageError } from "../../../host/usage_error.ts";
 import { parseGrep } from "../../../host/config/grep.ts";
 import { parseTimeout } from "../../../host/config/values.ts";
 import { type MochaConfig, mochaRelease, readMochaConfig } from "./config.ts";
-import { projectFile, readNodeFlags, setupModuleOf } from "../../../host/config/preloads.ts";
-import type { ReadRunner, RunnerProject, RunnerSetup } from "../../../host/dialect.ts";
+import { readNodeFlags } from "../../shared/host/preloads.ts";
+import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.ts";
+import type { ReadRunner, RunnerProject, RunnerSetup } from "../../shared/host/runner_setup.ts";
 import { pathsFromShell } from "../../shared/host/script_paths.ts";
 
 const READ =

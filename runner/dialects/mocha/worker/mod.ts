@@ -1,5 +1,5 @@
 // Mocha: its globals and its module, declared into the file that is running.
-import type { MochaOptions } from "../../../protocol/dialects.ts";
+import type { MochaOptions } from "../options.ts";
 import type { Abort } from "../../../worker/engine/tree.ts";
 import { builtin, pathOf, realProcess } from "../../../worker/platform/node_modules.ts";
 import type { CreateDialect } from "../../../worker/dialect.ts";

@@ -1,5 +1,5 @@
 // Declares what a file has told Mocha into the engine's tree.
-import type { MochaOptions } from "../../../protocol/dialects.ts";
+import type { MochaOptions } from "../options.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import type { Policy } from "../../../worker/engine/policy.ts";
 import type { Call, Group } from "../../../worker/engine/tree.ts";

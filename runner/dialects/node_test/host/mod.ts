@@ -1,13 +1,14 @@
 // What `node --test` and its flags mean for a run of avow.
 import { relative, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { NodeTestOptions } from "../../../protocol/dialects.ts";
+import type { NodeTestOptions } from "../options.ts";
 import { statOf } from "../../../host/project/json_file.ts";
 import type { Command } from "../../../host/project/test_script.ts";
 import { UsageError } from "../../../host/usage_error.ts";
 import { parseGrep } from "../../../host/config/grep.ts";
-import { projectFile, readNodeFlags, setupModuleOf } from "../../../host/config/preloads.ts";
-import type { ReadRunner, RunnerSetup } from "../../../host/dialect.ts";
+import { readNodeFlags } from "../../shared/host/preloads.ts";
+import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.ts";
+import type { ReadRunner, RunnerSetup } from "../../shared/host/runner_setup.ts";
 import { pathsFromShell } from "../../shared/host/script_paths.ts";
 
 const USUAL_NAMES = ["test", "test/**/*", "test-*", "*[._-]test"];

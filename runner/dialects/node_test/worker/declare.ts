@@ -1,4 +1,5 @@
 // `node:test`, declared into the file that is running.
+import type { NodeTestOptions } from "../options.ts";
 import { type FileState, runningFile } from "../../../worker/engine/file_state.ts";
 import { realProcess } from "../../../worker/platform/node_modules.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
@@ -19,7 +20,7 @@ const holders = new WeakMap<FileState, () => Holder>();
 /** Any module of a file may import it, so every file has it. Until then it costs nothing. */
 export function createNodeTest(context: DialectContext): Dialect {
   const { file, tree } = context;
-  const options = file.job.dialects.nodeTest;
+  const options = file.job.dialects.nodeTest as NodeTestOptions | undefined;
   let made: { readonly shared: Shared; readonly exports: object } | undefined;
   let onDeclared: (() => void) | undefined;
 

@@ -1,5 +1,5 @@
 // What can hold tests and hooks: the file, a suite, or a test that is running.
-import type { NodeTestOptions } from "../../../protocol/dialects.ts";
+import type { NodeTestOptions } from "../options.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import type { Grep } from "../../../protocol/titles.ts";
 import type { FileState } from "../../../worker/engine/file_state.ts";

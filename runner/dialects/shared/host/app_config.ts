@@ -3,7 +3,7 @@ import { realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { EnvironmentOptions } from "../options.ts";
-import type { Pattern } from "../../../protocol/module_rules.ts";
+import type { Pattern } from "../module_rules.ts";
 import { checksum } from "../../../host/project/cache.ts";
 import { isRecord, statOf } from "../../../host/project/json_file.ts";
 import { ancestorsOf, packageManifest } from "../../../host/project/manifests.ts";

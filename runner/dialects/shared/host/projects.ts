@@ -4,7 +4,7 @@ import { resolve } from "node:path";
 import type { DialectOptions } from "../../../protocol/dialects.ts";
 import { statOf } from "../../../host/project/json_file.ts";
 import type { TestFile } from "../../../host/settings.ts";
-import type { RunnerSetup } from "../../../host/dialect.ts";
+import type { RunnerSetup } from "./runner_setup.ts";
 
 /** One project of a runner's. */
 export interface Project {
@@ -30,7 +30,10 @@ export function filesOfProjects(
         return name;
       }),
     dialectsOf: (file, text) =>
-      (takers(file.path)[file.project ?? 0] ?? projects[0]).dialectsOf(file, text),
+      (takers(file.path).find(({ name }) => name === file.project) ?? projects[0]).dialectsOf(
+        file,
+        text,
+      ),
   };
 }
 

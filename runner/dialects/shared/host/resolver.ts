@@ -4,11 +4,11 @@ import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { ResolverFactory } from "oxc-resolver";
 import { GLOB_QUERY } from "./forms.ts";
-import { type ModuleRules, regExpOf } from "../../../protocol/module_rules.ts";
+import { regExpOf, type RunnerRules } from "../module_rules.ts";
 import type { ModuleRequest, RequestKind, Unresolved } from "../../../protocol/modules.ts";
-import { bareUrl, isOwnUrl, isProjectUrl, ownModule } from "../../../protocol/urls.ts";
+import { bareUrl, isProjectUrl } from "../../../protocol/urls.ts";
 import { folderUrl } from "../../../host/discover/names.ts";
-import { Resolver, type ResolverSetting } from "../../../host/compile/resolve/resolver.ts";
+import type { ModuleContext } from "../../../host/dialect/modules.ts";
 import { shapeOf } from "./shape.ts";
 import { pluginsOf } from "../../vitest/host/running_vite.ts";
 
@@ -22,31 +22,31 @@ const SOURCES = {
 };
 
 /** Resolves for the files of one runner's project. What its rules do not find is left to the base. */
-export class RuledResolver extends Resolver {
-  readonly #rules: ModuleRules;
+export class RuledResolver {
+  readonly #context: ModuleContext;
+  readonly #rules: RunnerRules;
   readonly #rootUrl: string;
   readonly #aliases: readonly (readonly [RegExp, readonly string[]])[];
   readonly #finders: Partial<Record<RequestKind, Promise<ResolverFactory>>> = {};
 
-  constructor(setting: ResolverSetting, rules: ModuleRules) {
-    super(setting);
-    this.#rules = { ...rules, conditions: [...rules.conditions, ...setting.settings.conditions] };
-    this.#rootUrl = folderUrl(setting.settings.root);
+  constructor(setting: ModuleContext, rules: RunnerRules) {
+    this.#context = setting;
+    this.#rules = { ...rules, conditions: [...rules.conditions, ...setting.conditions] };
+    this.#rootUrl = folderUrl(setting.root);
     this.#aliases = rules.aliases.map((alias) => [regExpOf(alias), alias.to]);
   }
 
-  override async resolve(request: ModuleRequest): Promise<Target> {
+  async resolve(request: ModuleRequest): Promise<Target> {
     const { specifier, parent } = request;
-    const isOwn = isOwnUrl(parent) || ownModule(specifier);
     if (specifier.startsWith(GLOB_QUERY)) return bareUrl(parent) + specifier;
-    const byPlugin = !isOwn && parent.startsWith("file:") && await this.#askPlugins(request);
+    const byPlugin = parent.startsWith("file:") && await this.#askPlugins(request);
     if (byPlugin) return byPlugin;
-    if (isOwn || !parent.startsWith("file:") || /^(?!node:)[a-z]{2,}:/.test(specifier)) {
-      return await super.resolve(request);
+    if (!parent.startsWith("file:") || /^(?!node:)[a-z]{2,}:/.test(specifier)) {
+      return await this.#context.resolve(request);
     }
     if (!this.#governs(request)) {
       // Either runner would compile a package that the runtime cannot load as it is.
-      const found = await super.resolve(request);
+      const found = await this.#context.resolve(request);
       return typeof found === "string" ? found : await this.#look(request) ?? found;
     }
     let first: Target | undefined;
@@ -94,9 +94,9 @@ export class RuledResolver extends Resolver {
 
   async #find(request: ModuleRequest): Promise<Target> {
     const [rules, { specifier }] = [this.#rules, request];
-    if (isBuiltin(specifier)) return await super.resolve(request);
+    if (isBuiltin(specifier)) return await this.#context.resolve(request);
     if (rules.runner === "vitest" && rules.prefersPaths && !/^[./]/.test(specifier)) {
-      const mapped = await super.resolve(request);
+      const mapped = await this.#context.resolve(request);
       if (typeof mapped === "string" && isProjectUrl(mapped, this.#rootUrl)) return mapped;
     }
     const isDeduped = rules.runner === "vitest" &&
@@ -107,7 +107,7 @@ export class RuledResolver extends Resolver {
     // To Vite a path may start at the project's root.
     const fromRoot = !found && rules.runner === "vitest" && specifier.startsWith("/") &&
       await this.#look({ ...request, specifier: join(rules.root, specifier) });
-    return found || fromRoot || await super.resolve(request);
+    return found || fromRoot || await this.#context.resolve(request);
   }
 
   async #look({ kind, parent, specifier }: ModuleRequest): Promise<string | undefined> {

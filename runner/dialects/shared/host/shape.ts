@@ -1,7 +1,7 @@
 // What a runner's rules make of one file. Nothing here needs the parser.
 import { extname } from "node:path";
 import type { Form } from "./forms.ts";
-import { type ModuleRules, regExpOf, type Transform } from "../../../protocol/module_rules.ts";
+import { regExpOf, type RunnerRules, type Transform } from "../module_rules.ts";
 import type { CompilerOptions, Project } from "../../../host/project/project.ts";
 
 /** The form that a file is given, and the options that its runner would compile it with. */
@@ -11,7 +11,7 @@ export interface Shape extends Pick<Transform, "compilerOptions" | "tsconfig" | 
 
 /** Nothing if the runner would leave the file as it is. */
 export function shapeOf(
-  rules: ModuleRules,
+  rules: RunnerRules,
   path: string,
   isProjects: boolean,
   isInModulePackage: () => boolean,

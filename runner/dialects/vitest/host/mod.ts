@@ -15,7 +15,7 @@ import {
 import { ConfigModules } from "../../shared/host/config_module.ts";
 import { membersAt } from "../../../host/project/members.ts";
 import { filesOfProjects, globsTest, pathsOf } from "../../shared/host/projects.ts";
-import type { ReadRunner } from "../../../host/dialect.ts";
+import type { ReadRunner } from "../../shared/host/runner_setup.ts";
 import { execArgvOf, exposesGc, projectName, projectOf } from "./project.ts";
 import type { Stated } from "./stated.ts";
 import { typeCheckOf } from "./typecheck.ts";

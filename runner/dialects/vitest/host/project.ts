@@ -2,7 +2,7 @@
 import { basename, dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { EnvironmentOptions, VitestOptions } from "../../shared/options.ts";
-import type { Pattern, VitestRules } from "../../../protocol/module_rules.ts";
+import type { Pattern, VitestRules } from "../../shared/module_rules.ts";
 import { nameOf } from "../../../host/project/name_of.ts";
 import { listOf, readText } from "../../../host/project/json_file.ts";
 import { packageManifest } from "../../../host/project/manifests.ts";

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { SourceMap } from "../../../../compiler/source_map.ts";
-import { regExpOf, type VitestRules } from "../../../protocol/module_rules.ts";
+import { regExpOf, type VitestRules } from "../../shared/module_rules.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
 import type { Written } from "../../shared/host/app_config.ts";
 import { statOf } from "../../../host/project/json_file.ts";

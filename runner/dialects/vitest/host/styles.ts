@@ -1,5 +1,5 @@
 // How Vitest knows a style, and names the classes of a CSS module.
-import type { VitestRules } from "../../../protocol/module_rules.ts";
+import type { VitestRules } from "../../shared/module_rules.ts";
 import { nameOf } from "../../../host/project/name_of.ts";
 
 /** Fits the id of a style, which may be a part of a component. */

@@ -5,7 +5,7 @@ import { nameOf } from "../../../host/project/name_of.ts";
 import { UsageError } from "../../../host/usage_error.ts";
 import type { Config } from "../../../host/config/values.ts";
 import type { Member } from "../../../host/project/members.ts";
-import type { ReadRunner, RunnerProject, RunnerSetup } from "../../../host/dialect.ts";
+import type { ReadRunner, RunnerProject, RunnerSetup } from "../../shared/host/runner_setup.ts";
 
 const OTHER_RUNNERS = /^(jest|_?mocha|ava|tap|borp|jasmine|uvu|karma)$/;
 
@@ -59,7 +59,7 @@ export async function readWorkspace(
     },
     dialectsOf(file, text) {
       const { root: cwd, config, dialectsOf } = ownerOf(file.path) ?? parts[0];
-      const vitest = dialectsOf(file, text).vitest!;
+      const vitest = dialectsOf(file, text).vitest as { env: object };
       return {
         vitest: { ...vitest, cwd, env: { ...config!.environmentVariables, ...vitest.env } },
       };

@@ -41,7 +41,7 @@ export class Dependents {
     parent = pathToFileURL(path).href,
   ): Promise<void> {
     if (isTestModule(specifier) || /^(node|npm|jsr|https?):/.test(specifier)) return;
-    const url = await this.#graph.resolver.resolve({ kind, specifier, parent });
+    const url = await this.#graph.targetOf({ kind, specifier, parent });
     if (typeof url !== "string") {
       if (certain) this.opaque.add(path);
     } else if (isProjectUrl(url, this.#graph.rootUrl)) {

@@ -7,7 +7,6 @@ import { classify } from "../../discover/classify.ts";
 import type { Discovery } from "../../discover/discover.ts";
 import { listMatcherOf } from "../../discover/globs.ts";
 import { defaultMatch, nameOf } from "../../discover/names.ts";
-import { dialectsOf } from "../../discover/runner_files.ts";
 import { findRoot } from "../../project/manifests.ts";
 import { snapshotLocation } from "../../project/snapshot_location.ts";
 import { count } from "../../report/text.ts";
@@ -88,8 +87,8 @@ async function trace(
 
 /** What may name a module that is loaded before a file: `require`, a flag or a dialect's option. */
 async function setupOf(name: string, settings: Settings): Promise<string[]> {
-  const { root, require, runners, nodeArguments, denoArguments } = settings;
-  const options = await dialectsOf({ name, path: resolve(root, name) }, runners);
+  const { root, require, suites, nodeArguments, denoArguments } = settings;
+  const { dialects: options } = await suites.planOf({ name, path: resolve(root, name) });
   const textsIn = (value: unknown): string[] =>
     typeof value === "string" ? [value] : Object.values(value ?? {}).flatMap(textsIn);
   const paths = textsIn([options, nodeArguments, denoArguments]).filter(isScript)

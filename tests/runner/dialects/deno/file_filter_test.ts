@@ -6,6 +6,7 @@ import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import * as fc from "fast-check";
 import { resolveSettings } from "../../../../runner/host/config/settings_of.ts";
+import { HOST_DIALECTS } from "../../../../runner/main/host_dialects.ts";
 import { discover } from "../../../../runner/host/discover/discover.ts";
 import { filesOf, tree } from "../../host/config/tree.ts";
 
@@ -49,7 +50,8 @@ function denoRuns(cwd, paths) {
 
 async function avowRuns(cwd, paths) {
   try {
-    return (await discover((await resolveSettings({ cwd, paths }, {})).settings)).allFiles;
+    return (await discover((await resolveSettings({ cwd, paths }, {}, HOST_DIALECTS)).settings))
+      .allFiles;
   } catch (error) {
     if (/^"test.include"/.test(error.message)) return ["(refused)"];
     assert.match(error.message, /^No test files/);

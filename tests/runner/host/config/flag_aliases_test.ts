@@ -3,6 +3,7 @@ import { parseArguments } from "../../../../runner/host/config/arguments.ts";
 import { FLAGS } from "../../../../runner/host/config/flags.ts";
 import { replaceAliases } from "../../../../runner/host/config/flag_aliases.ts";
 import { resolveSettings } from "../../../../runner/host/config/settings_of.ts";
+import { HOST_DIALECTS } from "../../../../runner/main/host_dialects.ts";
 import { e2e } from "../../../e2e/harness.ts";
 import { tree, usage } from "./tree.ts";
 
@@ -56,14 +57,17 @@ Deno.test("a word without an equal says what to type", async () => {
     ]
   ) assert.throws(() => parse(line), usage(message), line);
   const cwd = tree({ "package.json": { avow: { setupFiles: ["a.js"] } } });
-  await assert.rejects(resolveSettings({ cwd }, {}), usage(/"setupFiles" .* Write "require"/));
+  await assert.rejects(
+    resolveSettings({ cwd }, {}, HOST_DIALECTS),
+    usage(/"setupFiles" .* Write "require"/),
+  );
 });
 
 Deno.test("avow.config.js is read, after the avow key and before AVA's config", async () => {
   const file = { "avow.config.js": "export default { retry: 2 };" };
   for (const [key, retry, idle] of [["ava", 2, 'the "ava" key'], ["avow", 1, "avow.config.js"]]) {
     const cwd = tree({ ...file, "package.json": { type: "module", [key]: { retry: 1 } } });
-    const { settings } = await resolveSettings({ cwd }, {});
+    const { settings } = await resolveSettings({ cwd }, {}, HOST_DIALECTS);
     assert.equal(settings.retry, retry);
     assert.ok(settings.notices[0].startsWith(`The config in ${idle}`), settings.notices[0]);
   }

@@ -3,11 +3,12 @@ import { Buffer } from "node:buffer";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { resolveSettings } from "../../../../runner/host/config/settings_of.ts";
+import { HOST_DIALECTS } from "../../../../runner/main/host_dialects.ts";
 import { NO_TIMEOUT } from "../../../../runner/protocol/messages.ts";
 import { tree, usage } from "./tree.ts";
 
 const resolved = (files, options = {}, environment = {}) =>
-  resolveSettings({ cwd: tree(files), ...options }, environment);
+  resolveSettings({ cwd: tree(files), ...options }, environment, HOST_DIALECTS);
 const settingsOf = async (...args) => (await resolved(...args)).settings;
 const avow = (config) => ({ "deno.json": { avow: config } });
 
@@ -94,7 +95,7 @@ Deno.test("the root is found upward, and paths start where they were written", a
 
 Deno.test("AVA's config may stand above the package", async () => {
   const root = tree({ "ava.config.mjs": "export default { retry: 2 };", "a/package.json": {} });
-  const { settings } = await resolveSettings({ cwd: join(root, "a") }, {});
+  const { settings } = await resolveSettings({ cwd: join(root, "a") }, {}, HOST_DIALECTS);
   assert.deepEqual([settings.root, settings.retry], [join(root, "a"), 2]);
 });
 

@@ -4,6 +4,7 @@ import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import * as fc from "fast-check";
 import { resolveSettings } from "../../../../runner/host/config/settings_of.ts";
+import { HOST_DIALECTS } from "../../../../runner/main/host_dialects.ts";
 import { classify } from "../../../../runner/host/discover/classify.ts";
 import { discover } from "../../../../runner/host/discover/discover.ts";
 import { shareOf } from "../../../../runner/host/discover/shard.ts";
@@ -11,7 +12,7 @@ import { installPeers, nodeExecutable } from "../../../support/peers.ts";
 import { filesOf, tree, usage } from "../config/tree.ts";
 
 const found = async (cwd, options = {}) =>
-  discover((await resolveSettings({ cwd, ...options }, {})).settings);
+  discover((await resolveSettings({ cwd, ...options }, {}, HOST_DIALECTS)).settings);
 const names = async (cwd, options) => (await found(cwd, options)).files.map(({ name }) => name);
 const AVA = { "package.json": { devDependencies: { ava: "*" } } };
 
@@ -280,7 +281,7 @@ Deno.test("classify tells tests, their support and the source apart", async () =
   for (const [files, privateKind] of [[AVA, "support"], [{ "deno.json": {} }, "source"]]) {
     const root = tree(files);
     const kindOf = await classify(
-      (await resolveSettings({ cwd: root, paths: ["named.ts:3"] }, {})).settings,
+      (await resolveSettings({ cwd: root, paths: ["named.ts:3"] }, {}, HOST_DIALECTS)).settings,
     );
     const kinds = {
       "a_test.ts": "test",

@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 import type { Edits } from "../../../../../compiler/edits.ts";
-import type { Transformer } from "../../../../protocol/module_rules.ts";
+import type { Transformer } from "../../../shared/module_rules.ts";
 import type { Written } from "../../../shared/host/app_config.ts";
 import type { Cache } from "../../../../host/project/cache.ts";
 import { withInlineMap } from "../../../../host/compile/inline_map.ts";

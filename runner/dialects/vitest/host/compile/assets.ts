@@ -1,6 +1,6 @@
 // What Vitest makes of a style or a picture, where that shows in snapshots.
 import { Buffer } from "node:buffer";
-import type { VitestRules } from "../../../../protocol/module_rules.ts";
+import type { VitestRules } from "../../../shared/module_rules.ts";
 import { classAffixes, STYLE } from "../styles.ts";
 import { readSource } from "../../../../host/compile/read_source.ts";
 

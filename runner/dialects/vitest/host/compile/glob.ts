@@ -1,7 +1,7 @@
 // The module that stands for one call of `import.meta.glob`.
 import { dirname, join, resolve } from "node:path";
 import { HOST_VARIABLE as HOST } from "../../../shared/host/forms.ts";
-import { regExpOf, type VitestRules } from "../../../../protocol/module_rules.ts";
+import { regExpOf, type VitestRules } from "../../../shared/module_rules.ts";
 import { globsTest, pathsOf } from "../../../shared/host/projects.ts";
 import { listOf, statOf } from "../../../../host/project/json_file.ts";
 import { nameOf } from "../../../../host/project/name_of.ts";

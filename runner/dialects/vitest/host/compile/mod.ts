@@ -1,9 +1,9 @@
 // The modules that are not what their files say, under Vitest.
 import { fileURLToPath } from "node:url";
 import { GLOB_QUERY } from "../../../shared/host/forms.ts";
-import type { VitestRules } from "../../../../protocol/module_rules.ts";
+import type { VitestRules } from "../../../shared/module_rules.ts";
 import { bareUrl } from "../../../../protocol/urls.ts";
-import type { Compiled } from "../../../../host/compile/compiled.ts";
+import type { Compiled } from "../../../../host/dialect/compiled.ts";
 import { shapeOf } from "../../../shared/host/shape.ts";
 import { vitestAsset } from "./assets.ts";
 import { pluginsOf } from "../running_vite.ts";

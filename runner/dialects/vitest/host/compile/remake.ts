@@ -3,7 +3,7 @@ import { decode, encode } from "@jridgewell/sourcemap-codec";
 import { TraceMap, traceSegment } from "@jridgewell/trace-mapping";
 import { compileAs } from "../../../shared/host/compile_for_runner.ts";
 import { bareUrl } from "../../../../protocol/urls.ts";
-import type { Compiled } from "../../../../host/compile/compiled.ts";
+import type { Compiled } from "../../../../host/dialect/compiled.ts";
 import { withInlineMap } from "../../../../host/compile/inline_map.ts";
 import type { Made } from "../running_vite.ts";
 

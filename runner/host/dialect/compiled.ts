@@ -1,7 +1,11 @@
 // What compiling gives.
+import type { Compiled as CompiledSource } from "../../../assert/instrument/compile.ts";
 import type { ModuleSource } from "../../protocol/modules.ts";
 
 /** A module, and the specifiers of its static imports where compiling it has shown them. */
 export type Compiled = Omit<ModuleSource, "url" | "stamp" | "names"> & {
   readonly imports?: readonly string[];
 };
+
+/** Code with its source map beside it, in any format that a worker can run. */
+export type CompilerOutput = Omit<CompiledSource, "format"> & Pick<ModuleSource, "format">;

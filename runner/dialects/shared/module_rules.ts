@@ -81,13 +81,13 @@ export interface JestRules extends CommonRules {
 }
 
 /** The rules of either runner. */
-export type ModuleRules = VitestRules | JestRules;
+export type RunnerRules = VitestRules | JestRules;
 
 /** The rules that a file's dialects bring, if any. */
 export function rulesOf(
-  { vitest, jest }: { vitest?: { rules: ModuleRules }; jest?: { rules: ModuleRules } },
-): ModuleRules | undefined {
-  return (vitest ?? jest)?.rules;
+  { vitest, jest }: Readonly<Record<string, unknown>>,
+): RunnerRules | undefined {
+  return ((vitest ?? jest) as { rules: RunnerRules } | undefined)?.rules;
 }
 
 /** The expression that a pattern stands for. */

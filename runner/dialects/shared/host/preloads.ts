@@ -1,37 +1,14 @@
 // The modules that another runner is told to load before the tests.
-import { basename, relative, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import type { SetupModule } from "../../protocol/dialects.ts";
-import { UsageError } from "../usage_error.ts";
-import type { RunnerSetup } from "../dialect.ts";
-import type { Config } from "./values.ts";
-import type { Command } from "../project/test_script.ts";
-import { statOf } from "../project/json_file.ts";
+import { basename } from "node:path";
+import { UsageError } from "../../../host/usage_error.ts";
+import type { RunnerSetup } from "./runner_setup.ts";
+import type { Config } from "../../../host/config/values.ts";
+import type { Command } from "../../../host/project/test_script.ts";
 
 const ON_DENO = "Deno" in globalThis;
 const LOADER = /^--(experimental-)?loader=/;
-const ENDINGS = ["", ".js", ".cjs", ".mjs", ".ts", ".json", "/index.js", "/index.ts"];
 const COMPILES_TYPESCRIPT =
   /^(ts-node|tsx|esbuild-register|@swc-node\/register|@swc\/register|@esbuild-kit\/\w+-loader|sucrase\/register|jiti|tsconfig-paths|source-map-support|espower-typescript|intelli-espower-loader|espower-loader)(\/|$)/;
-
-/** The path of the project's file that a specifier names, if it names one. */
-export function projectFile(root: string, specifier: string): string | undefined {
-  const path = resolve(root, specifier);
-  return ENDINGS.map((ending) => path + ending).find((path) => statOf(path)?.isFile());
-}
-
-/** A module for the global setup, whose exports have avow's names unless others are given. */
-export function setupModuleOf(
-  name: string,
-  root: string,
-  setup: readonly string[] = ["default", "setup"],
-  teardown: readonly string[] = ["teardown"],
-): SetupModule {
-  const path = projectFile(root, name);
-  if (!path) throw new UsageError(`The global setup ${name} is no file at ${resolve(root, name)}.`);
-  const specifier = pathToFileURL(path).href;
-  return { name: relative(root, path).replaceAll("\\", "/"), path, specifier, setup, teardown };
-}
 
 /** Whether a module only does what avow does by itself: compile, map stacks or draw diagrams. */
 function isSuperseded(specifier: string): boolean {

@@ -1,0 +1,13 @@
+// How Jest is recognized. Every run loads this.
+import type { HostDialect } from "../../../host/dialect/dialect.ts";
+
+/** Jest, as the host sees it. */
+export const jestDialect: HostDialect = {
+  name: "jest",
+  isStartedBy: ({ program, args }) =>
+    program === "jest" || (program === "react-scripts" && args[0] === "test"),
+  configFile: /^jest\.config\./,
+  imported: /^(import\s+(?!type\b)[^"';()]*|const [^=;]*=\s*require\()["']@jest\/globals["']/m,
+  load: async () =>
+    (await import("../../shared/host/runner_setup.ts")).asSuiteReader(await import("./mod.ts")),
+};

@@ -1,0 +1,12 @@
+// How Mocha is recognized. Every run loads this.
+import type { HostDialect } from "../../../host/dialect/dialect.ts";
+
+/** Mocha, as the host sees it. */
+export const mochaDialect: HostDialect = {
+  name: "mocha",
+  isStartedBy: ({ program }) => /^(_|ts-)?mocha$/.test(program),
+  configFile: /^\.mocharc\./,
+  imported: /(\bimport\s*(?!\s|type\b)[^"';()]*|\brequire\()["'](npm:)?mocha(@[^"'/]*)?["']/,
+  load: async () =>
+    (await import("../../shared/host/runner_setup.ts")).asSuiteReader(await import("./mod.ts")),
+};

@@ -1,0 +1,111 @@
+// What the host needs from a dialect: to recognize its runner, and to ask it what a suite means.
+import type { DialectOptions, SetupModule } from "../../protocol/dialects.ts";
+import type { Config } from "../config/values.ts";
+import type { Cache } from "../project/cache.ts";
+import type { HandOverCommand, HandOverRequest } from "./hand_over.ts";
+import type { ModuleRules } from "./modules.ts";
+import type { TestFile } from "./test_file.ts";
+
+/** A command line that starts a test runner, with every word as the runner would get it. */
+export interface RunnerCommand {
+  /** Its name, without a folder or an extension. */
+  readonly program: string;
+  readonly args: readonly string[];
+}
+
+/** How a runner is recognized, before any of its dialect's code is loaded. */
+export interface HostDialect {
+  /** The runner's package, which is also its key in package.json. */
+  readonly name: string;
+  /** Whether a command runs tests with this runner. */
+  isStartedBy(command: RunnerCommand): boolean;
+  /** Fits the name of a config file of its own. */
+  readonly configFile?: RegExp;
+  /** Whether a project that shows no other sign of any runner is this one's. */
+  isLikelyAt?(root: string): boolean;
+  /** Fits the text of a file that is written for it, in whatever project. */
+  readonly imported?: RegExp;
+  /** Whether it is part of the runtime, so that any of avow's own test files may use it too. */
+  readonly isBuiltIn?: boolean;
+  /** What its config says of avow's own search for test files. */
+  loadFileFilter?(root: string): Promise<FileFilter | undefined>;
+  load(): Promise<{ readonly read: ReadSuite }>;
+}
+
+/** Asks the runner. Throws a `UsageError` only if the runner itself could not run either. */
+export type ReadSuite = (request: SuiteRequest) => Suite | Promise<Suite>;
+
+/** One use of a runner in a project. */
+export interface SuiteRequest {
+  /** The project's folder. */
+  readonly root: string;
+  /** The folder in which the runner would be started. */
+  readonly cwd: string;
+  /** The project's package.json, or an empty object. */
+  readonly manifest: Readonly<Record<string, unknown>>;
+  /** Absent if the runner was recognized by its config, a dependency or a file's imports. */
+  readonly command?: RunnerCommand;
+  /** What avow's own flags and config say. They win over the runner's. */
+  readonly chosen: Config;
+  readonly cache: Cache;
+}
+
+/** What a runner's flags and config amount to. */
+export interface Suite {
+  /**
+   * The files that the runner would run now, each once for every project that takes it. Watch mode
+   * calls it for each round. Without it, avow's own search finds the files.
+   */
+  listFiles?(): Promise<readonly Pick<TestFile, "path" | "project">[]>;
+  /** Where it looks for tests, in words for the message that there are none. */
+  readonly searched?: readonly string[];
+  /** Whether a run without test files, or without a selected test, passes. */
+  readonly passWithNoTests?: boolean;
+  /** The paths of the files that its config was read from. */
+  readonly configFiles?: readonly string[];
+  /** Options of avow that say the same as the runner's. */
+  readonly config?: Config;
+  /** Paths that narrow avow's own search, as on its command line. */
+  readonly paths?: readonly string[];
+  /** Whether the runner leaves NODE_ENV unset. */
+  readonly leavesNodeEnv?: boolean;
+  /** What its loader of TypeScript, such as ts-node, puts in place of the tsconfig's options. */
+  readonly typeScriptOutput?: { readonly module: string; readonly esModuleInterop?: boolean };
+  /** The milliseconds allowed without progress, unless the user has chosen those. */
+  readonly timeout?: number;
+  readonly notices?: readonly string[];
+  /** Why the runner must run the whole command itself, even if it has no test files. */
+  readonly handOverAll?: string;
+  /** The modules that run once around these files, which are those that avow runs itself. */
+  globalSetup?(files: readonly TestFile[]): readonly SetupModule[];
+  /** How to run a file. The user may have named one that `listFiles` does not give. */
+  planOf(file: TestFile, text: string): FilePlan | Promise<FilePlan>;
+  /** The commands by which the runner itself runs some files. Each file belongs to one. */
+  handOver?(request: HandOverRequest): Promise<readonly HandOverCommand[]>;
+}
+
+/** How one file is run. */
+export interface FilePlan {
+  /** What its worker is told, under the name of each dialect that the worker must open. */
+  readonly dialects: DialectOptions;
+  /** How its modules are found and compiled, if not as avow's own are. */
+  readonly modules?: ModuleRules;
+  /** Whether the dialect sees to the file's window and snapshots, so that avow's have no part. */
+  readonly isSelfContained?: boolean;
+  /** Whether its runner lets a file take any time to load. */
+  readonly hasNoLoadTimeout?: boolean;
+  /** Why the runner must run it. It ends a sentence such as "jest runs 2 files, because". */
+  readonly handOver?: string;
+}
+
+/** What a runner's config says about absolute paths, for avow's own search. */
+export interface FileFilter {
+  /** Whether a folder may hold anything that is allowed. */
+  enters(path: string): boolean;
+  /** A folder on the command line counts as included, if it is given. */
+  allows(path: string, namedFolder?: string): boolean;
+  /** Whether the config makes a file a test whatever its name, and by what. */
+  lists(path: string): "path" | "glob" | undefined;
+  /** Throws a `UsageError` if the config names a path at which there is nothing. */
+  checkPaths(): void;
+}
