@@ -83,7 +83,7 @@ Deno.test("the root is found upward, and paths start where they were written", a
     paths: ["a:3", "!b"],
     timings: "t",
     coverage: true,
-  }, {});
+  }, {}, HOST_DIALECTS);
   assert.deepEqual(
     [settings.root, settings.snapshotDir, settings.coverage, settings.timings, settings.paths],
     [root, join(root, "s"), join(root, "c"), join(cwd, "t"), [
