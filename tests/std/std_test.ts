@@ -140,6 +140,21 @@ Deno.test("shot", async (t) => { await t.step("in", (t) => assertSnapshot(t, ${v
   },
 );
 
+withStd(
+  "a filtered update of @std/testing/snapshot keeps what it did not run",
+  async (project, run) => {
+    project.write({
+      "shot_test.ts": `import { assertSnapshot } from "@std/testing/snapshot";
+for (const name of ["one", "two"]) Deno.test(name, (t) => assertSnapshot(t, name));`,
+    });
+    await run("shot_test.ts", "--", "--update");
+    const stored = project.read("__snapshots__/shot_test.ts.snap");
+    assert.equal((await run("shot_test.ts", "-g", "one", "--", "--update")).code, 0);
+    assert.equal(project.read("__snapshots__/shot_test.ts.snap"), stored);
+    assert.match(stored, /two 1/);
+  },
+);
+
 withStd("the only of bdd fails the run, unless it is allowed", async (project, run) => {
   project.write({
     "only_test.ts": `import { describe, it } from "@std/testing/bdd";

@@ -1,7 +1,7 @@
 // The cache only ever costs time.
 import assert from "node:assert/strict";
-import { readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, chownSync, readdirSync, statSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { e2e, type Project } from "../harness.ts";
 import { CJS, ESM, writeProbes } from "./probes.ts";
 
@@ -60,6 +60,49 @@ e2e("a cache that cannot be written changes no result", async (project) => {
   Deno.writeTextFileSync(caches, "A file where a folder should be.");
   assert.equal((await run()).stderr, "");
 });
+
+e2e("the cache is private, and one that others could have filled is not read", async (project) => {
+  const { stored, run } = setUp(project);
+  await run();
+  const entry = stored().find((path) => Deno.readTextFileSync(path).includes(WORD));
+  const folder = dirname(entry);
+  const modeOf = (path) => statSync(path).mode & 0o777;
+  assert.deepEqual([modeOf(folder), modeOf(entry)], [0o700, 0o600]);
+  for (const [mode, isKept] of [[0o755, true], [0o775, false]]) {
+    Deno.writeTextFileSync(join(folder, "earlier"), "");
+    chmodSync(folder, mode);
+    await run();
+    assert.deepEqual([modeOf(folder), readdirSync(folder).includes("earlier")], [0o700, isKept]);
+  }
+  for (const name of readdirSync(folder)) Deno.removeSync(join(folder, name));
+  // Only root can give a folder away. For anyone else, others may swap it.
+  if (Deno.uid() === 0) chownSync(folder, 12345, 12345);
+  else chmodSync(dirname(folder), 0o777);
+  await run();
+  assert.deepEqual(readdirSync(folder), []);
+}, ["deno", "node24"]);
+
+e2e("a warm run sees a new file that takes precedence in a package", async (project) => {
+  const main = '{ "main": "rate" }';
+  const old = "exports.rate = 'old';";
+  project.write({
+    "a.test.cjs": `${CJS} for (const name of ["linked", "installed", "deep/sub", "@scope/far"])
+      test(name, (t) => t.is(require(name).rate, process.env.RATE));`,
+    "linked/package.json": main,
+    "linked/rate/index.js": old,
+    "node_modules/installed/package.json": main,
+    "node_modules/installed/rate/index.js": old,
+    "node_modules/deep/package.json": "{}",
+    "node_modules/deep/sub/index.js": old,
+    "../node_modules/@scope/far/package.json": "{}",
+    "../node_modules/@scope/far/index.js": old,
+  });
+  symlinkSync("../linked", join(project.root, "node_modules/linked"));
+  assert.equal((await project.cli([], { env: { RATE: "old" } })).code, 0);
+  const shadows = ["installed/rate.js", "deep/sub.js", "@scope/far/index.js", "../linked/rate.js"];
+  for (const name of shadows) project.write({ [`node_modules/${name}`]: "exports.rate = 'new';" });
+  assert.equal((await project.cli([], { env: { RATE: "new" } })).code, 0);
+}, ["node24"]);
 
 e2e("a warm run loads no parser", async (project) => {
   project.write({

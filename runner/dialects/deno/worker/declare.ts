@@ -8,7 +8,7 @@ import { caseName, type Definition, readTest, unknownOptions } from "./definitio
 import { reportNeeds } from "./hand_over.ts";
 import { announceLoad, announceUnload } from "./lifecycle.ts";
 import { configuredSanitizers, watchLeaks } from "./sanitizers.ts";
-import { snapshotAssertion } from "./snapshot_assertion.ts";
+import { ranEveryTest, snapshotAssertion } from "./snapshot_assertion.ts";
 import { POLICY, runnableOf } from "./steps.ts";
 
 type Declare = (...given: unknown[]) => void;
@@ -36,7 +36,11 @@ export function createDeno({ tree, file }: DialectContext): Dialect {
       announceLoad();
       reportNeeds(tree, file, definitions);
     },
-    afterTests: announceUnload,
+    async afterTests(): Promise<void> {
+      announceUnload();
+      if (!Deno.args.some((arg) => arg === "-u" || arg === "--update")) return;
+      (await import("./snapshot_files.ts")).guardStdSnapshots(ranEveryTest(tree, file));
+    },
   };
 }
 

@@ -23,6 +23,13 @@ interface Options {
   readonly serializer?: (actual: unknown) => string;
 }
 
+/** Whether a snapshot that no test asked for is obsolete. */
+export function ranEveryTest(tree: Tree, file: FileState): boolean {
+  const isNarrowed = file.job.lines || file.titles.isActive ||
+    tree.tests.some((test) => test.only || test.skip);
+  return !isNarrowed && !file.failed && !file.stopCause && !file.skippedChildren;
+}
+
 /** Makes the assertion for one file. */
 export function snapshotAssertion(tree: Tree, file: FileState): SnapshotAssertion {
   let opened: Promise<SnapshotFiles> | undefined;
@@ -30,10 +37,7 @@ export function snapshotAssertion(tree: Tree, file: FileState): SnapshotAssertio
     const { job } = file;
     const files = new (await import("./snapshot_files.ts")).SnapshotFiles(job);
     file.finalizers.push(() => {
-      const isNarrowed = job.lines || file.titles.isActive ||
-        tree.tests.some((test) => test.only || test.skip);
-      const whole = !isNarrowed && !file.failed && !file.stopCause && !file.skippedChildren;
-      for (const message of files.save(whole)) file.notice(message);
+      for (const message of files.save(ranEveryTest(tree, file))) file.notice(message);
     });
     return files;
   };

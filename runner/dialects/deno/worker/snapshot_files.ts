@@ -1,4 +1,5 @@
-// Reads and writes the `.snap` modules of `t.assertSnapshot`. It is loaded on first need.
+// Reads and writes the `.snap` modules of `t.assertSnapshot` and of @std/testing/snapshot. It is
+// loaded on first need.
 import { basename, dirname, resolve } from "node:path";
 import type { Job } from "../../../protocol/messages.ts";
 import { replaceText } from "../../../protocol/replace_file.ts";
@@ -75,6 +76,22 @@ export class SnapshotFiles {
   }
 }
 
+/**
+ * @std/testing/snapshot writes at `unload`, in place, and only the entries that this run asked for.
+ * Until then its writes are made in one step, and keep the other entries unless the run is `whole`.
+ */
+export function guardStdSnapshots(whole: boolean): void {
+  const { writeTextFileSync } = Deno;
+  Deno.writeTextFileSync = (path, text, options) => {
+    if (typeof path !== "string" || !text.startsWith(HEADER)) {
+      return writeTextFileSync(path, text, options);
+    }
+    const entries = new Map([...whole ? [] : read(path).entries, ...parse(text, path)]);
+    replaceText(path, HEADER + [...entries].map(([key, value]) => entryOf(key, value)).join(""));
+  };
+  addEventListener("unload", () => Deno.writeTextFileSync = writeTextFileSync);
+}
+
 function entryOf(key: string, text: string): string {
   const quote = (raw: string): string =>
     `\`${raw.replace(/[\\`$]/g, "\\$&").replaceAll("\r", "\\r")}\``;
@@ -84,11 +101,16 @@ function entryOf(key: string, text: string): string {
 function read(path: string): Stored {
   const bytes = readIfPresent(path);
   if (bytes && "reason" in bytes) throw new Error(`${bytes.reason} ${bytes.hint}`);
+  const entries = parse(bytes?.toString() ?? "", path);
+  return { entries, counts: new Map(), claimed: new Set(), updated: 0 };
+}
+
+function parse(module: string, path: string): Map<string, string> {
   const entries = new Map<string, string>();
   const unquote = (quoted: string): string =>
     quoted.replace(/\\([^])/g, (_, character) => character === "r" ? "\r" : character);
   // JavaScript reads every line end in a template as a line feed.
-  const source = bytes?.toString().replace(/\r\n?/g, "\n") ?? "";
+  const source = module.replace(/\r\n?/g, "\n");
   const rest = source.replace(ENTRY, (_, key, quoted) => {
     const text = unquote(quoted);
     entries.set(unquote(key), text.includes("\n") ? text.slice(1, -1) : text);
@@ -97,5 +119,5 @@ function read(path: string): Stored {
   if (rest.replace(HEADER.trim(), "").replace(/^\s*\/\/.*/gm, "").trim() !== "") {
     throw new Error(`The snapshot file ${path} is damaged. Mend it, or delete it and run with -u.`);
   }
-  return { entries, counts: new Map(), claimed: new Set(), updated: 0 };
+  return entries;
 }
