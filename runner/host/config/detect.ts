@@ -110,7 +110,7 @@ function detect(
 
 function textOf(path: string): string {
   try {
-    return readFileSync(path, "utf8");
+    return new TextDecoder().decode(readFileSync(path));
   } catch {
     // The worker reports why the file cannot be loaded.
     return "";

@@ -60,8 +60,13 @@ export async function resolveSettings(
   const ci = isCi(environment);
   const color = chosen.color ?? colorOf(environment);
   const isolate = isolationOf(options) ?? isolationOf(config) ?? "reset";
-  const shard = parseShard(chosen.shard) ??
-    (ci && chosen.utilizeParallelBuilds !== false ? shardOfCi(environment) : undefined);
+  // A job that is told which tests to run has its share already. Of the other runners only some
+  // split a run by themselves, and for the rest those variables may stand for a matrix of versions.
+  const isNarrowed = [options.paths, options.match, options.grep, options.project]
+    .some((choice) => listOf(choice).length > 0);
+  const splits = chosen.utilizeParallelBuilds ??
+    (!isNarrowed && (suites.main?.shardsInCi || !(command || suites.main?.listFiles)));
+  const shard = parseShard(chosen.shard) ?? (ci && splits ? shardOfCi(environment) : undefined);
   const keepsArgument = !ISOLATIONS[isolate].hasWorker
     ? undefined
     : config.filterNodeArgumentsForWorkerThreads;

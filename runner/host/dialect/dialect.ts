@@ -67,6 +67,8 @@ export interface Suite {
   readonly config?: Config;
   /** Paths that narrow avow's own search, as on its command line. */
   readonly paths?: readonly string[];
+  /** Whether the runner takes its shard from the variables of a CI service. */
+  readonly shardsInCi?: boolean;
   /** Whether the runner leaves NODE_ENV unset. */
   readonly leavesNodeEnv?: boolean;
   /** What its loader of TypeScript, such as ts-node, puts in place of the tsconfig's options. */

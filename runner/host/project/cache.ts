@@ -55,11 +55,6 @@ export function privateCacheFolder(root: string): string | undefined {
   return cacheFolders(root).find(makePrivate);
 }
 
-/** The first of them. */
-export function cacheFolder(root: string): string {
-  return cacheFolders(root)[0];
-}
-
 /** Makes a folder that no other user can read, write or swap. Returns whether it is one. */
 export function makePrivate(folder: string): boolean {
   const make = (): void => {

@@ -49,14 +49,14 @@ async function carryOut(invocation: Invocation, runtime: HostRuntime): Promise<n
     }
     case "reset-cache": {
       const { findRoot } = await import("../../host/project/manifests.ts");
-      const { cacheFolder } = await import("../../host/project/cache.ts");
+      const { cacheFolders } = await import("../../host/project/cache.ts");
       const { bundleFolder } = await import("../../host/launch/bundle/cached_bundle.ts");
       const root = findRoot(process.cwd());
-      const folder = cacheFolder(root);
-      for (const path of [folder, bundleFolder()]) {
+      const folders = cacheFolders(root);
+      for (const path of [...folders, bundleFolder()]) {
         rmSync(path, { recursive: true, force: true });
       }
-      return say(`Removed the cache at ${folder}\n`);
+      return say(`Removed the cache at ${folders[0]}\n`);
     }
   }
 }

@@ -2,4 +2,4 @@
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
 
 /** Reads AVA's command line. */
-export const read: ReadSuite = () => ({ planOf: () => ({ dialects: {} }) });
+export const read: ReadSuite = () => ({ shardsInCi: true, planOf: () => ({ dialects: {} }) });

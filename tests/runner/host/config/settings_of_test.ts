@@ -78,12 +78,16 @@ Deno.test("a JSON config means the same however it was saved", async () => {
 Deno.test("the root is found upward, and paths start where they were written", async () => {
   const root = tree({ ...avow({ snapshotDir: "s", coverage: "c" }), "sub/x": "" });
   const cwd = join(root, "sub");
-  const { settings } = await resolveSettings({
-    cwd,
-    paths: ["a:3", "!b"],
-    timings: "t",
-    coverage: true,
-  }, {}, HOST_DIALECTS);
+  const { settings } = await resolveSettings(
+    {
+      cwd,
+      paths: ["a:3", "!b"],
+      timings: "t",
+      coverage: true,
+    },
+    {},
+    HOST_DIALECTS,
+  );
   assert.deepEqual(
     [settings.root, settings.snapshotDir, settings.coverage, settings.timings, settings.paths],
     [root, join(root, "s"), join(root, "c"), join(cwd, "t"), [
@@ -173,6 +177,11 @@ Deno.test("CI, shards and colour come from the environment", async () => {
       [{ AVA_FORCE_CI: "ci" }, { ci: true }],
       [gitlab, { shard: { index: 2, total: 2 } }],
       [gitlab, { shard: undefined }, { utilizeParallelBuilds: false }],
+      [gitlab, { shard: undefined }, { paths: ["a.test.js"] }],
+      [gitlab, { shard: undefined }, { grep: "slow" }],
+      [gitlab, { shard: undefined }, { command: { program: "node", args: ["--test"] } }],
+      [gitlab, { shard: { index: 2, total: 2 } }, { command: { program: "ava", args: [] } }],
+      [gitlab, { shard: { index: 2, total: 2 } }, { paths: ["a"], utilizeParallelBuilds: true }],
       [gitlab, { shard: { index: 1, total: 9 } }, { shard: "1/9" }],
       [{ CI: "1", CIRCLE_NODE_INDEX: "0", CIRCLE_NODE_TOTAL: "3" }, {
         shard: { index: 1, total: 3 },
