@@ -102,7 +102,6 @@ e2e("watch survives files that do not load, and a bad config", async (project) =
   const avow = { environmentVariables: { WORD: "!" } };
   const reloaded = await w.save({ "package.json": JSON.stringify({ type: "module", avow }) });
   assert.deepEqual(reloaded.ran, ["a", "b!"]);
-  assert.match((await w.save({ "ava.config.js": "export default {};" })).text, /Restart avow/);
 
   const none = await w.save({ "a.test.ts": null, "b.test.ts": null }, /No test files/);
   assert.deepEqual(none.ran, []);
@@ -110,6 +109,18 @@ e2e("watch survives files that do not load, and a bad config", async (project) =
   w.running.child.kill("SIGINT");
   assert.equal((await w.running.ended).code, 130);
 });
+
+e2e("watch gives no verdict under a config that it cannot read again", async (project) => {
+  project.suite(marking("a")).write({
+    "avow.config.js": 'export { default } from "./settings.js";',
+    "settings.js": "export default {};",
+  });
+  const w = watch(project);
+  await w.after();
+  const { text, ran } = await w.save({ "settings.js": "export default { retry: 1 };" });
+  assert.match(text, /Restart avow for the change to settings\.js/);
+  assert.deepEqual([ran, await w.quit()], [[], 1]);
+}, ["node24"]);
 
 e2e("watch is not set off by its own writes, by tests' or by ignored files", async (project) => {
   const avow = { watchMode: { ignoreChanges: ["notes/**", "*.md"] } };

@@ -1,4 +1,5 @@
 // What a file's path says about a change to it.
+import { readdirSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { isDraft } from "../../protocol/replace_file.ts";
 import { cacheFolders } from "../project/cache.ts";
@@ -16,7 +17,7 @@ export interface Rules {
   enters(name: string): boolean;
   /** Whether a file that no test imports is of no concern to them. */
   isNoise(name: string): boolean;
-  /** A config in JSON is read again. One that is a module cannot be, since imports are for ever. */
+  /** JSON, and a runner's config, can be read again. A module that avow has imported cannot. */
   configKind(name: string): "data" | "module" | undefined;
   /** Whether the project's patterns take the file for a test, be it part of this watch or not. */
   isTest(name: string): boolean;
@@ -25,6 +26,7 @@ export interface Rules {
 const SCRATCH =
   /(^|\/)(4913|\.DS_Store|Thumbs\.db|\.?#[^/]*|\.goutputstream-\w+|sed\w{6})$|(~|\.sw[a-px]|\.(tmp|log|bak|crswap|kate-swp|tsbuildinfo)|\.tmp\.[\w.]+|___jb_\w+___)$/;
 const MANIFEST = /^(deno\.jsonc?|(package|tsconfig|jsconfig|import[-_]?map|avow\.config)\.json)$/;
+const CONFIG_MODULE = /^(ava|avow)\.config\.[cm]?[jt]s$/;
 
 /** The rules of a project. */
 export async function rulesOf(
@@ -39,19 +41,30 @@ export async function rulesOf(
   ].flatMap((path) => path ? [nameOf(root, resolve(path))] : []);
   const isListed = await listMatcherOf(ignoreChanges);
   const hasExceptions = ignoreChanges.some((glob) => glob.startsWith("!"));
+  const isJson = (path: string): boolean => /\.jsonc?$/i.test(path);
   const isOwn = (name: string): boolean => own.some((path) => isWithin(name, path));
   const isRemote = (folder: string): boolean =>
     /(^|\/)(\.|node_modules(\/|$))|^(coverage|bower_components)(\/|$)/.test(folder);
-  const chosenConfig = options.config && nameOf(root, resolve(options.config));
+  const chosen = options.config ? [resolve(options.config)] : [];
+  const data = new Set([...settings.suites.main?.configFiles ?? [], ...chosen.filter(isJson)]);
+  const modules = [
+    ...readdirSync(root).filter((name) => CONFIG_MODULE.test(name)).map((name) =>
+      resolve(root, name)
+    ),
+    ...chosen.filter((path) => !data.has(path)),
+  ];
+  const imported = modules.length > 0
+    ? (await import("./config_modules.ts")).withImports(modules)
+    : undefined;
   const kindOf = await classify(settings);
   return {
     ignores: (name) => isOwn(name) || isDraft(name) || isListed(name),
     enters: (name) => !isRemote(name) && !isOwn(name) && (hasExceptions || !isListed(name)),
     isNoise: (name) => SCRATCH.test(name) || isRemote(name.slice(0, name.lastIndexOf("/") + 1)),
     configKind(name): "data" | "module" | undefined {
-      if (name === chosenConfig) return /\.jsonc?$/i.test(name) ? "data" : "module";
-      if (/^(ava|avow)\.config\.[cm]?[jt]s$/.test(name)) return "module";
-      return MANIFEST.test(basename(name)) ? "data" : undefined;
+      const path = resolve(root, name);
+      if (imported?.has(path) || CONFIG_MODULE.test(name)) return "module";
+      return data.has(path) || MANIFEST.test(basename(name)) ? "data" : undefined;
     },
     isTest: (name) => kindOf(resolve(root, name)) === "test",
   };

@@ -38,6 +38,8 @@ export class Session {
   readonly #mentioned = new Set<string>();
   #discovery: Discovery | undefined;
   #configIsStale = false;
+  /** A config that has changed, and cannot be read again. */
+  #restartCause: string | undefined;
   #filters = NO_FILTERS;
   #request: Request | undefined;
   #passed = false;
@@ -165,8 +167,15 @@ export class Session {
     for (const name of [...tests, ...this.#knowledge.broken()]) this.#stale.add(name);
     for (const name of configs) {
       if (this.#project.rules.configKind(name) === "data") this.#configIsStale = true;
-      else this.#screen.warn(`Restart avow for the change to ${name} to take effect.`);
+      else this.#restartCause = name;
     }
+    // A verdict under the old config would be a wrong one.
+    if (this.#restartCause) {
+      throw new UsageError(`Restart avow for the change to ${this.#restartCause} to take effect.`);
+    }
+    // A file that no test loads may be a new config, or one that a runner's tools look for.
+    this.#configIsStale ||= this.#project.settings.suites.main !== undefined &&
+      [...untraced].some((name) => !this.#project.rules.isTest(name));
     const isAfresh = isAskedFor || this.#configIsStale || !this.#discovery;
     if (this.#configIsStale) {
       this.#project = await this.#project.reopen();
@@ -232,7 +241,10 @@ export class Session {
     this.round = undefined;
     // What tests wrote at the last moment must not pass for an edit made after the round.
     this.#tree.catchUp();
-    for (const name of this.#knowledge.allImports()) this.#tree.include(resolve(this.#root, name));
+    const configs = this.#project.settings.suites.main?.configFiles ?? [];
+    for (const name of [...this.#knowledge.allImports(), ...configs]) {
+      this.#tree.include(resolve(this.#root, name));
+    }
     // A module that was passed over may leave a verdict out of date, so it is named every time.
     const passedOver = this.#agenda.endRound().filter((name) =>
       !this.#mentioned.has(name) || this.#knowledge.importersOf(name).length > 0
