@@ -57,7 +57,7 @@ export interface Settings {
   readonly isolate: Isolation;
   /** Whether `.only` may stand. */
   readonly allowOnly: boolean;
-  /** Whether the user said so. Only then may that of `@std/testing/bdd` stand. */
+  /** Whether the user said so. Only then may it stand where its own runner forbids it. */
   readonly isOnlyChosen: boolean;
   /** Whether a file without `.only` runs nothing. */
   readonly only: boolean;

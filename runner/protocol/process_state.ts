@@ -15,7 +15,7 @@ export interface ProcessState {
 
 const { hasOwn, keys } = Object;
 
-/** The folder may be gone, and Deno may be denied either value. */
+/** The folder may be gone, and Deno may be denied any of these values. */
 function readIfAble<Value>(read: () => Value): Value | undefined {
   try {
     return read();
@@ -26,14 +26,15 @@ function readIfAble<Value>(read: () => Value): Value | undefined {
 
 /** Notes the environment, the working directory and the umask. The result puts them back. */
 export function rememberState(state: ProcessState): () => void {
-  const then = state.readEnvironment();
+  const readEnvironment = () => readIfAble(state.readEnvironment) ?? {};
+  const then = readEnvironment();
   const names = keys(then);
   const folder = readIfAble(state.cwd);
   const mask = readIfAble(state.umask);
   const zone = state.keepsLastZone && new Intl.DateTimeFormat().resolvedOptions().timeZone;
   return () => {
     if (zone) state.setVariable("TZ", zone);
-    const now = state.readEnvironment();
+    const now = readEnvironment();
     for (const name of keys(now)) if (!hasOwn(then, name)) state.setVariable(name, undefined);
     for (const name of names) if (now[name] !== then[name]) state.setVariable(name, then[name]);
     if (folder !== undefined && readIfAble(state.cwd) !== folder) state.chdir(folder);

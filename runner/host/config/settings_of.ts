@@ -137,7 +137,7 @@ export async function resolveSettings(
       ...options.denoArguments ?? [],
       ...isDeno ? conditionFlags : [],
     ],
-    argv: options.argv ?? [],
+    argv: [...suites.main?.argv ?? [], ...options.argv ?? []],
     signatures: await checkSignatures(chosen.signatures ?? []),
     cache: chosen.cache ?? true,
     check: chosen.check,

@@ -69,6 +69,8 @@ export interface Suite {
   readonly paths?: readonly string[];
   /** Whether the runner takes its shard from the variables of a CI service. */
   readonly shardsInCi?: boolean;
+  /** What its command line has for the tests to find in `process.argv`. */
+  readonly argv?: readonly string[];
   /** Whether the runner leaves NODE_ENV unset. */
   readonly leavesNodeEnv?: boolean;
   /** What its loader of TypeScript, such as ts-node, puts in place of the tsconfig's options. */

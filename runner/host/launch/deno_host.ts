@@ -1,9 +1,14 @@
 // Deno, as the host sees it.
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { LaneSetup } from "../../protocol/messages.ts";
+import { PACKAGE_URL } from "../../protocol/own_modules.ts";
+import { ancestorsOf } from "../project/manifests.ts";
 import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
 import { hostFlags } from "./deno_flags.ts";
 import { laneArguments, launch, nameOf } from "./deno_launch.ts";
-import { permissionComplaint, withPermissions } from "./deno_permissions.ts";
+import { permissionComplaint, withNeeds, withPermissions } from "./deno_permissions.ts";
 import type { HostRuntime } from "./runtime.ts";
 
 function notices({ nodeArguments, denoArguments }: Settings): string[] {
@@ -18,6 +23,25 @@ function notices({ nodeArguments, denoArguments }: Settings): string[] {
   return messages;
 }
 
+/** What a lane must be allowed, however little the tests are: its own files, and packages' code. */
+function needsOf(
+  { inbox, journal, alarm, entry }: LaneSetup,
+  root: string,
+): Record<string, string[]> {
+  const own = [inbox, journal, alarm];
+  const code = [entry, PACKAGE_URL].filter((url) => url.startsWith("file:")).map((url) =>
+    fileURLToPath(url)
+  );
+  const { DENO_DIR, XDG_CACHE_HOME, LOCALAPPDATA, HOME = "" } = process.env;
+  const caches = XDG_CACHE_HOME ?? LOCALAPPDATA ??
+    join(HOME, Deno.build.os === "darwin" ? "Library/Caches" : ".cache");
+  const packages = [
+    join(DENO_DIR ?? join(caches, "deno"), "npm"),
+    ...ancestorsOf(root).map((folder) => join(folder, "node_modules")),
+  ];
+  return { read: [...own, ...code, ...packages], write: own, sys: ["inspector"] };
+}
+
 /** The Deno side of {@link HostRuntime}. */
 export const denoHost: HostRuntime = {
   name: "deno",
@@ -25,7 +49,12 @@ export const denoHost: HostRuntime = {
 
   startLane(request) {
     const { settings, flags, environment: env, setup } = request;
-    const child = launch({ args: laneArguments(settings, flags), cwd: settings.root, env }, setup);
+    const denoArguments = withNeeds(settings.denoArguments, needsOf(setup, settings.root));
+    const child = launch({
+      args: laneArguments({ ...settings, denoArguments }, flags),
+      cwd: settings.root,
+      env,
+    }, setup);
     const readers = {
       stdout: child.stdout.getReader({ mode: "byob" }),
       stderr: child.stderr.getReader({ mode: "byob" }),

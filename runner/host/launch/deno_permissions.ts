@@ -1,7 +1,8 @@
 // Which permissions the host needs, and which of its own it hands to the tests. Deno can say whether
 // a permission is held, but not list what a scoped one covers. What cannot be confirmed is withheld.
 
-const PERMISSIONS = ["read", "write", "env", "run", "sys", "ffi", "net", "import"] as const;
+/** Deno's permissions. */
+export const PERMISSIONS = ["read", "write", "env", "run", "sys", "ffi", "net", "import"] as const;
 type Permission = typeof PERMISSIONS[number];
 const NEEDED = PERMISSIONS.slice(0, 6);
 const LETTERS: Readonly<Record<string, string | undefined>> = {
@@ -53,7 +54,7 @@ export function permissionComplaint(): string | undefined {
 }
 
 /** Spells out `-A` and `-RW=data`, so that each flag grants one permission. */
-function spelledOut(flag: string): string[] {
+export function spelledOut(flag: string): string[] {
   const [, letters, list = ""] = /^-([A-Za-z]+)(=.*)?$/s.exec(flag) ?? [];
   const flags = !letters ? [flag] : [...letters].map((letter, index) => {
     const name = LETTERS[letter];
@@ -99,4 +100,19 @@ export function withPermissions(wanted: readonly string[]): { flags: string[]; n
     if (name === "import" && !holds(name) && state !== "prompt") flags.unshift("--deny-import");
   }
   return { flags, notices };
+}
+
+/** Widens the flags that limit a permission by what a worker itself needs of it. */
+export function withNeeds(
+  wanted: readonly string[],
+  needs: Readonly<Record<string, readonly string[] | undefined>>,
+): string[] {
+  return wanted.flatMap((given) => /^-[A-Z]+=/.test(given) ? spelledOut(given) : [given]).map(
+    (flag) => {
+      const [, name] = /^--deny-(\w+)$/.exec(flag) ?? /^--allow-(\w+)=/.exec(flag) ?? [];
+      const list = needs[name]?.map((item) => item.replaceAll(",", ",,")).join();
+      if (!list) return flag;
+      return flag.includes("=") ? `${flag},${list}` : `--allow-${name}=${list}`;
+    },
+  );
 }

@@ -121,7 +121,7 @@ export class Pool {
     const end = await ending;
     this.#running.delete(run);
     this.#cannotStart ||= !lane.hasStarted;
-    if (!run.handOver) return this.#context.emit(end);
+    if (!run.handOver || run.handOver.selected?.length === 0) return this.#context.emit(end);
     // What the file opened as it loaded, such as a port, must be free for it again.
     lane.kill();
     await lane.ended;

@@ -1,5 +1,6 @@
 // Each of these runs under `deno test` too, which says what is right.
 import assert from "node:assert/strict";
+import { NEEDS_DENO_TEST } from "../../../runner/dialects/deno/options.ts";
 import { assertAgreement, denoSuite, denoTest, noticesOf, onDeno, verdictsOf } from "./support.ts";
 
 onDeno(
@@ -132,7 +133,9 @@ Deno.test("tidy", { sanitizeOps: true, sanitizeResources: true }, () => sleep(1)
       result.test("leaks").failures[0].message,
       /left a resource open \(fsFile\)/,
     );
-    assert.deepEqual(noticesOf(result), []);
+    assert.deepEqual(noticesOf(result), [
+      `deno test runs 1 file (b_test.ts), because ${NEEDS_DENO_TEST}.`,
+    ]);
 
     const variable = await project.run([], {
       env: { DENO_TEST_SANITIZE_RESOURCES: "1" },

@@ -35,7 +35,9 @@ onDeno("permissions and sanitizeOps get Deno's verdicts", async (project) => {
   assert.deepEqual(result.test("steps").failures.map(({ step }) => step), [["outer", "inner"]]);
   const twins = result.events.filter(({ type, title }) => type === "test-end" && title === "twin");
   assert.deepEqual(twins.map(({ output }) => output[0].text), ["first\n", "second\n"]);
-  assert.deepEqual(noticesOf(result), []);
+  assert.deepEqual(noticesOf(result), [
+    'deno test runs 1 file (a_test.ts), because only it can enforce "permissions" and "sanitizeOps".',
+  ]);
 
   const picked = await project.run(["--match=denied*", "--match=granted"]);
   assert.deepEqual(picked.outcomes, { "denied <a> & (b)": "failed", granted: "passed" });

@@ -144,13 +144,13 @@ Deno.test.only("2 > 1", () => {});
 Deno.test("other", (t) => t.step("adds", () => {}));`,
     );
     const passed = async (...args: string[]) => {
-      const result = await project.run(args);
+      const result = await project.run(["--allow-only", ...args]);
       assert.equal(result.code, 0);
       return verdictsOf(result).filter((line) => line.endsWith(": passed"))
         .map((line) => line.slice(0, -": passed".length));
     };
     assert.deepEqual(await passed(), ["2 > 1"]);
-    assert.equal((await project.run([], { env: { CI: "1" } })).code, 1);
+    assert.equal((await project.run()).code, 1);
     assert.deepEqual(await passed("a_test.ts:7"), ["other > adds", "other"]);
     assert.deepEqual(await passed("--match=2 > 1"), ["2 > 1"]);
     assert.deepEqual(await passed("--match=cart > add* > two"), [

@@ -1,5 +1,34 @@
-// What AVA's flags mean for a run of avow. Its config is avow's own.
+// What AVA's command line means for a run of avow. Its flags and config are avow's own.
+import { resolve } from "node:path";
+import { parseArguments } from "../../../host/config/arguments.ts";
+import type { CommandOptions } from "../../../host/config/options.ts";
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
 
-/** Reads AVA's command line. */
-export const read: ReadSuite = () => ({ shardsInCi: true, planOf: () => ({ dialects: {} }) });
+/** Reads the words after `ava`, if there is a command. */
+export const read: ReadSuite = ({ root, cwd, command }) => {
+  const args = command?.args ?? [];
+  const options = optionsIn(args);
+  const { paths, argv, config: _, ...config } = options ?? {};
+  return {
+    config,
+    shardsInCi: true,
+    argv,
+    paths: paths?.map((path) =>
+      path.replace(/^(!?)(.*)$/s, (_, not, rest) => not + resolve(cwd, rest))
+    ),
+    handOverAll: options ? undefined : `only it can read "ava ${args.join(" ")}"`,
+    planOf: () => ({ dialects: {} }),
+    handOver: async (request) =>
+      (await import("./hand_over.ts")).avaCommands(request, root, args, paths),
+  };
+};
+
+function optionsIn(args: readonly string[]): CommandOptions | undefined {
+  try {
+    // A script's --watch is avow's to ask for, and no reason to refuse a run in CI.
+    const invocation = parseArguments(args.filter((word) => !/^(-w|--watch)$/.test(word)), {});
+    return invocation.command === "run" ? invocation.options : undefined;
+  } catch {
+    return undefined;
+  }
+}

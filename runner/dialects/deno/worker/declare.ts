@@ -2,7 +2,6 @@
 import type { FileState } from "../../../worker/engine/file_state.ts";
 import type { HookKind } from "../../../worker/engine/sequence.ts";
 import type { Test, Tree } from "../../../worker/engine/tree.ts";
-import { original } from "../../../worker/platform/builtins.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
 import { caseName, type Definition, readTest, unknownOptions } from "./definition.ts";
 import { reportNeeds } from "./hand_over.ts";
@@ -73,12 +72,7 @@ function createDenoTest(tree: Tree, file: FileState, definitions: Map<Test, Defi
     for (const key of unknownOptions(definition)) {
       file.notice(`The option "${key}" of Deno.test has no effect.`);
     }
-    // What `@std/testing/bdd` leaves out cannot be counted in a notice, so its `only` must fail.
-    const isOnlyUnseen = only && /\/_test_suite\.[jt]s:/.test(`${new original.Error().stack}`);
-    definitions.set(test, {
-      ...settled,
-      sanitizeOnly: isOnlyUnseen && settled.sanitizeOnly !== false,
-    });
+    definitions.set(test, { ...settled, sanitizeOnly: only && settled.sanitizeOnly !== false });
   };
   const variant = (forced: Partial<Definition>): Declare => {
     const test: Declare = (...given) => add({ ...readTest(given), ...forced });

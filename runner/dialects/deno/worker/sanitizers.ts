@@ -19,13 +19,12 @@ export function takeExitCode(): number {
   return code;
 }
 
-/** The sanitizers that the environment or a deno.json switches on for a file. */
+/** The sanitizers that the host found switched on for a file. */
 export function configuredSanitizers({ dialects }: Job): { ops: boolean; resources: boolean } {
   const denoTest = dialects[DENO_TEST] as DenoTestConfig | undefined;
-  const isSet = (name: string): boolean => Deno.env.get(`DENO_TEST_SANITIZE_${name}`) === "1";
   return {
-    ops: isSet("OPS") || denoTest?.sanitizeOps === true,
-    resources: isSet("RESOURCES") || denoTest?.sanitizeResources === true,
+    ops: denoTest?.sanitizeOps === true,
+    resources: denoTest?.sanitizeResources === true,
   };
 }
 

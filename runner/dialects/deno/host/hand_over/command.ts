@@ -18,11 +18,15 @@ import { failureOf, readResults } from "./results.ts";
 const GRANTS = /^(-[A-Z]|--allow-|--permission-set)/;
 const PROGRESS = /running \d+ tests? from |\.\.\. \S*(ok|FAILED|ignored|retrying)/;
 
-/** `hasPermissions` says that a deno.json grants the file's tests theirs. */
+/** `hasPermissions` says that a deno.json grants the tests theirs. `flags` are further ones. */
 export function denoTestCommand(
   file: HandedOverFile,
   { folder: shared, options }: HandOverRequest,
-  { root, hasPermissions }: { root: string; hasPermissions: boolean },
+  { root, hasPermissions, flags }: {
+    root: string;
+    hasPermissions: boolean;
+    flags: readonly string[];
+  },
 ): HandOverCommand {
   const { denoArguments, match, grep, only, shuffle, retry } = options;
   const folder = mkdtempSync(join(shared, "file-"));
@@ -47,6 +51,7 @@ export function denoTestCommand(
       ...options.require.length > 0 ? [`--preload=${writePreload(options, root, folder)}`] : [],
       ...titles && isFiltered ? [`--filter=/^(${titles.join("|")})$/`] : [],
       ...shuffle === undefined ? [] : [`--shuffle=${shuffle}`],
+      ...flags,
       ...options.failFast ? ["--fail-fast"] : [],
       ...retry > 0 ? [`--retry=${retry}`] : [],
       ...options.updateSnapshots && !options.ci ? ["--update-snapshots"] : [],
@@ -74,6 +79,8 @@ function resultsOf(file: HandedOverFile, junit: string, ended: EndedProcess): Ha
   const fault = ended.code === 0 || hasFailed || isExitCodeExplained
     ? !blamed && uncaught
     : loadFailureIn(stderr);
+  // Deno.exit(0) at the top of a file ends Deno before it has reported anything.
+  if (tests.length === 0 && !fault) return { files: [] };
   return {
     isExitCodeExplained,
     files: [{

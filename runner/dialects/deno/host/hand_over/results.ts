@@ -1,5 +1,7 @@
 // Reads what `deno test` said about one file. Verdicts come from its JUnit report, which nothing
 // that a test prints can reach. Its console only adds the tests' output, and errors outside tests.
+import { pathToFileURL } from "node:url";
+import type { FileResult, TestResult } from "../../../../host/dialect/hand_over.ts";
 import { stripVTControlCharacters } from "node:util";
 import type { Outcome, Output, Step } from "../../../../protocol/events.ts";
 import type { RawFailure } from "../../../../protocol/messages.ts";
@@ -45,7 +47,7 @@ export function readResults(junit: string, stdout: string, url: string): DenoRes
   const own = said.replace(PRINTED, "");
   const cases = casesIn(junit, url);
   // The tests come first, and then all their steps.
-  const count = Number(/^running (\d+) tests? from /m.exec(own)?.[1] ?? cases.length);
+  const count = Number(/^running (\d+) tests? from /m.exec(own)?.[1] ?? countTests(cases));
   const tests = cases.slice(0, count).map((test): DenoResult => ({
     title: test.name,
     outcome: test.outcome === "passed" && own.includes(`\n${test.name} ... retrying `)
@@ -75,13 +77,39 @@ export function readResults(junit: string, stdout: string, url: string): DenoRes
   };
 }
 
+/** The files in the JUnit report of a whole run. An example in a document counts as that file's test. */
+export function readSuites(junit: string, pathOf: (name: string) => string): FileResult[] {
+  const files = new Map<string, TestResult[]>();
+  for (const xml of junit.split("<testsuite ").slice(1)) {
+    const path = pathOf(decode(/^name="([^"]*)"/.exec(xml)![1]).replace(/[$#]\d+-\d+\.\w+$/, ""));
+    const { tests } = readResults(xml, "", pathToFileURL(path).href);
+    files.set(path, [
+      ...files.get(path) ?? [],
+      ...tests.map((test) => ({ ...test, path: [test.title] })),
+    ]);
+  }
+  return [...files].map(([path, tests]) => ({ path, tests }));
+}
+
+/** Where the console does not say, the first step is known by the name of its test before its own. */
+function countTests(cases: readonly Case[]): number {
+  const names = new Set<string>();
+  const firstStep = cases.findIndex(({ name }) => {
+    names.add(name);
+    return [...name.matchAll(/ > /g)].some(({ index }) => names.has(name.slice(0, index)));
+  });
+  return firstStep === -1 ? cases.length : firstStep;
+}
+
+function decode(text = ""): string {
+  return text.replace(
+    /&(#x?)?(\w+);/g,
+    (whole, numeric, name) =>
+      numeric ? String.fromCodePoint(Number(`0${whole.slice(2, -1)}`)) : ENTITIES[name],
+  );
+}
+
 function casesIn(junit: string, url: string): Case[] {
-  const decode = (text = ""): string =>
-    text.replace(
-      /&(#x?)?(\w+);/g,
-      (whole, numeric, name) =>
-        numeric ? String.fromCodePoint(Number(`0${whole.slice(2, -1)}`)) : ENTITIES[name],
-    );
   return junit.split("<testcase ").slice(1).map((xml) => {
     const attribute = (name: string) => new RegExp(`^[^>]*?\\b${name}="([^"]*)"`).exec(xml)?.[1];
     const [, verdict, error] = /<(failure|error|skipped)[^>]*?(?:\/>|>([^<]*))/.exec(xml) ?? [];
