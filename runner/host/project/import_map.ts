@@ -80,7 +80,10 @@ function localModule(packages: readonly LocalPackage[], specifier: string): stri
       : range === undefined)
   );
   if (!found) return undefined;
-  const path = exportedPath(found.exports, `.${subpath}`);
+  const path = exportedPath(
+    found.exports,
+    `.${registry === "jsr" ? subpath.replace(/\/$/, "") : subpath}`,
+  );
   if (path !== undefined) return new URL(path, found.url).href;
   throw new TypeError(
     `${name} does not export ".${subpath}". Its exports are ${
