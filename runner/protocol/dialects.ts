@@ -15,6 +15,8 @@ export interface SetupModule {
   readonly teardown: readonly string[];
   /** What those are called with, if their runner has arguments of its own. */
   readonly args?: readonly unknown[];
+  /** Without `args`, what a setup gets after avow's own argument. */
+  readonly options?: unknown;
 }
 
 /** The modules of the job that runs the global setup, in order. */

@@ -28,7 +28,7 @@ export const createGlobalSetup: CreateDialect<GlobalSetupOptions> = (context, { 
   }
 
   function declare(
-    { name, setup, teardown, args }: SetupModule,
+    { name, setup, teardown, args, options }: SetupModule,
     module: Record<string, unknown>,
   ): void {
     const exported = (keys: readonly string[]): Callable[] =>
@@ -50,7 +50,7 @@ export const createGlobalSetup: CreateDialect<GlobalSetupOptions> = (context, { 
       teardowns.toReversed().forEach(addTeardown);
       for (const setUp of setups) {
         const given = { provide, teardown: addTeardown, signal: call.task.signal };
-        const result = await setUp.apply(self, [...args ?? [given]]);
+        const result = await setUp.apply(self, [...args ?? [given, options]]);
         if (typeof result === "function") addTeardown(result as Callable);
       }
     });

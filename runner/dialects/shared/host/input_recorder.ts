@@ -22,6 +22,14 @@ const UNFORESEEABLE = {
   "node:tls": "connect",
 };
 
+/** What a tool does that looks like an input, and is none. */
+export interface Exemptions {
+  /** Fits a program whose result depends only on what it is given, such as a compiler. */
+  readonly programs?: RegExp;
+  /** Fits the file of code that copies the environment, and then uses none of it unseen. */
+  readonly copiers?: RegExp;
+}
+
 /** The one recorder of a process. */
 export class InputRecorder {
   readonly #initial: Variables = { ...process.env };
@@ -29,11 +37,13 @@ export class InputRecorder {
   readonly #ignoredFolders: string[] = [];
   readonly #seen = new Set<string>();
   readonly #modules = createRequire(resolve("package.json")).cache;
+  readonly #exemptions: Exemptions;
   #inputs: Input[] = [];
   #isPaused = false;
   #moduleCount = -1;
 
-  constructor() {
+  constructor(exemptions: Exemptions = {}) {
+    this.#exemptions = exemptions;
     const fs = process.getBuiltinModule("node:fs");
     for (const [way, names] of Object.entries(FILE_FUNCTIONS)) {
       for (const owner of [fs, fs.promises]) this.#watch(owner, names, way as Way);
@@ -45,15 +55,7 @@ export class InputRecorder {
     this.#watch(globalThis, "fetch", "unknown");
     this.#watchFailedRequires();
     syncBuiltinESMExports();
-    const read = (name: string | symbol): void => {
-      if (typeof name === "string") this.note("variable", name);
-    };
-    process.env = new Proxy(process.env, {
-      get: (env, name) => (read(name), Reflect.get(env, name)),
-      has: (env, name) => (read(name), name in env),
-      set: (env, name, value) => Reflect.set(env, name, value),
-      ownKeys: (env) => (this.note("variableNames", ""), Reflect.ownKeys(env)),
-    });
+    this.#watchVariables();
   }
 
   /** The variables that the process has set, or with `null` removed. */
@@ -106,6 +108,34 @@ export class InputRecorder {
     return this.#inputs.splice(0);
   }
 
+  /** Has what was noted before count again when it is next looked at. */
+  startOver(): void {
+    this.#seen.clear();
+  }
+
+  #watchVariables(): void {
+    const { copiers } = this.#exemptions;
+    // A spread lists the names and reads each value at one place in the code. A loop has two.
+    let copy: string | undefined;
+    const get = (env: Variables, name: string | symbol): unknown => {
+      if (copy && placeCalling(get) !== copy) copy = undefined;
+      if (typeof name === "string" && !copy) this.note("variable", name);
+      return Reflect.get(env, name);
+    };
+    const ownKeys = (env: Variables): (string | symbol)[] => {
+      const place = copiers && placeCalling(ownKeys);
+      copy = place && copiers.test(place) ? place : undefined;
+      this.note("variableNames", "");
+      return Reflect.ownKeys(env);
+    };
+    process.env = new Proxy(process.env, {
+      get,
+      ownKeys,
+      has: (env, name) => (get(env, name), name in env),
+      set: (env, name, value) => Reflect.set(env, name, value),
+    });
+  }
+
   /** A config may try for a module that is optional. The runtime looks for it past `node:fs`. */
   #watchFailedRequires(): void {
     const Module = process.getBuiltinModule("node:module");
@@ -131,14 +161,22 @@ export class InputRecorder {
       const apply = (_: unknown, self: unknown, args: unknown[]): unknown => {
         const [subject, options] = args;
         const isDeep = way === "listing" && (options as { recursive?: boolean })?.recursive;
-        if (way === "unknown" || isDeep) this.note("unknown", name);
-        else if (subject instanceof URL) this.note(way, fileURLToPath(subject));
+        if (way === "unknown" || isDeep) {
+          if (isDeep || !this.#exemptions.programs?.test(`${subject}`)) this.note("unknown", name);
+        } else if (subject instanceof URL) this.note(way, fileURLToPath(subject));
         else if (typeof subject === "string") this.note(way, resolve(subject));
         return Reflect.apply(real, self, args);
       };
       Reflect.set(owner, name, new Proxy(real, { apply }));
     }
   }
+}
+
+/** The frame of the code that has called a function which is running. */
+function placeCalling(running: (...args: never[]) => unknown): string {
+  const holder = { stack: "" };
+  Error.captureStackTrace(holder, running);
+  return holder.stack.split("\n").find((line) => /:\d+\)?$/.test(line)) ?? "";
 }
 
 /** The loader of ES modules reads past `node:fs`, but the engine can list what it has compiled. */

@@ -40,11 +40,23 @@ export class ToolProcess<Table extends Calls<Table>> {
   #output = "";
   #ending: ResultMessage["error"];
 
-  /** `entry` is the URL of the module that calls `serveCalls`. */
-  constructor(entry: string, cwd: string, env: Variables) {
+  /** `entry` is the URL of the module that calls `serveCalls`. Without `print`, output is dropped. */
+  constructor(
+    entry: string,
+    cwd: string,
+    env: Variables,
+    print?: (stream: "stdout" | "stderr", text: string) => void,
+  ) {
     const [program, ...args] = scriptCommand(entry);
     const child = this.#child = process.getBuiltinModule("node:child_process")
-      .spawn(program, args, { cwd, env, stdio: ["ignore", "ignore", "pipe", "ipc"] });
+      .spawn(program, args, {
+        cwd,
+        env,
+        stdio: ["ignore", print ? "pipe" : "ignore", "pipe", "ipc"],
+      });
+    for (const stream of print ? ["stdout", "stderr"] as const : []) {
+      child[stream]!.setEncoding("utf8").on("data", (text) => print!(stream, text));
+    }
     child.stderr!.setEncoding("utf8")
       .on("data", (text) => this.#output = (this.#output + text).slice(-KEPT_OUTPUT));
     child.on("message", (message: ResultMessage) => this.#pending.get(message.id)?.(message));
