@@ -28,10 +28,10 @@ async function write(root: string, { suites, files }: Options): Promise<void> {
 
 async function measure(options: Options): Promise<void> {
   for (const name of options.parts) {
-    const { title, dialect, run } = PARTS[name];
+    const { title, dialect, needsCheckout, run } = PARTS[name];
     const suites: Suite[] = dialect
       ? options.suites.filter((suite) => dialectsOf(suite).includes(dialect))
-      : ["jsr"];
+      : [needsCheckout ? "jsr" : "plain"];
     for (const suite of suites) {
       console.log(dialect ? `\n${title}: ${suite}` : `\n${title}`);
       if (suite !== "jsr" || !lacksCheckout()) await run(suite, options);

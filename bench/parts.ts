@@ -1,8 +1,9 @@
 // The parts of the benchmark. Each sets avow beside one peer, and judges the ratio by its target.
 import { STD_CHECKOUT } from "./jsr.ts";
-import { judge, printTimes, race, timeOnce, workloadOf } from "./measure.ts";
+import { judge, printTimes, race, timeOnce, type Workload, workloadOf } from "./measure.ts";
 import { PeakMemory } from "./memory.ts";
 import type { Options } from "./options.ts";
+import { reactWorkload } from "./react.ts";
 import * as runners from "./runners.ts";
 import type { Dialect, Suite } from "./suites.ts";
 import { timeEdits } from "./watch.ts";
@@ -15,6 +16,8 @@ export interface Part {
   readonly title: string;
   /** Absent for a part that brings its own files. */
   readonly dialect?: Dialect;
+  /** Whether those are the files of denoland/std. */
+  readonly needsCheckout?: boolean;
   run(suite: Suite, options: Options): Promise<void>;
 }
 
@@ -81,18 +84,38 @@ async function bun(suite: Suite, options: Options): Promise<void> {
   if (suite !== "plain") judge("avow / bun test --parallel", ours / peer, "at most", 2);
 }
 
-async function scale(suite: Suite, { files }: Options): Promise<void> {
+/** Runs a workload, and then one of ten times the files. Each is run once before, to fill the cache. */
+async function compareSizes(
+  runner: runners.Runner,
+  files: number,
+  workloadWith: (files: number) => Workload | Promise<Workload>,
+): Promise<void> {
   const measure = async (files: number): Promise<{ time: number; memory: number }> => {
-    const workload = await workloadOf({ suite, dialect: "deno", files });
+    const workload = await workloadWith(files);
     const peak = new PeakMemory();
-    await timeOnce(avowOnDeno(), workload);
-    const time = await timeOnce(avowOnDeno(), workload, peak.watch);
-    printTimes(`avow on Deno, ${files} files, ${peak.megabytes.toFixed(0)} MB`, [time]);
+    await timeOnce(runner, workload);
+    const time = await timeOnce(runner, workload, peak.watch);
+    printTimes(`${runner.name}, ${files} files, ${peak.megabytes.toFixed(0)} MB`, [time]);
     return { time, memory: Number.isNaN(time) ? NaN : peak.megabytes };
   };
   const [few, many] = [await measure(files), await measure(files * 10)];
   judge("time", many.time / few.time, "at most", 11);
   judge("memory", many.memory / few.memory, "at most", 1.5);
+}
+
+async function scale(suite: Suite, { files, skip }: Options): Promise<void> {
+  for (const [runner, dialect] of [[avowOnDeno(), "deno"], [avowOnNode(), "node"]] as const) {
+    if (skip.includes(runner.name)) continue;
+    await compareSizes(runner, files, (files) => workloadOf({ suite, dialect, files }));
+  }
+}
+
+async function react(): Promise<void> {
+  await compareSizes(avowOnNode(), 30, reactWorkload);
+  const env = { NODE_OPTIONS: "--max-old-space-size=256" };
+  const peak = new PeakMemory();
+  const time = await timeOnce(avowOnNode(), { ...reactWorkload(300), env }, peak.watch);
+  printTimes(`300 files, heap of 256 MB, ${peak.megabytes.toFixed(0)} MB`, [time]);
 }
 
 async function watch(suite: Suite, options: Options): Promise<void> {
@@ -107,11 +130,12 @@ async function watch(suite: Suite, options: Options): Promise<void> {
 export const PARTS: Readonly<Record<string, Part>> = {
   deno: { title: "Against deno test", dialect: "deno", run: deno },
   one: { title: "One file, against deno test", dialect: "deno", run: one },
-  std: { title: "The collections folder of denoland/std", run: std },
+  std: { title: "The collections folder of denoland/std", needsCheckout: true, run: std },
   vitest: { title: "Against Vitest", dialect: "vitest", run: vitest },
   ava: { title: "Against AVA", dialect: "ava", run: ava },
   node: { title: "Against node --test", dialect: "node", run: node },
   bun: { title: "Against Bun", dialect: "vitest", run: bun },
   scale: { title: "Ten times the files", dialect: "deno", run: scale },
+  react: { title: "Memory, on React tests in jsdom", run: react },
   watch: { title: "Watch mode, from save to verdict", dialect: "deno", run: watch },
 };

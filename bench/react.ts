@@ -1,8 +1,9 @@
 // A suite of React components' tests, in jsdom, whose files each load far more than they declare.
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { writeFiles } from "../packaging/sources.ts";
 import { installPeers } from "../tests/support/peers.ts";
-import type { Workload } from "./measure.ts";
+import { SCRATCH, type Workload } from "./measure.ts";
 
 const PACKAGES = {
   "vitest": "5.1.2",
@@ -43,8 +44,14 @@ afterEach(cleanup);
   return [imports, ...cases].join("\n");
 }
 
-/** Fills a folder with the suite, written for Vitest, and installs its packages. */
-export function writeReactProject(folder: string, files: number): Workload {
+/** The suite at one size, written for Vitest, with its packages installed. */
+export function reactWorkload(files: number): Workload {
+  const folder = join(SCRATCH, `react-${files}`);
+  if (!existsSync(folder)) writeProject(folder, files);
+  return { folder, tests: files * TESTS_IN_A_FILE };
+}
+
+function writeProject(folder: string, files: number): void {
   const manifest = { type: "module", scripts: { test: "vitest run" }, devDependencies: PACKAGES };
   const texts = new Map([
     ["package.json", JSON.stringify(manifest)],
@@ -56,5 +63,4 @@ export function writeReactProject(folder: string, files: number): Workload {
   writeFiles(folder, texts);
   const installed = installPeers(...Object.entries(PACKAGES).map((entry) => entry.join("@")));
   Deno.symlinkSync(join(installed, "node_modules"), join(folder, "node_modules"));
-  return { folder, tests: files * TESTS_IN_A_FILE };
 }

@@ -7,6 +7,10 @@ import { serveCalls } from "./node_calls.ts";
 import { openOnNode } from "./stop_loop.ts";
 import { keepStartingWorkers } from "./workers.ts";
 
+// These are Node 20's sizes. Node 24 lets the young generation grow to four times as much, and
+// reserves four times the room for code, all of which counts against `ulimit -d`.
+const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 48, codeRangeSizeMb: 128 };
+
 const setup: LaneSetup = JSON.parse(process.argv[2]);
 
 // Ctrl-C reaches every process on the terminal, but it is the host that winds the run down.
@@ -18,6 +22,7 @@ function runWorker(): Promise<void> {
     const worker = new Worker(new URL(setup.entry), {
       argv: process.argv.slice(2),
       env: SHARE_ENV,
+      resourceLimits: RESOURCE_LIMITS,
     });
     serveCalls(worker);
     worker

@@ -5,7 +5,9 @@ import { OfferedModules } from "./offered_modules.ts";
 import { describeThrown } from "./engine/failures.ts";
 import { FileState, runningFile } from "./engine/file_state.ts";
 import { installGuards } from "./engine/guards.ts";
+import { HeapWatch } from "./heap.ts";
 import { Loader } from "./loader/loader.ts";
+import { original } from "./platform/builtins.ts";
 import { HostLine } from "./platform/host_line.ts";
 import type { WorkerRuntime } from "./platform/runtime.ts";
 import { Realm } from "./realm/realm.ts";
@@ -35,6 +37,7 @@ async function takeJobs(
   const { isolation, needsRuntimeLoader } = setup;
   const { reuse } = isolation;
   let realm: Realm | undefined;
+  const heap = new HeapWatch();
   installGuards(runtime, setup);
   const loader = new Loader(host, {
     handOut: (url) => realm?.handOut(url),
@@ -45,6 +48,7 @@ async function takeJobs(
   host.send({ type: "ready", pid: runtime.pid });
   for (let reusable = true; reusable;) {
     const { job } = host.waitFor("job");
+    const startedAt = original.now();
     const isChecked = reuse === "if-as-new" && !job.isLast;
     if (isChecked && !needsRuntimeLoader) {
       realm ??= new Realm(dialects.sharedObjects);
@@ -54,6 +58,7 @@ async function takeJobs(
     if (isChecked) {
       loader.close(job);
       replaceReason ??= realm ? await realm.reset() : "the runtime was given modules to load first";
+      replaceReason ??= heap.afterFile(startedAt);
     }
     runningFile.current = undefined;
     reusable = reuse === "always" || (isChecked && replaceReason === undefined);

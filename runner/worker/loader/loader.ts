@@ -130,6 +130,7 @@ export class Loader {
 
   /** Lets go of every instance that the file had. */
   close({ url, path }: Job): void {
+    this.#registry?.close(this.#around.registry);
     this.#registry = undefined;
     this.commonJs.forgetInstances();
     this.commonJs.release(path);

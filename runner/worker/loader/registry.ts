@@ -7,6 +7,7 @@ import { builtin, exportedNames, pathOf } from "../platform/node_modules.ts";
 import {
   compileModule,
   HAS_META_MAIN,
+  releaseModule,
   type VmCallbacks,
   type VmModule,
   type VmRequest,
@@ -68,6 +69,12 @@ export interface RegistryOwner {
   noteImport?(url: string): void;
 }
 
+/** All that a module's callbacks may hold, since the runtime keeps them beyond the file's end. */
+interface CallbackTarget {
+  readonly sources: Sources;
+  registry(): Registry;
+}
+
 // Any other code cannot reach the loader, and shares its compiled form among its instances.
 const REACHES_LOADER =
   /\bimport\s*[.(/]|\beval\b|\b(Async)?(Generator)?Function\s*\(|\.constructor\s*\(/;
@@ -90,10 +97,22 @@ export class Registry implements Supplier {
   #instances: Record<string, Instance | undefined> = create(null);
   readonly #substitutes = new Map<Substitute, Instance>();
   readonly #builtinUpdates: (() => void)[] = [];
+  readonly #withCallbacks: VmModule[] = [];
+  readonly #target: CallbackTarget;
 
   constructor(around: Surroundings, owner: RegistryOwner) {
     this.#around = around;
     this.owner = owner;
+    this.#target = { sources: around.sources, registry: () => this };
+  }
+
+  /**
+   * Cuts the ties by which the runtime would keep every instance after the file has ended. Code
+   * that the engine has cached may still import, and then gets the `current` registry.
+   */
+  close(current: () => Registry): void {
+    this.#target.registry = current;
+    for (const module of this.#withCallbacks) releaseModule(module);
   }
 
   /** What `import(specifier)` does in the module at `parent`. */
@@ -302,33 +321,14 @@ export class Registry implements Supplier {
     if (!reachesLoader.has(source)) reachesLoader.set(source, REACHES_LOADER.test(code));
     noteCode(url, code);
     try {
-      const callbacks = reachesLoader.get(source) ? this.#callbacksOf(url) : undefined;
-      return { url, source, module: compileModule(code, url, callbacks) };
+      const callbacks = reachesLoader.get(source) ? callbacksOf(url, this.#target) : undefined;
+      const module = compileModule(code, url, callbacks);
+      if (callbacks) this.#withCallbacks.push(module);
+      return { url, source, module };
     } catch (error) {
       const fault = this.#around.sources.faultIn(url);
       throw fault ? syntaxError(url, { ...fault, message: (error as Error).message }) : error;
     }
-  }
-
-  #callbacksOf(url: string): VmCallbacks {
-    return {
-      importModuleDynamically: (specifier, _, attributes) =>
-        this.import(specifier, url, attributes),
-      initializeImportMeta: (meta) => {
-        if (url.startsWith("file:")) {
-          meta.dirname = dirname(pathOf(url));
-          meta.filename = pathOf(url);
-        }
-        if (HAS_META_MAIN) meta.main = url === this.hooks.mainUrl;
-        meta.resolve = (specifier: unknown): string => {
-          const target = this.#around.sources.locate(`${specifier}`, url);
-          if (typeof target === "string") return target;
-          throw unresolvedError(target, `${specifier}`, undefined);
-        };
-        meta.url = url;
-        Object.assign(meta, this.hooks.metaMembers);
-      },
-    };
   }
 
   #fromBuiltin(url: string): Instance {
@@ -380,4 +380,25 @@ function arriving(url: string, exports: Promise<object>): Instance {
   // The import that waits for it reports the failure, unless it has failed sooner.
   instance.arrival.catch(() => {});
   return instance;
+}
+
+function callbacksOf(url: string, loader: CallbackTarget): VmCallbacks {
+  return {
+    importModuleDynamically: (specifier, _, attributes) =>
+      loader.registry().import(specifier, url, attributes),
+    initializeImportMeta: (meta) => {
+      if (url.startsWith("file:")) {
+        meta.dirname = dirname(pathOf(url));
+        meta.filename = pathOf(url);
+      }
+      if (HAS_META_MAIN) meta.main = url === loader.registry().hooks.mainUrl;
+      meta.resolve = (specifier: unknown): string => {
+        const target = loader.sources.locate(`${specifier}`, url);
+        if (typeof target === "string") return target;
+        throw unresolvedError(target, `${specifier}`, undefined);
+      };
+      meta.url = url;
+      Object.assign(meta, loader.registry().hooks.metaMembers);
+    },
+  };
 }

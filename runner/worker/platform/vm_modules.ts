@@ -132,6 +132,15 @@ export function compileModule(code: string, url: string, callbacks?: VmCallbacks
   return adopted(new SourceTextModule(code, { __proto__: null, identifier: url, ...callbacks }));
 }
 
+/**
+ * Lets an instance that has callbacks be collected. The runtime keeps its `vm.Module` for as long
+ * as the engine caches the code, so that is emptied.
+ */
+export function releaseModule(module: VmModule): void {
+  const kept = module instanceof Wrapped ? module.owner! : module;
+  for (const key of Object.getOwnPropertySymbols(kept)) Reflect.set(kept, key, undefined);
+}
+
 /** A module that has these exports. `fill` sets them when its turn comes to be evaluated. */
 export function moduleOfExports(
   names: readonly string[],

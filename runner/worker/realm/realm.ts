@@ -13,10 +13,6 @@ import { propertyOf } from "./record.ts";
 import { SharedObjects } from "./shared_objects.ts";
 import { Tripwires } from "./tripwires.ts";
 
-// The runtime never frees some of what it has compiled.
-const HEAP_LIMIT = 512 * 2 ** 20;
-const FILES_BETWEEN_HEAP_CHECKS = 8;
-
 // `require`, the timer functions and `process` lead to these.
 const ALWAYS_REACHED = ["node:module", "node:timers", "node:timers/promises", "node:events"];
 
@@ -25,7 +21,6 @@ const ENV_PROTOTYPE = getPrototypeOf(realProcess.env);
 const { exec } = RegExp.prototype;
 const { performance } = globalThis;
 const { clearMarks, clearMeasures } = performance;
-const heapUsed = ((usage) => (): number => usage().heapUsed)(realProcess.memoryUsage);
 
 /** The state that the files of one worker would share. */
 export class Realm {
@@ -38,7 +33,6 @@ export class Realm {
   /** The pools of `node:http`, which keep sockets open for whoever asks next. */
   readonly #agents: { destroy(): void; freeSockets: object }[] = [];
   #replaceReason: string | undefined;
-  #files = 0;
 
   /** Records the worker as it is, and the objects that the runner hands to every file, by name. */
   constructor(shared: Readonly<Record<string, unknown>>) {
@@ -155,9 +149,6 @@ export class Realm {
     apply(clearMeasures, performance, []);
     const open = this.#findOpen?.();
     if (open) return `it left ${open} open`;
-    if (++this.#files % FILES_BETWEEN_HEAP_CHECKS === 0 && heapUsed() > HEAP_LIMIT) {
-      return "the worker's heap had grown too large";
-    }
     // `RegExp.$1` and its kin tell of the last match.
     apply(exec, /(?:)/, [""]);
     return this.#replaceReason;
