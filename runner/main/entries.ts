@@ -12,6 +12,7 @@ void (() => [
   import("./node_worker.ts"),
   import("../worker/thread_entry.ts"),
   import("../worker/loader/hooks_thread.ts"),
+  import("../dialects/mocha/host/ask_mocha.ts"),
   // What a worker loads on first need.
   import("../dialects/ava/worker/snapshot/store.ts"),
   import("../dialects/mocha/worker/mod.ts"),

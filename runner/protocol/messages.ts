@@ -92,10 +92,17 @@ export interface Job {
   /** The project's folder as a URL that ends in a slash. */
   readonly rootUrl: string;
   readonly dialects: DialectOptions;
+  /** A short word that changes whenever avow's compiler does. */
+  readonly compilerKey: string;
   /** Sets the modules that follow a dialect's rules apart from others at the same URLs. */
   readonly modulesKey?: string;
-  /** Where files share all their state, the paths of those with the same dialects, this one's too. */
-  readonly companions?: readonly string[];
+  /**
+   * All the files of a job that has several, in order. The first is the one described here. They
+   * are loaded into one realm and run as one tree.
+   */
+  readonly files?: readonly JobFile[];
+  /** Whether what the file leaves stays for the next, as under `--isolate=none`. */
+  readonly keepsState: boolean;
   readonly provided?: Provided;
   readonly match: readonly string[];
   readonly grep: readonly Grep[];
@@ -123,6 +130,9 @@ export interface Job {
   /** The file is no test file, but a worker that test files share. */
   readonly isSharedWorker?: boolean;
 }
+
+/** What sets the files of one job apart. */
+export type JobFile = Pick<Job, "url" | "path" | "name" | "lines" | "match">;
 
 /** What a worker can ask the host while it loads modules: for each topic, about what and the answer. */
 export interface Questions {
@@ -178,6 +188,8 @@ export type Report =
   | { readonly type: "shared"; readonly note: SharedNote }
   | { readonly type: "coverage"; readonly scripts: readonly CountedScript[] }
   | { readonly type: "import"; readonly url: string }
+  /** Which of the job's files gets new scopes from now on, and whatever has no scope. */
+  | { readonly type: "file"; readonly index: number }
   | {
     readonly type: "plan";
     /** Those of the selected tests. Scopes are numbered in the order in which they are planned. */

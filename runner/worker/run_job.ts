@@ -28,7 +28,7 @@ export async function runJob(
     if (value === null) delete realProcess.env[name];
     else realProcess.env[name] = value;
   }
-  const tree = new Tree(job.lines !== undefined);
+  const tree = new Tree(file);
   const run = new TreeRun(file, tree);
   const offered = new OfferedModules();
   loader.open(job, offered);

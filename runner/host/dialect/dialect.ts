@@ -96,6 +96,11 @@ export interface FilePlan {
   readonly modules?: ModuleRules;
   /** Whether the dialect sees to the file's window and snapshots, so that avow's have no part. */
   readonly isSelfContained?: boolean;
+  /**
+   * The paths of the files that its runner loads into one realm, in order. Files with the very
+   * same list run as one job, while nothing else does.
+   */
+  readonly sharesRealmWith?: readonly string[];
   /** Whether its runner lets a file take any time to load. */
   readonly hasNoLoadTimeout?: boolean;
   /** Why the runner must run it. It ends a sentence such as "jest runs 2 files, because". */

@@ -1,4 +1,4 @@
-// The host's own account of one file. It gives every test exactly one verdict, even when the worker
+// The host's own account of one job. It gives every test exactly one verdict, even when the worker
 // dies, and never takes the worker's word for a pass against a failure that it has heard of.
 import type { FileEnd, Output } from "../../protocol/events.ts";
 import { OUTPUT_CUT, OUTPUT_LIMIT, type RawFailure, type Report } from "../../protocol/messages.ts";
@@ -10,7 +10,18 @@ type Verdict = Omit<Extract<Report, { type: "verdict" }>, "type" | "scope">;
 
 type RawTestEnd = Extract<RawEvent, { type: "test-end" }>;
 
+/** What is known of one of the job's files. */
+interface FileStatus {
+  readonly name: string;
+  hasPlan: boolean;
+  failed: boolean;
+  unfinished: boolean;
+  /** Of its tests and hooks. */
+  duration: number;
+}
+
 interface ScopeRecord {
+  readonly file: FileStatus;
   readonly title: string;
   readonly path: readonly string[];
   readonly isTest: boolean;
@@ -35,23 +46,41 @@ const MOST_OWED_SHOWN = 50;
 
 /** Turns one worker's reports into events. */
 export class FileRecord {
-  failed = false;
-  readonly #file: string;
+  /** The index of the file that gets whatever belongs to no scope. */
+  current = 0;
+  readonly #files: readonly FileStatus[];
   readonly #emit: (event: RawEvent) => void;
   #scopes: ScopeRecord[] = [];
-  #unfinished = false;
   #rawLength = 0;
 
-  constructor(file: string, emit: (event: RawEvent) => void) {
-    this.#file = file;
+  constructor(names: readonly string[], emit: (event: RawEvent) => void) {
+    const status = { hasPlan: false, failed: false, unfinished: false, duration: 0 };
+    this.#files = names.map((name) => ({ name, ...status }));
     this.#emit = emit;
   }
 
+  /** Whether anything has failed. */
+  get failed(): boolean {
+    return this.#files.some(({ failed }) => failed);
+  }
+
+  /** Whether the current file has said which tests it has. */
+  get hasPlan(): boolean {
+    return this.#file.hasPlan;
+  }
+
+  get #file(): FileStatus {
+    return this.#files[this.current];
+  }
+
   take(report: Report): void {
-    const file = this.#file;
+    const file = this.#file.name;
     const scope = "scope" in report ? this.#scopes[report.scope!] : undefined;
     switch (report.type) {
+      case "file":
+        return void (this.current = report.index);
       case "plan": {
+        this.#file.hasPlan = true;
         const titles = report.paths.map((path) => this.#plan(path, true).title);
         const { leftOutByOnly } = report;
         return this.#emit({ type: "tests-selected", file, titles, leftOutByOnly });
@@ -64,7 +93,7 @@ export class FileRecord {
         return this.#write(report, scope);
       case "failure":
         if (scope && !scope.concluded) return void scope.failures.push(report.failure);
-        return this.fault(report.failure, scope?.title);
+        return this.#fault(report.failure, scope);
       case "retry":
         scope!.earlierFailures = [...scope!.earlierFailures, ...scope!.failures.splice(0)];
         scope!.subtests = [];
@@ -92,9 +121,14 @@ export class FileRecord {
     if (this.#rawLength > OUTPUT_LIMIT) this.#write({ stream: "log", text: OUTPUT_CUT }, scope);
   }
 
-  fault(failure: RawFailure, title?: string): void {
-    this.failed = true;
-    this.#emit({ type: "fault", file: this.#file, title, failure });
+  fault(failure: RawFailure): void {
+    this.#fault(failure, undefined);
+  }
+
+  #fault(failure: RawFailure, scope: ScopeRecord | undefined): void {
+    const file = scope?.file ?? this.#file;
+    file.failed = true;
+    this.#emit({ type: "fault", file: file.name, title: scope?.title, failure });
   }
 
   /** Gives a failure to the tasks that may have caused it. */
@@ -129,21 +163,26 @@ export class FileRecord {
   }
 
   /** Leaves the tests that have no verdict yet to the file's own runner. */
-  handOver(): TitleCounts {
-    const [ended, waiting] = [new Map<string, number>(), new Map<string, number>()];
+  handOver(): TitleCounts[] {
+    const byFile = new Map(this.#files.map((file) => [file, {
+      ended: new Map<string, number>(),
+      waiting: new Map<string, number>(),
+    }]));
     // A subtest is announced only with the verdict of the test that holds it.
     const isOut = ({ concluded, parent }: ScopeRecord): boolean =>
       concluded && (!parent || isOut(parent));
     for (const scope of this.#scopes.splice(0)) {
       if (!scope.isTest || (scope.parent && !isOut(scope))) continue;
-      const counts = scope.concluded ? ended : waiting;
+      const counts = byFile.get(scope.file)![scope.concluded ? "ended" : "waiting"];
       counts.set(scope.title, (counts.get(scope.title) ?? 0) + 1);
     }
-    return { ended, waiting };
+    return [...byFile.values()];
   }
 
-  /** Concludes what never started, and says how the file ended. */
-  finish(stoppedBy: "fail-fast" | "interrupt" | undefined): FileEnd["outcome"] {
+  /** Concludes what never started, and says how each file ended. */
+  finish(
+    stoppedBy: "fail-fast" | "interrupt" | undefined,
+  ): Pick<FileEnd, "outcome" | "duration">[] {
     const stopped = stoppedBy === "interrupt"
       ? INTERRUPTED
       : stoppedBy === "fail-fast"
@@ -151,11 +190,16 @@ export class FileRecord {
       : "its file could not go on";
     this.#concludeRest(stopped);
     this.#scopes = [];
-    return this.failed ? "failed" : this.#unfinished ? "not-run" : "passed";
+    return this.#files.map(({ failed, unfinished, hasPlan, duration }, at) => {
+      // Another file may have kept this one from loading.
+      const isWhole = !unfinished && (hasPlan || at === this.current);
+      return { outcome: failed ? "failed" : isWhole ? "passed" : "not-run", duration };
+    });
   }
 
   #plan(path: readonly string[], isTest: boolean, parent?: ScopeRecord): ScopeRecord {
     const scope: ScopeRecord = {
+      file: parent?.file ?? this.#file,
       title: wholeTitle(path),
       path,
       isTest,
@@ -180,7 +224,8 @@ export class FileRecord {
 
   #write({ stream, text }: Output, scope: ScopeRecord | undefined): void {
     if (!scope || scope.concluded) {
-      return this.#emit({ type: "output", file: this.#file, title: scope?.title, stream, text });
+      const file = (scope?.file ?? this.#file).name;
+      return this.#emit({ type: "output", file, title: scope?.title, stream, text });
     }
     const last = scope.output.at(-1);
     if (stream === "log" || last?.stream !== stream) scope.output.push({ stream, text });
@@ -188,9 +233,10 @@ export class FileRecord {
   }
 
   #conclude(scope: ScopeRecord, verdict: Verdict): void {
-    const file = this.#file;
-    const { title, path, output, parent, subtests } = scope;
+    const { file: status, title, path, output, parent, subtests } = scope;
     const { duration, steps } = verdict;
+    const file = status.name;
+    if (!parent) status.duration += duration;
     const isExcused = verdict.outcome === "todo";
     const failedSubtests =
       subtests.filter((end) => end.outcome === "failed" && end.path!.length === path.length + 1)
@@ -205,7 +251,7 @@ export class FileRecord {
     scope.concluded = true;
     scope.output = [];
     if (!scope.isTest) {
-      this.failed ||= outcome === "failed";
+      status.failed ||= outcome === "failed";
       if (failures.length + output.length === 0) return;
       return this.#emit({ type: "hook-end", file, title, path, failures, output });
     }
@@ -219,8 +265,8 @@ export class FileRecord {
       this.#emit({ type: "tests-selected", file, titles: unannounced.map((end) => end.title) });
     }
     for (const end of ends) {
-      this.failed ||= end.outcome === "failed";
-      this.#unfinished ||= end.outcome === "not-run";
+      status.failed ||= end.outcome === "failed";
+      status.unfinished ||= end.outcome === "not-run";
       this.#emit(end);
     }
   }

@@ -1,4 +1,4 @@
-// Sees one test file through a lane: answers its worker, watches over it and reports its end.
+// Sees one job through a lane: answers its worker, watches over it and reports how its files end.
 import { fileURLToPath } from "node:url";
 import type { ModuleGraph } from "../compile/module_graph.ts";
 import { nameOf } from "../discover/names.ts";
@@ -54,19 +54,20 @@ const NO_PROGRESS: ReadonlySet<Report["type"]> = new Set([
   "import",
 ]);
 
-/** Why a worker gave a file up to its runner, and how far it had come. */
-export interface WorkerHandOver extends TitleCounts {
+/** Why a worker gave its files up to their runner, and how far each had come. */
+export interface WorkerHandOver {
   readonly dialect: string;
   readonly reason: string;
-  readonly selected?: readonly (readonly string[])[];
+  readonly counts: readonly TitleCounts[];
+  readonly selected: (readonly (readonly string[])[] | undefined)[];
 }
 
-/** One file on one lane. */
+/** One job on one lane: a file, or all those that share a realm. */
 export class FileRun {
   /** Set once the worker has found that the file's own runner must run it. */
   handOver: WorkerHandOver | undefined;
   readonly #context: RunContext;
-  readonly #file: TestFile;
+  readonly #files: readonly TestFile[];
   readonly #lane: Lane;
   readonly #record: FileRecord;
   readonly #activity: Activity;
@@ -91,27 +92,28 @@ export class FileRun {
   #killedFor: RawFailure | undefined;
   #onDone: () => void = () => {};
 
-  constructor(context: RunContext, file: TestFile, lane: Lane) {
+  constructor(context: RunContext, files: readonly TestFile[], lane: Lane) {
     this.#context = context;
-    this.#file = file;
+    this.#files = files;
     this.#lane = lane;
-    this.#record = new FileRecord(file.name, context.emit);
+    this.#record = new FileRecord(files.map(({ name }) => name), context.emit);
     this.#activity = new Activity(context.settings.timeout);
   }
 
-  /** Runs the file, and returns its last event. `isLast` says whether no other will follow it. */
-  async run(job: PreparedJob, isLast: () => boolean = () => true): Promise<FileEnd> {
+  /** Runs the job, and returns each file's last event. `isLast` says whether no other will follow it. */
+  async run(job: PreparedJob, isLast: () => boolean = () => true): Promise<FileEnd[]> {
     const { graph } = this.#context;
     const { held } = this.#lane;
     this.#awaitsDebugger = job.debug;
     this.#loadTimeout = job.loadTimeout;
+    const urls = (job.files ?? [job]).map(({ url }) => url);
     const startedAt = performance.now();
     const lostBecause = await new Promise<string | void>((resolve) => {
       this.#onDone = resolve;
       this.#lane.assign(
         () => ({
           ...job,
-          modules: graph.deliver(job.url, held),
+          modules: urls.flatMap((url) => graph.deliver(url, held)),
           isLast: isLast() || !this.#lane.odds.isWorthTrying,
         }),
         {
@@ -122,21 +124,25 @@ export class FileRun {
       );
     });
     this.#finished = true;
-    graph.release(job.url, held);
+    for (const url of urls) graph.release(url, held);
     if (lostBecause !== undefined && !this.#withdrawn && !this.handOver) {
       const message = `The worker crashed. ${lostBecause}`;
       const failure: RawFailure = this.#killedFor ?? this.#loop ?? { kind: "crash", message };
       this.#record.abandon(this.#isLoopReported ? undefined : failure, this.#activity);
     }
-    const outcome = this.#record.finish(this.#stoppedBy);
-    return {
-      type: "file-end",
-      file: this.#file.name,
-      outcome: this.#withdrawn || (this.#cutShort && outcome === "passed") ? "not-run" : outcome,
-      duration: performance.now() - startedAt,
-      workerReplaced: isLast() ? undefined : this.#replaceReason,
-      imports: job.trackImports ? [...this.#imports] : undefined,
-    };
+    const { current } = this.#record;
+    const imports = job.trackImports ? [...this.#imports] : undefined;
+    return this.#record.finish(this.#stoppedBy).map(({ outcome, duration }, at) => {
+      const isCutShort = this.#cutShort && at === current && outcome === "passed";
+      return {
+        type: "file-end",
+        file: this.#files[at].name,
+        outcome: this.#withdrawn || isCutShort ? "not-run" : outcome,
+        duration: urls.length > 1 ? duration : performance.now() - startedAt,
+        workerReplaced: isLast() ? undefined : this.#replaceReason,
+        imports,
+      };
+    });
   }
 
   /** Lets the worker start nothing but cleanup. A file that has not reached one is withdrawn. */
@@ -202,13 +208,15 @@ export class FileRun {
       this.handOver ??= {
         dialect: report.dialect,
         reason: report.reason,
-        ...this.#record.handOver(),
+        counts: this.#record.handOver(),
+        selected: [],
       };
     }
-    if (!this.handOver) this.#record.take(report);
+    const isFirstPlan = report.type === "plan" && !this.#record.hasPlan;
+    if (!this.handOver || report.type === "file") this.#record.take(report);
     else if (report.type === "failure") return;
     else if (report.type === "plan") {
-      this.handOver = { ...this.handOver, selected: report.paths };
+      if (isFirstPlan) this.handOver.selected[this.#record.current] = report.paths;
       this.#record.take({ ...report, paths: [] });
     }
     if (report.type === "shared") this.#context.share(job.url, this.#lane, report.note);
@@ -217,7 +225,7 @@ export class FileRun {
     else if (report.type === "ask") this.#answer(report.topic, report.subject);
     else if (report.type === "import") {
       this.#imports.add(nameOf(this.#context.settings.root, fileURLToPath(report.url)));
-    } else if (report.type === "plan") this.#checkPlan(report);
+    } else if (report.type === "plan") this.#checkPlan(report, isFirstPlan);
     else if (report.type === "failure" && !report.isTentative) this.#context.foreseeFailure?.();
     else if (report.type === "loop-seen") this.#loop = report.failure;
     else if (report.type === "loop-stopped") {
@@ -256,8 +264,10 @@ export class FileRun {
     }
   }
 
-  #checkPlan({ paths, leftOutByOnly, moreTime }: Extract<Report, { type: "plan" }>): void {
-    const isFirst = this.#moreTime === "";
+  #checkPlan(
+    { paths, leftOutByOnly, moreTime }: Extract<Report, { type: "plan" }>,
+    isFirst: boolean,
+  ): void {
     this.#moreTime = `${moreTime} or `;
     const { allowOnly } = this.#context.settings;
     if (leftOutByOnly !== undefined && (!allowOnly || this.#refusesOnly)) {
@@ -269,7 +279,7 @@ export class FileRun {
         hint: "Remove .only, or pass --allow-only.",
       });
     }
-    const { lines } = this.#file;
+    const { lines } = this.#files[this.#record.current];
     if (lines && isFirst && paths.length === 0 && !this.#record.failed && !this.#stoppedBy) {
       const shown = lines.length > 5 ? `${lines.slice(0, 5).join(", ")}, …` : lines.join(", ");
       const message = `No test is declared on ${lines.length > 1 ? "lines" : "line"} ${shown}.`;

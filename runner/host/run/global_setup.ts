@@ -36,7 +36,7 @@ export class GlobalSetup {
         emit: (event) => void (isAboutTests(event) || context.emit(event)),
         provide: (provided) => (this.#isUp = this.#isServing = true, settle(provided)),
       },
-      file,
+      [file],
       lane,
     );
     const ticker = setInterval(() => {

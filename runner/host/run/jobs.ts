@@ -5,8 +5,10 @@ import { pathToFileURL } from "node:url";
 import type { ModuleGraph } from "../compile/module_graph.ts";
 import { readSource } from "../compile/read_source.ts";
 import { usesRuntimesTests } from "../discover/signs.ts";
+import { ISOLATIONS } from "../../protocol/isolation.ts";
 import type { Job } from "../../protocol/messages.ts";
 import type { Settings, TestFile } from "../settings.ts";
+import { checksum } from "../project/cache.ts";
 import { snapshotLocation } from "../project/snapshot_location.ts";
 
 // Other runners put no limit on loading a file. This one is only there to end a hang.
@@ -64,7 +66,9 @@ export async function prepareJob(
     match: file.match ?? match,
     grep: settings.grep,
     dialects: plan.dialects,
+    compilerKey: checksum(graph.compiler.version),
     modulesKey: plan.modules?.key,
+    keepsState: ISOLATIONS[settings.isolate].reuse === "always",
     maxConcurrency: settings.maxConcurrency,
     shuffle: settings.shuffle,
     only: settings.only,
@@ -88,20 +92,38 @@ export async function prepareJob(
   };
 }
 
-/** For each file's path, the paths of the files that have the same dialects with the same options. */
-export async function companionsOf(
+/** Makes one job of those of several files. */
+export function joinJobs(jobs: readonly PreparedJob[]): PreparedJob {
+  if (jobs.length === 1) return jobs[0];
+  const files = jobs.map(({ url, path, name, lines, match }) => ({
+    url,
+    path,
+    name,
+    lines,
+    match,
+  }));
+  return { ...jobs[0], files };
+}
+
+/** Parts the files that run by themselves from the sets that share a realm, each in its order. */
+export async function groupByRealm(
   files: readonly TestFile[],
-  settings: Settings,
-): Promise<Map<string, readonly string[]>> {
-  const kinds = new Map<string, string[]>();
-  const companions = new Map<string, readonly string[]>();
+  { suites }: Settings,
+): Promise<{ single: TestFile[]; shared: TestFile[][] }> {
+  const single: TestFile[] = [];
+  const groups = new Map<readonly string[], TestFile[]>();
   for (const file of files) {
-    const kind = JSON.stringify((await settings.suites.planOf(file)).dialects);
-    if (!kinds.has(kind)) kinds.set(kind, []);
-    kinds.get(kind)!.push(file.path);
-    companions.set(file.path, kinds.get(kind)!);
+    // A plan that cannot be made is reported with the file's job.
+    const order = (await suites.planOf(file).catch(() => undefined))?.sharesRealmWith;
+    if (order && !groups.has(order)) groups.set(order, []);
+    (order ? groups.get(order)! : single).push(file);
   }
-  return companions;
+  const shared = [...groups].map(([order, group]) => {
+    const ranks = new Map(order.map((path, at) => [path, at]));
+    const rankOf = ({ path }: TestFile): number => ranks.get(path) ?? order.length;
+    return group.sort((a, b) => rankOf(a) - rankOf(b));
+  });
+  return { single, shared };
 }
 
 async function callsIn(path: string): Promise<NonNullable<Job["lines"]>["calls"]> {

@@ -3,13 +3,16 @@ import type { FileEnd } from "../../protocol/events.ts";
 import type { TestFile } from "../settings.ts";
 import { globsMatcher } from "../discover/globs.ts";
 import type { HandedOver } from "./hand_over/handed_over.ts";
-import type { PreparedJob } from "./jobs.ts";
+import { groupByRealm, joinJobs, type PreparedJob } from "./jobs.ts";
 import { FileRun, type RunContext } from "./file_run.ts";
 import type { Lane } from "../launch/lane.ts";
 import type { Lanes } from "../launch/lanes.ts";
 
 const TICK_MILLISECONDS = 100;
 const INTERRUPT_MILLISECONDS = 30_000;
+
+/** The files of one job. */
+type JobFiles = readonly TestFile[];
 
 /** Runs a list of files. */
 export class Pool {
@@ -18,9 +21,9 @@ export class Pool {
   stoppedBy: "fail-fast" | "interrupt" | undefined;
   readonly #context: RunContext;
   readonly #lanes: Lanes;
-  readonly #prepare: (file: TestFile) => Promise<PreparedJob | Error>;
+  readonly #prepare: (files: JobFiles) => Promise<PreparedJob | Error>;
   readonly #running = new Set<FileRun>();
-  #files: readonly TestFile[] = [];
+  #jobs: readonly JobFiles[] = [];
   #next = 0;
   #nextJob: Promise<PreparedJob | Error> | undefined;
   #cannotStart = false;
@@ -33,7 +36,8 @@ export class Pool {
   ) {
     this.#context = context;
     this.#lanes = lanes;
-    this.#prepare = (file) => prepare(file).catch((error) => new Error(error?.message));
+    this.#prepare = (files) =>
+      Promise.all(files.map(prepare)).then(joinJobs, (error) => new Error(error?.message));
   }
 
   /** Resolves when every file has had its `file-end`. Those that must run alone go last. */
@@ -42,15 +46,18 @@ export class Pool {
     const isAlone = await globsMatcher(
       runAlone.map((glob) => glob.replace(/^(!?)\.\/|\/$/g, "$1")),
     );
-    await this.#runAll(files.filter(({ name }) => !isAlone(name)), concurrency);
-    await this.#runAll(files.filter(({ name }) => isAlone(name)), 1);
+    const { single, shared } = await groupByRealm(files, this.#context.settings);
+    const jobs = single.map((file) => [file]);
+    for (const group of shared) await this.#runAll([group], 1);
+    await this.#runAll(jobs.filter(([{ name }]) => !isAlone(name)), concurrency);
+    await this.#runAll(jobs.filter(([{ name }]) => isAlone(name)), 1);
   }
 
-  async #runAll(files: readonly TestFile[], concurrency: number): Promise<void> {
-    if (files.length === 0) return;
-    this.#files = files;
+  async #runAll(jobs: readonly JobFiles[], concurrency: number): Promise<void> {
+    if (jobs.length === 0) return;
+    this.#jobs = jobs;
     this.#next = 0;
-    const count = Math.min(concurrency, files.length);
+    const count = Math.min(concurrency, jobs.length);
     const ticker = setInterval(() => this.#tick(), TICK_MILLISECONDS);
     try {
       this.#lanes.warm(count);
@@ -62,7 +69,7 @@ export class Pool {
     } finally {
       clearInterval(ticker);
     }
-    for (const file of files.slice(this.#next)) this.#context.emit(notRun(file));
+    for (const file of jobs.slice(this.#next).flat()) this.#context.emit(notRun(file));
   }
 
   /** Starts no more files, and lets those that are running start nothing but cleanup. */
@@ -85,18 +92,18 @@ export class Pool {
 
   async #work(number: number): Promise<void> {
     let lane: Lane | undefined;
-    while (this.#next < this.#files.length && !this.stoppedBy && !this.#cannotStart) {
-      const file = this.#files[this.#next++];
-      const preparing = this.#nextJob ?? this.#prepare(file);
+    while (this.#next < this.#jobs.length && !this.stoppedBy && !this.#cannotStart) {
+      const files = this.#jobs[this.#next++];
+      const preparing = this.#nextJob ?? this.#prepare(files);
       this.#nextJob = undefined;
       if (!lane?.usable) {
         lane?.kill();
         lane = this.#lanes.take();
       }
       const job = await preparing;
-      if (this.stoppedBy) this.#context.emit(notRun(file));
-      else if (job instanceof Error) this.#refuse(file, job);
-      else await this.#runFile(file, { ...job, lane: number }, lane);
+      if (this.stoppedBy) files.forEach((file) => this.#context.emit(notRun(file)));
+      else if (job instanceof Error) files.forEach((file) => this.#refuse(file, job));
+      else await this.#runJob(files, { ...job, lane: number }, lane);
     }
     lane?.kill();
   }
@@ -109,29 +116,33 @@ export class Pool {
     emit({ type: "file-end", file, outcome: "failed", duration: 0 });
   }
 
-  async #runFile(file: TestFile, job: PreparedJob, lane: Lane): Promise<void> {
-    this.#context.emit({ type: "file-start", file: file.name });
-    const { modules } = await this.#context.settings.suites.planOf(file);
+  async #runJob(files: JobFiles, job: PreparedJob, lane: Lane): Promise<void> {
+    for (const { name } of files) this.#context.emit({ type: "file-start", file: name });
+    const { modules } = await this.#context.settings.suites.planOf(files[0]);
     const graph = this.#context.graph.under(modules);
-    const run = new FileRun({ ...this.#context, graph }, file, lane);
+    const run = new FileRun({ ...this.#context, graph }, files, lane);
     this.#running.add(run);
-    const ending = run.run(job, () => this.#next >= this.#files.length);
+    const ending = run.run(job, () => this.#next >= this.#jobs.length);
     // The next file is compiled while this one runs.
-    if (this.#next < this.#files.length) this.#nextJob ??= this.#prepare(this.#files[this.#next]);
-    const end = await ending;
+    if (this.#next < this.#jobs.length) this.#nextJob ??= this.#prepare(this.#jobs[this.#next]);
+    const ends = await ending;
     this.#running.delete(run);
     this.#cannotStart ||= !lane.hasStarted;
-    if (!run.handOver || run.handOver.selected?.length === 0) return this.#context.emit(end);
+    if (!run.handOver || files.every((_, at) => run.handOver!.selected[at]?.length === 0)) {
+      return ends.forEach((end) => this.#context.emit(end));
+    }
     // What the file opened as it loaded, such as a port, must be free for it again.
     lane.kill();
     await lane.ended;
-    const { dialect, reason, selected, ...counts } = run.handOver;
-    this.handedOver.push({
-      file: { ...file, selected },
-      dialect,
-      reason,
-      before: { end, ...counts },
-    });
+    const { dialect, reason, counts, selected } = run.handOver;
+    files.forEach((file, at) =>
+      this.handedOver.push({
+        file: { ...file, selected: selected[at] },
+        dialect,
+        reason,
+        before: { end: ends[at], ...counts[at] },
+      })
+    );
   }
 
   #tick(): void {

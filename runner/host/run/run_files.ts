@@ -12,7 +12,7 @@ import type { RunContext } from "./file_run.ts";
 import type { HandOvers } from "./hand_over/hand_over.ts";
 import { type HandedOver, splitFiles } from "./hand_over/handed_over.ts";
 import { History } from "./history.ts";
-import { companionsOf, type JobMode, type PreparedJob, prepareJob } from "./jobs.ts";
+import { type JobMode, type PreparedJob, prepareJob } from "./jobs.ts";
 import type { Lanes } from "../launch/lanes.ts";
 import { Pool } from "./pool.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
@@ -153,11 +153,9 @@ async function execute(
       if (settings.failFast && tally.failed) stop("fail-fast");
       send(event);
     };
-    const companions = settings.isolate === "none" ? await companionsOf(own, settings) : undefined;
     let provided: Provided | undefined;
     const prepare = async (file: TestFile): Promise<PreparedJob> => ({
       ...await prepareJob(file, settings, graph, controls),
-      companions: companions?.get(file.path),
       provided,
     });
     const context: RunContext = {

@@ -89,7 +89,7 @@ export class Switchboard {
           else shared.peers.get(note.peer!)?.send({ type: "shared", note });
         },
       },
-      file,
+      [file],
       lane,
     );
     const ended = this.#prepare(file).then((job) => run.run({ ...job, isSharedWorker: true })).then(

@@ -3,6 +3,7 @@ import type { Output } from "../../protocol/events.ts";
 import {
   CLEANUP_MILLISECONDS,
   type Job,
+  type JobFile,
   OUTPUT_CUT,
   OUTPUT_LIMIT,
   type RawFailure,
@@ -55,7 +56,10 @@ interface Rejection {
 export class FileState {
   readonly job: Job;
   readonly host: HostLine;
-  readonly titles: TitleFilter;
+  /** Just one, unless a runner loads several into one realm. */
+  readonly files: readonly JobFile[];
+  /** That of the file which is loading, or whose test or hook started last. */
+  fileIndex = 0;
   readonly running = new Set<RunningTask>();
   /** The test that started last. */
   latestTest: { readonly ended: boolean; overlapped: boolean } | undefined;
@@ -81,6 +85,7 @@ export class FileState {
   abortLoading: ((failure: RawFailure | undefined) => void) | undefined;
   /** Set by a dialect that waits, while the file loads, for the event loop to run dry. */
   onStall: (() => void) | undefined;
+  readonly #titles: readonly TitleFilter[];
   readonly #rejections = new Map<unknown, Rejection>();
   readonly #heldVerdicts: (() => void)[] = [];
   readonly #lateCleanup: Passed[] = [];
@@ -96,7 +101,25 @@ export class FileState {
   constructor(job: Job, host: HostLine) {
     this.job = job;
     this.host = host;
-    this.titles = new TitleFilter(job);
+    this.files = job.files ?? [job];
+    this.#titles = this.files.map(({ match }) => new TitleFilter({ match, grep: job.grep }));
+  }
+
+  /** The filter of the current file. */
+  get titles(): TitleFilter {
+    return this.titlesOf(this.fileIndex);
+  }
+
+  titlesOf(fileIndex: number): TitleFilter {
+    return this.#titles[fileIndex];
+  }
+
+  /** Makes one of the job's files the current one. */
+  turnTo(index: number = this.fileIndex): void {
+    if (index === this.fileIndex) return;
+    this.fileIndex = index;
+    this.noteProgress();
+    this.host.queue({ type: "file", index });
   }
 
   /** Tells the host of new scopes, and returns the number of the first. */

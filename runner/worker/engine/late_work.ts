@@ -61,7 +61,7 @@ export class LateWork {
     const { policy: { lateWork }, job, failed, stopCause } = this.#file;
     if (lateWork === "dropped") return lateWork;
     // A failed file stays failed, and one that leaves its state to the next is not the process's end.
-    const isPointless = failed || stopCause !== undefined || (job.companions && !job.isLast);
+    const isPointless = failed || stopCause !== undefined || (job.keepsState && !job.isLast);
     return isPointless || !this.#runtime.isIdleWithin ? "brief" : lateWork;
   }
 

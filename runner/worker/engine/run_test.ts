@@ -39,6 +39,7 @@ export function isAborted(group: Group): boolean {
 /** Runs a test, and again while it has retries or repeats left. Gives it one verdict. */
 export function runTest(file: FileState, test: Test, place: Place, give = report): Passed {
   let isFlaky = false;
+  file.turnTo(test.fileIndex);
   const tryOnce = (retries: number, round: number): Passed => {
     const scope = new Scope(file, place);
     if (!place.parent) noteOverlap(file, scope);

@@ -5,8 +5,8 @@ import type { FileState } from "./file_state.ts";
 import { andThen, type Passed, Slots } from "./passed.ts";
 import { concludeHook, planHook, runHook } from "./run_hook.ts";
 import { abortOf, isAborted, runTest, skipReasonOf } from "./run_test.ts";
-import { Scope } from "./scope.ts";
-import { selectTests } from "./select.ts";
+import { type Place, Scope } from "./scope.ts";
+import { byFile, selectTests } from "./select.ts";
 import { runChildren, runGroupHooks } from "./sequence.ts";
 import { Teardowns } from "./teardowns.ts";
 import { type Group, type Hook, isGroup, pathOf, type Test, type Tree } from "./tree.ts";
@@ -124,9 +124,25 @@ export class TreeRun {
     this.#batches++;
     this.#takenChildren += children.length;
     this.#takenTests += declared.length;
-    const { tests, leftOutByOnly } = selectTests(declared, file.job, file.titles);
+    const { tests, leftOutByOnly } = selectTests(declared, file);
     this.isWhole &&= tests.length === declared.length;
-    const { moreTime } = root.policy;
+    const lists = byFile(tests, file.files.length);
+    const firstWithTests = Math.max(0, lists.findIndex((own) => own.length > 0));
+    const { fileIndex } = file;
+    // After a failure to load there is no plan: an empty one would say that there are no tests.
+    (this.#onlyCleanup ? [] : lists).forEach((own, at) => {
+      file.turnTo(at);
+      this.#plan(own, at === firstWithTests ? leftOutByOnly : undefined);
+    });
+    file.turnTo(fileIndex);
+    this.#enterEmpty(root, this.isWhole && !file.titles.isActive ? children : []);
+    return children;
+  }
+
+  /** Tells the host of the selected tests of the current file. */
+  #plan(tests: readonly Test[], leftOutByOnly: number | undefined): void {
+    const file = this.#file;
+    const { moreTime } = this.#tree.root.policy;
     const first = file.plan({ type: "plan", paths: tests.map(pathOf), leftOutByOnly, moreTime });
     tests.forEach((test, index) => {
       const [skipReason, scope] = [skipReasonOf(test), first + index];
@@ -134,8 +150,6 @@ export class TreeRun {
       else this.#ids.set(test, scope);
       if (!skipReason || test.policy.hooksNeed !== "a test that runs") this.#enter(test.parent);
     });
-    this.#enterEmpty(root, this.isWhole && !file.titles.isActive ? children : []);
-    return children;
   }
 
   #enter(group: Group | undefined): void {
@@ -191,14 +205,18 @@ export class TreeRun {
 
   #runHooks(group: Group, runAll: () => Passed): Passed {
     const file = this.#file;
+    const plan = (hook: Hook): Place => {
+      file.turnTo(hook.fileIndex);
+      return planHook(file, group, hook.title);
+    };
     const cleanupHooks = new Map(group.hooks["after.always"].map((hook) => {
-      const place = planHook(file, group, hook.title);
+      const place = plan(hook);
       file.host.queue({ type: "cleanup", scope: place.id, label: hook.title });
       return [hook, place];
     }));
     const setupTeardowns = new Teardowns();
     const runOne = (hook: Hook): Passed => {
-      const scope = new Scope(file, cleanupHooks.get(hook) ?? planHook(file, group, hook.title));
+      const scope = new Scope(file, cleanupHooks.get(hook) ?? plan(hook));
       return andThen(runHook(hook, { scope, group, test: undefined }, setupTeardowns), () => {
         if (hook.kind === "before") abortAfterSetup(group, scope);
         return concludeHook(scope) || group.abort?.outcome === "fail-in-turn";

@@ -1,6 +1,6 @@
 // Picks the tests of a file that a run asks for.
 import type { CallRange, Job } from "../../protocol/messages.ts";
-import type { TitleFilter } from "./titles.ts";
+import type { FileState } from "./file_state.ts";
 import { type Group, lineageOf, pathOf, type Test } from "./tree.ts";
 
 type Node = Group | Test;
@@ -12,21 +12,30 @@ export interface Selection {
 }
 
 /** Applies line numbers, titles and `.only`. Without `--only`, the first two override it. */
-export function selectTests(
-  declared: readonly Test[],
-  job: Pick<Job, "only" | "lines" | "url" | "path">,
-  titles: TitleFilter,
-): Selection {
-  let tests = job.lines ? onLines(declared, [job.url, job.path], job.lines) : declared;
-  tests = tests.filter((test) => !test.isLeftOut);
-  if (titles.isActive) {
-    titles.learn(declared.map(pathOf));
-    tests = tests.filter((test) => titles.admits(pathOf(test), test.hasChildren === true));
-  }
-  if (!job.only && (job.lines || titles.isActive)) return { tests };
-  const only = withinInnermost(tests, (node) => node.only === true);
-  if (only.length === 0) return { tests: job.only ? [] : tests };
+export function selectTests(declared: readonly Test[], file: FileState): Selection {
+  const { job, files } = file;
+  const asked = byFile(declared, files.length).flatMap((own, at) => {
+    const [{ url, path, lines }, titles] = [files[at], file.titlesOf(at)];
+    const picked = lines ? onLines(own, [url, path], lines) : own;
+    if (!titles.isActive) return picked;
+    titles.learn(own.map(pathOf));
+    return picked.filter((test) => titles.admits(pathOf(test), test.hasChildren === true));
+  });
+  const isNarrowed = files.some(({ lines }, at) => lines || file.titlesOf(at).isActive);
+  const tests = asked.filter((test) => !test.isLeftOut);
+  if (!job.only && isNarrowed) return { tests };
+  // A mark narrows the run even if the runner's own filter leaves its test out.
+  const marked = withinInnermost(asked, (node) => node.only === true);
+  if (marked.length === 0) return { tests: job.only ? [] : tests };
+  const only = marked.filter((test) => !test.isLeftOut);
   return { tests: only, leftOutByOnly: tests.length - only.length };
+}
+
+/** The tests of each of a job's files. */
+export function byFile(tests: readonly Test[], files: number): Test[][] {
+  const lists = Array.from({ length: files }, (): Test[] => []);
+  for (const test of tests) lists[test.fileIndex!].push(test);
+  return lists;
 }
 
 /** The marked tests, and all tests of a marked group in which nothing else is marked. */

@@ -1,5 +1,5 @@
 // What a file declares: groups, which have hooks and children, and tests, which have a body.
-import type { RawFailure } from "../../protocol/messages.ts";
+import type { JobFile, RawFailure } from "../../protocol/messages.ts";
 import { original } from "../platform/builtins.ts";
 import { DEFAULT_POLICY, type Policy } from "./policy.ts";
 import type { Scope } from "./scope.ts";
@@ -25,6 +25,8 @@ export interface Runnable {
   readonly title: string;
   /** Runs as a task. A promise that it returns is awaited. */
   body(call: Call): unknown;
+  /** The index of its file among the job's. The tree fills it in. */
+  fileIndex?: number;
   /** Whether it waits for, and holds up, its siblings. The others overlap. */
   serial: boolean;
   /** Its own limit in milliseconds, or `Infinity`. Without one it goes by `--timeout`. */
@@ -42,6 +44,7 @@ export interface Hook extends Runnable {
 interface Marked {
   readonly title: string;
   readonly policy: Policy;
+  fileIndex?: number;
   serial: boolean;
   only?: boolean;
   /** Text is the reason. */
@@ -129,7 +132,13 @@ export function pathOf({ parent, title }: Test): string[] {
   return [...parent.path, title];
 }
 
-/** The declarations of one file. */
+/** The files of a job, and which of them is declaring. */
+interface JobProgress {
+  readonly files: readonly JobFile[];
+  readonly fileIndex: number;
+}
+
+/** The declarations of one job. */
 export class Tree {
   /** The file's own group. It takes the policy of its first child. */
   readonly root: Group & { policy: Policy } = createGroup(undefined, {
@@ -139,12 +148,14 @@ export class Tree {
   });
   /** Every test, in the order of declaration. */
   readonly tests: Test[] = [];
+  readonly #job: JobProgress;
   readonly #keepsStacks: boolean;
   readonly #building = new Set<Promise<unknown>>();
   #refuseLate: ((message: string, hint: string) => Error) | undefined;
 
-  constructor(keepsStacks: boolean) {
-    this.#keepsStacks = keepsStacks;
+  constructor(job: JobProgress) {
+    this.#job = job;
+    this.#keepsStacks = job.files.some(({ lines }) => lines !== undefined);
   }
 
   addGroup(parent: Group, spec: GroupSpec): Group {
@@ -166,6 +177,7 @@ export class Tree {
   /** Adds a hook to run `first` among its kind in the group, or else last. */
   addHook(group: Group, hook: Hook, first = false): Hook {
     this.checkOpen(undefined);
+    hook.fileIndex ??= group.fileIndex ?? this.#job.fileIndex;
     group.hooks[hook.kind][first ? "unshift" : "push"](hook);
     return hook;
   }
@@ -212,6 +224,7 @@ export class Tree {
   #add<Node extends Group | Test>(parent: Group, node: Node): Node {
     this.checkOpen(node.title);
     if (this.root.policy === DEFAULT_POLICY) this.root.policy = node.policy;
+    node.fileIndex ??= parent.fileIndex ?? this.#job.fileIndex;
     parent.children.push(node);
     return node;
   }

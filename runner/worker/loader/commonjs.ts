@@ -4,6 +4,7 @@
 import { isProjectUrl } from "../../protocol/urls.ts";
 import { original } from "../platform/builtins.ts";
 import { builtin, realProcess, rememberedPathOf, urlOf } from "../platform/node_modules.ts";
+import { withOwnCache } from "./kept_compiler.ts";
 import { syntaxError } from "./load_errors.ts";
 import { PackageFiles } from "./package_files.ts";
 import type { Registry, Surroundings } from "./registry.ts";
@@ -121,7 +122,7 @@ export class CommonJs {
       }
       if (typeof request === "string" && request.includes("reflect-metadata")) spareReflect();
       if (isBuiltin(request)) around.handOut(urlOf(request));
-      return original.apply(load, this, [request, parent, ...rest]);
+      return withOwnCache(request, () => original.apply(load, this, [request, parent, ...rest]));
     };
   }
 

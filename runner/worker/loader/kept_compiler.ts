@@ -2,6 +2,7 @@
 // take to run. It only turns text into text and keeps its modules in a cache of its own, so a worker
 // loads it once and remembers what it made of each file.
 import type { Job } from "../../protocol/messages.ts";
+import { runningFile } from "../engine/file_state.ts";
 import { builtin, pathOf, realProcess } from "../platform/node_modules.ts";
 
 interface Compilable {
@@ -12,10 +13,33 @@ type Extension = (module: Compilable, path: string) => void;
 
 const Module = builtin("node:module") as unknown as { _extensions: Record<string, Extension> };
 
-const CACHE = "node_modules/.cache/@babel/register/avow.json";
+const BABEL_REGISTER = /@babel[\\/]register/;
+let isCacheSet = false;
 
 /** The one package that is known to be safe to keep. */
 export const KEPT_COMPILER = "@babel/register";
+
+/**
+ * Loads what a request asks for. If that is the package, it gets a cache apart from its usual one:
+ * it goes by a file's date, and so would mix up the rewritten assertions and the plain ones.
+ */
+export function withOwnCache<Result>(request: string, load: () => Result): Result {
+  if (isCacheSet || !BABEL_REGISTER.test(request)) return load();
+  const { rootUrl, compilerKey } = runningFile.current!.job;
+  const { env } = realProcess;
+  const chosen = env.BABEL_CACHE_PATH;
+  const usual = pathOf(`${rootUrl}node_modules/.cache/@babel/register/cache`);
+  env.BABEL_CACHE_PATH = `${chosen ?? usual}.avow-${compilerKey}.json`;
+  isCacheSet = true;
+  try {
+    return load();
+  } finally {
+    isCacheSet = false;
+    // The processes that tests start must not get it.
+    if (chosen) env.BABEL_CACHE_PATH = chosen;
+    else delete env.BABEL_CACHE_PATH;
+  }
+}
 
 /** That package's hooks on `require`, for a worker's life. */
 export class KeptCompiler {
@@ -28,28 +52,18 @@ export class KeptCompiler {
   #isCompiling = false;
 
   /** Puts the hooks in place for a file. `load` loads the package, the first time. */
-  async install(load: () => Promise<unknown>, { isLast, rootUrl }: Job): Promise<void> {
+  async install(load: () => Promise<unknown>, { isLast }: Job): Promise<void> {
     if (this.#hooks && isLast) {
       for (const listener of this.#atExit) realProcess.on("exit", listener);
     }
-    Object.assign(Module._extensions, this.#hooks ??= await this.#capture(load, rootUrl));
+    Object.assign(Module._extensions, this.#hooks ??= await this.#capture(load));
   }
 
   async #capture(
     load: () => Promise<unknown>,
-    rootUrl: string,
   ): Promise<Record<string, Extension>> {
     const [own, listeners] = [{ ...Module._extensions }, realProcess.listeners("exit")];
-    const { env } = realProcess;
-    const chosen = env.BABEL_CACHE_PATH;
-    // Its cache goes by a file's date, and must not hand rewritten assertions to another runner.
-    env.BABEL_CACHE_PATH = chosen ? `${chosen}.avow` : pathOf(rootUrl + CACHE);
-    try {
-      await load();
-    } finally {
-      if (chosen) env.BABEL_CACHE_PATH = chosen;
-      else delete env.BABEL_CACHE_PATH;
-    }
+    await load();
     this.#atExit = realProcess.listeners("exit").filter((one) => !listeners.includes(one)) as never;
     return Object.fromEntries(
       Object.entries(Module._extensions).filter(([extension, hook]) => hook !== own[extension])

@@ -2,7 +2,14 @@
 import assert from "node:assert/strict";
 import { e2e } from "../harness.ts";
 import { randomTrees, SEED } from "./random_trees.ts";
-import { assertSameByFile, runMocha, TWO, verdictsOf, writeProject } from "./support.ts";
+import {
+  assertSameByFile,
+  installMocha,
+  runMocha,
+  TWO,
+  verdictsOf,
+  writeProject,
+} from "./support.ts";
 
 const FAULTS = [
   "function () { $ throw new Error('thrown'); }",
@@ -47,6 +54,7 @@ e2e(`Mocha's order and verdicts, on the random trees of seed ${SEED}`, async (pr
     "mocha -t 20s",
     Object.fromEntries(trees.map((tree, at) => [`test/${at}.js`, `\n${tree}`])),
   );
+  installMocha(project);
   const expected = await runMocha(project, "-t", "20s");
   const result = await project.run();
   assertSameByFile(trees, project.marks().slice(expected.marks.length), expected.marks);

@@ -1,20 +1,27 @@
-// Mocha's config, and what avow adds to Mocha or refuses.
+// Mocha's config, what its files share, and what avow adds to it.
 import assert from "node:assert/strict";
-import { join } from "node:path";
 import { e2e } from "../harness.ts";
-import { noticesOf, peers, runMocha, TWO, verdictsOf, writeProject } from "./support.ts";
+import {
+  installMocha,
+  noticesOf,
+  prelude,
+  runMocha,
+  TWO,
+  verdictsOf,
+  writeProject,
+} from "./support.ts";
 
 e2e("root hooks, fixtures, --file, leaks, .only and done are Mocha's", async (project) => {
-  writeProject(project, "npm run lint && npm run unit -- -R dot", {
+  writeProject(project, "mocha --file support/first.js -i -g 'tdd left' spec", {
     "support/hooks.js": `
-exports.mochaGlobalSetup = function () { this.n = 1; process.env.PORT = "80"; mark("up"); };
+exports.mochaGlobalSetup = function () { this.n = 1; globalThis.finePort = "80"; mark("up"); };
 exports.mochaGlobalTeardown = async function () { await sleep(1); mark("down " + this.n); };
 exports.mochaHooks = async () => ({ beforeEach: [function () { this.fromRoot = 1; }] });`,
     "support/first.js": "setup(function () { this.fromFile = 2; });",
     "spec/deep/a.spec.js": `
 suite("tdd", function () {
   test("sees all", function () {
-    assert.deepEqual([this.fromRoot, this.fromFile, process.env.PORT, this.timeout()], [1, 2, "80", 30000]);
+    assert.deepEqual([this.fromRoot, this.fromFile, finePort, this.timeout()], [1, 2, "80", 30000]);
   });
   test("leaks", () => void (globalThis.leaked = 1));
   test("allowed", () => void (globalThis.fineToo = 1));
@@ -33,11 +40,8 @@ suite("tdd", function () {
     "spec/ignored.spec.js": 'test("ignored", () => assert.fail());',
     "spec/other.js": 'test("other", () => assert.fail());',
   }, { mocha: { ui: "bdd", global: ["fine*"], checkLeaks: true } });
-  const scripts = JSON.parse(project.read("package.json"));
-  scripts.scripts.unit =
-    "cross-env WAY=x c8 -r lcov mocha --file support/first.js -i -g 'tdd left' spec";
+  installMocha(project);
   project.write({
-    "package.json": JSON.stringify(scripts),
     ".mocharc.yml":
       "ui: tdd\nrequire:\n  - support/hooks\nextension: [spec.js]\nrecursive: true\n" +
       "timeout: 30s\nignore: spec/ignored.spec.js\n",
@@ -72,25 +76,58 @@ describe("i", () => it("j", () => {}));`,
   ]);
 }, TWO);
 
-e2e("files share hooks and globals only under --isolate=none", async (project) => {
-  writeProject(project, "mocha", {
+e2e("files share one realm, as under Mocha, unless they are isolated", async (project) => {
+  installMocha(project);
+  writeProject(project, "mocha test/z.js test/b.js test/a.js test/setup.js", {
+    "test/z.js": `mark("z loads");
+describe("z", () => it("leaves", () => { mark("z"); require("../state.js").open++; }));`,
+    "test/b.js": `mark("b loads");
+describe("b", () => {
+  it("finds", () => assert.equal(require("../state.js").open, 0));
+  describe("inner", () => { before(() => assert.fail("no")); it("held back", () => {}); });
+});
+it("at the root", () => { mark("root"); assert.equal(Error.stackTraceLimit, Infinity); });`,
     "test/a.js":
       'describe("a", () => it("sees", function () { mark("a"); assert(this.ready && shared); }));',
-    "test/b.js": 'describe("b", () => it("runs", () => mark("b")));',
     "test/setup.js": `globalThis.shared = true;
 before(function () { this.ready = true; mark("before"); });
 beforeEach(() => mark("each"));
 after(() => mark("after"));`,
+    "state.js": "exports.open = 0;",
   });
-  const apart = await project.run();
-  assert.equal(apart.outcomes["a > sees"], "failed");
-  assert.match(noticesOf(apart), /outside any describe.*--isolate=none/);
-  const expected = await runMocha(project);
+  const expected = await runMocha(project, "test/z.js", "test/b.js", "test/a.js", "test/setup.js");
+  const result = await project.run();
+  assert.deepEqual(verdictsOf(result), expected.verdicts);
+  assert.deepEqual(project.marks().slice(expected.marks.length), expected.marks);
+  assert.deepEqual(
+    [result.test("b > finds"), result.test("at the root"), result.test("a > sees"), ...result.hooks]
+      .map(({ file }) => file),
+    ["test/b.js", "test/b.js", "test/a.js", "test/b.js"],
+  );
+  const endsOf = ({ events }) =>
+    events.filter(({ type }) => type === "file-end").map(({ outcome }) => outcome);
+  assert.deepEqual(endsOf(result), ["passed", "failed", "passed", "passed"]);
+
   const before = project.marks().length;
-  const together = await project.run(["--isolate=none"]);
-  assert.deepEqual(verdictsOf(together), expected.verdicts);
-  assert.deepEqual(project.marks().slice(before), expected.marks);
-  assert.equal(together.code, 0);
+  assert.deepEqual((await project.run(["test/a.js"])).outcomes, { "a > sees": "passed" });
+  assert.deepEqual(project.marks().slice(before), ["before", "each", "a", "after"]);
+  assert.deepEqual((await project.run(["test/a.js", "test/b.js:6"])).outcomes, {
+    "a > sees": "passed",
+    "at the root": "passed",
+  });
+
+  const apart = await project.run(["--isolate=reset"]);
+  assert.deepEqual([apart.outcomes["a > sees"], apart.outcomes["b > finds"]], ["failed", "passed"]);
+  assert.match(noticesOf(apart), /outside any describe.*--require/);
+
+  project.write({ "test/a.js": 'describe("a", () => it.only("alone", () => {}));' });
+  const focused = await project.run([], { env: { CI: "true" } });
+  assert.deepEqual([focused.code, focused.outcomes], [0, { "a > alone": "passed" }]);
+
+  project.write({ "test/a.js": 'throw new Error("broken");' });
+  const broken = await project.run();
+  assert.deepEqual(broken.faults.map(({ file }) => file), ["test/a.js"]);
+  assert.deepEqual(endsOf(broken), ["not-run", "not-run", "failed", "not-run"]);
 }, TWO);
 
 e2e("Mocha's tests gain diagrams, blame and cleanup after Ctrl-C", async (project) => {
@@ -109,7 +146,7 @@ describe("a", () => {
   after(() => mark("after"));
 });`,
   });
-  Deno.symlinkSync(peers(), join(project.root, "node_modules"));
+  installMocha(project);
   const result = await project.run([], {
     async during(running) {
       await running.until(() => project.marks().length > 0);
@@ -135,26 +172,13 @@ e2e(
         'it("b", function () { this.timeout(5).enableTimeouts(false); return sleep(30); });',
       "test/c.js": 'it("c", () => assert(require.main.require("../package.json").version));',
     });
-    for (const [version, a] of [["8.1.3", "failed"], ["8.2.0", "passed"]]) {
-      project.write({ "node_modules/mocha/package.json": JSON.stringify({ version }) });
+    for (const [version, a] of [["7.2.0", "failed"], ["10.8.2", "passed"]]) {
+      installMocha(project, version);
       assert.deepEqual((await project.run()).outcomes, { a, b: "passed", c: "passed" }, version);
     }
   },
   ["node24"],
 );
-
-e2e("a script's globs and variables are what the shell and Mocha make of them", async (project) => {
-  const spec = (name) => `it("${name}", () => assert.equal(process.env.NODE_ENV, undefined));`;
-  const files = Object.fromEntries(
-    ["test/a", "test/b/b", "test/b/c/c", "other/d/d", "flat/e"]
-      .map((name) => [`${name}.js`, spec(name.at(-1))]),
-  );
-  const script = "mocha test/**/*.js other/* flat/**/*.js";
-  writeProject(project, `NODE_OPTIONS='--import tsx' env-cmd ${script}`, files);
-  const result = await project.run();
-  assert.deepEqual(result.outcomes, { b: "passed", d: "passed", e: "passed" });
-  assert.match(noticesOf(result), /has test\S+ without quotes.*\n.*"env-cmd"/);
-}, TWO);
 
 e2e("TypeScript is CommonJS where ts-node or tsx would make it so", async (project) => {
   project.write({
@@ -168,7 +192,8 @@ it("a", () => {
 });`,
     "made.js": "exports.__esModule = true; exports.default = 1;",
   });
-  for (const script of ["mocha --import tsx", "ts-mocha -p tsconfig.json --paths"]) {
+  installMocha(project);
+  for (const script of ["mocha --import=tsx", "ts-mocha -p tsconfig.json --paths"]) {
     writeProject(project, `${script} a.ts`, {});
     assert.deepEqual((await project.run()).outcomes, { a: "passed" }, script);
   }
@@ -189,6 +214,7 @@ describe("a", () => {
   it("c", () => mark("c"));
 });`,
   });
+  installMocha(project);
   const expected = await runMocha(project);
   const result = await project.run();
   assert.deepEqual(verdictsOf(result), expected.verdicts);
@@ -196,38 +222,44 @@ describe("a", () => {
   assert.match(noticesOf(result), /"from a test" is declared inside .* never runs/);
 }, ["node24"]);
 
-e2e(
-  "every form of Mocha's config is read, and what avow lacks is refused by name",
-  async (project) => {
-    const forms = {
-      ".mocharc.cjs": 'module.exports = { spec: "lib/*.js", timeout: 1234 };',
-      ".mocharc.mjs": 'export default { spec: ["lib"], timeout: "1234" };',
-      ".mocharc.jsonc": '{ "spec": "lib/a", /* why not */ "t": 1234 }',
-      "test/mocha.opts": "# old\n--timeout 1234\nlib",
-    };
-    const files = { "lib/a.js": 'it("a", function () { assert.equal(this.timeout(), 1234); });' };
-    writeProject(project, "avow", files, { devDependencies: { mocha: "*" } });
-    for (const [name, text] of Object.entries(forms)) {
-      const result = await project.write({ [name]: text }).run();
-      assert.deepEqual(result.outcomes, { a: "passed" }, name);
-      project.write({ [name]: null });
-    }
-    for (const words of ["--dry-run", "--ui qunit", "--file absent", "$(ls lib)"]) {
-      writeProject(project, `mocha ${words}`, files);
-      const { code, stderr } = await project.cli();
-      assert.notEqual(code, 0);
-      assert.ok(stderr.includes(words.split(" ").at(-1)!.replace("--", "")), stderr);
-    }
-  },
-  ["deno"],
-);
+e2e("Mocha's answer is kept until what it was read from changes", async (project) => {
+  const spec = (name) =>
+    `it("${name}", function () { assert.equal(this.timeout(), +process.env.EXPECTED); });`;
+  writeProject(project, "mocha", {
+    "lib/a.js": spec("a"),
+    "limit.js": "module.exports = 1234;",
+    ".mocharc.js": `if (process.argv[1].includes("ask_mocha")) mark("asked");
+process.env.EXPECTED = process.env.LIMIT ?? require("./limit.js");
+module.exports = { spec: "lib/**/*.js", timeout: process.env.EXPECTED, checkLeaks: true };`,
+  });
+  const { code, stderr } = await project.cli();
+  assert.notEqual(code, 0);
+  assert.match(stderr, /\.mocharc\.js means, and it is not installed/);
+
+  installMocha(project);
+  const run = async (env = {}) => (await project.run([], { env })).outcomes;
+  await run();
+  // A file that has only just been written is never taken for unchanged.
+  for (let asked = 0, tries = 0; asked !== project.marks().length; tries++) {
+    assert.ok(tries < 10, "Mocha is asked for every run.");
+    asked = project.marks().length;
+    assert.deepEqual(await run(), { a: "passed" });
+  }
+  assert.deepEqual(await run({ LIMIT: "4321" }), { a: "passed" });
+  await run();
+  project.write({ "lib/new/b.js": prelude(project) + spec("b") });
+  assert.deepEqual(await run(), { a: "passed", b: "passed" });
+  project.write({ "limit.js": "module.exports = 5678;" });
+  assert.deepEqual(await run(), { a: "passed", b: "passed" });
+}, TWO);
 
 e2e(
   "a worker loads @babel/register once, and every file still gets what it compiles",
   async (project) => {
     const spec = (name) =>
       `it("${name}", () => { const counter = require("../count.js"); assert.equal(counter.n++, 40); });`;
-    writeProject(project, "mocha -r @babel/register", {
+    installMocha(project);
+    writeProject(project, "mocha --parallel -r @babel/register", {
       "test/a.js": spec("a"),
       "test/b.js": spec("b"),
       "test/c.js": `${spec("c")}
@@ -236,7 +268,8 @@ it("changed", () => {
   delete require.cache[require.resolve("../count.js")];
   assert.equal(require("../count.js").n, 41);
 });`,
-      "node_modules/@babel/register/index.js": `mark("loaded");
+      "node_modules/@babel/register/index.js":
+        `mark("loaded " + /avow/.test(process.env.BABEL_CACHE_PATH.split("/").pop()));
 const plain = require.extensions[".js"];
 require.extensions[".js"] = (module, path) => {
   const compile = module._compile;
@@ -247,7 +280,14 @@ require.extensions[".js"] = (module, path) => {
     project.write({ "count.js": "exports.n = PRICE;" });
     const result = await project.run(["--concurrency=1"]);
     assert.deepEqual(result.outcomes, { a: "passed", b: "passed", c: "passed", changed: "passed" });
-    assert.deepEqual(project.marks(), ["loaded"]);
+    assert.deepEqual(project.marks(), ["loaded true"]);
+
+    writeProject(project, "mocha -r wrapper.js", {
+      "count.js": "exports.n = PRICE;",
+      "wrapper.js": 'require("@babel/register"); assert(!process.env.BABEL_CACHE_PATH);',
+    });
+    assert.deepEqual((await project.run(["test/a.js"])).outcomes, { a: "passed" });
+    assert.deepEqual(project.marks(), ["loaded true", "loaded true"]);
   },
   TWO,
 );

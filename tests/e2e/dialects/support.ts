@@ -1,5 +1,6 @@
 // Runs a project under its own runner as well.
 import assert from "node:assert/strict";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { installPeers, nodeExecutable } from "../../support/peers.ts";
 import type { Project, Result } from "../harness.ts";
@@ -10,6 +11,17 @@ export const TWO = ["deno", "node24"] as const;
 /** The node_modules that has Mocha and chai. */
 export function peers(): string {
   return join(installPeers("mocha@12.0.3", "chai@4.5.0"), "node_modules");
+}
+
+/** Gives a project Mocha, of the usual version or another, and chai. */
+export function installMocha(project: Project, version?: string): void {
+  const from = version ? join(installPeers(`mocha@${version}`), "node_modules") : peers();
+  const folder = join(project.root, "node_modules");
+  Deno.mkdirSync(folder, { recursive: true });
+  for (const [name, at] of [["mocha", from], ["chai", peers()]]) {
+    rmSync(join(folder, name), { force: true });
+    Deno.symlinkSync(join(at, name), join(folder, name));
+  }
 }
 
 /** The first line of a CommonJS file that has `assert`, `mark` and `sleep`. */
@@ -49,7 +61,7 @@ export async function runNode(project: Project, args: string[], env = {}) {
 /** Runs Mocha. Each verdict is `title: outcome`, and a hook's is `hook f1.: failed`. */
 export async function runMocha(project: Project, ...args: string[]) {
   const ended = await runNode(project, [
-    join(peers(), "mocha/bin/mocha.js"),
+    join(project.root, "node_modules/mocha/bin/mocha.js"),
     "--reporter=json",
     "--exit",
     ...args,

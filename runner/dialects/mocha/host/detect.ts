@@ -7,6 +7,5 @@ export const mochaDialect: HostDialect = {
   isStartedBy: ({ program }) => /^(_|ts-)?mocha$/.test(program),
   configFile: /^\.mocharc\./,
   imported: /(\bimport\s*(?!\s|type\b)[^"';()]*|\brequire\()["'](npm:)?mocha(@[^"'/]*)?["']/,
-  load: async () =>
-    (await import("../../shared/host/runner_setup.ts")).asSuiteReader(await import("./mod.ts")),
+  load: () => import("./mod.ts"),
 };

@@ -1,152 +1,167 @@
-// What Mocha's options mean for a run of avow.
-import { relative, resolve } from "node:path";
+// Asks the project's Mocha what a command line means, and says that in avow's terms.
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { parseGrep } from "../../../host/config/grep.ts";
+import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.ts";
+import { parseTimeout } from "../../../host/config/value_types.ts";
+import type { ReadSuite, Suite, SuiteRequest } from "../../../host/dialect/dialect.ts";
+import { listOf, readText, statOf } from "../../../host/project/json_file.ts";
+import type { Manifest } from "../../../host/project/manifests.ts";
+import { UsageError } from "../../../host/usage_error.ts";
 import type { SetupModule } from "../../../protocol/dialects.ts";
+import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
+import type { Grep } from "../../../protocol/titles.ts";
+import { askOnce, type Recorded } from "../../shared/host/ask.ts";
+import { projectFilesAmong } from "../../shared/host/inputs.ts";
+import { installedPackage } from "../../shared/host/installed.ts";
+import { readNodeFlags } from "../../shared/host/preloads.ts";
 import type { MochaOptions } from "../options.ts";
 import { parseMochaTime } from "../time.ts";
-import type { Grep } from "../../../protocol/titles.ts";
-import { readText, statOf } from "../../../host/project/json_file.ts";
-import { UsageError } from "../../../host/usage_error.ts";
-import { parseGrep } from "../../../host/config/grep.ts";
-import { parseTimeout } from "../../../host/config/values.ts";
-import { type MochaConfig, mochaRelease, readMochaConfig } from "./config.ts";
-import { readNodeFlags } from "../../shared/host/preloads.ts";
-import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.ts";
-import type { ReadRunner, RunnerProject, RunnerSetup } from "../../shared/host/runner_setup.ts";
-import { pathsFromShell } from "../../shared/host/script_paths.ts";
+import { TESTED_MAJORS, traitsOf } from "../versions.ts";
+import type { MochaAnswer, MochaQuestion } from "./answer.ts";
+import { defaultAnswer } from "./defaults.ts";
+import { nodeFlagsOf, reasonToHandOver } from "./known_options.ts";
 
-const READ =
-  /^(async-only|bail|check-leaks|compilers|config|delay|extends|extension|f?grep|file|forbid-(only|pending)|global|ignore|invert|node-option|opts|package|recursive|retries|spec|timeout|ui)$/;
-// These change how Mocha reports, watches or spreads its work, or ask for what avow always does.
-const IDLE =
-  /^(allow-uncaught|clear-screen|color|diff|exit|fail-hook-affected-tests|fail-zero|full-trace|growl|inline-diffs|jobs|parallel|posix-exit-codes|reporter(-option)?|slow|sort|watch(-extensions|-files|-ignore)?)$/;
-const FOR_NODE =
-  /^(require|import|loader|conditions|expose[-_]gc|experimental-.+|harmony.*|(trace|throw|pending)[-_].+|v8-.+|max[-_].+|enable-source-maps|preserve-symlinks.*|unhandled-rejections|deprecation|warnings|use[-_]strict|env-file|stack-trace-limit|dns-result-order|tsconfig|strip-types)$/;
+const ASK_MOCHA = `${PACKAGE_URL}runner/dialects/mocha/host/ask_mocha${EXTENSION}`;
+const FIXTURES = [["mochaGlobalSetup"], ["mochaGlobalTeardown"]] as const;
 
-/** Reads Mocha's config and the flags that the `test` script gives it. */
-export const read: ReadRunner = async (project) => {
-  const [command] = project.commands;
-  const args = command?.program === "ts-mocha" ? argsOfTsMocha(command.args) : command?.args ?? [];
-  return setupOf(await readMochaConfig(project.root, args), project);
+/** Reads one command line of Mocha's, with its config. */
+export const read: ReadSuite = async (request) => {
+  const mocha = installedPackage("mocha", request.cwd);
+  const version = mocha && `${mocha.json.version}`;
+  const major = parseInt(version ?? "");
+  const handOverWith = (answer?: MochaAnswer): Suite["handOver"] =>
+    mocha && (async (files) => [
+      (await import("./hand_over.ts")).mochaCommand(mocha, request, files, answer),
+    ]);
+  if (major < TESTED_MAJORS.oldest || major > TESTED_MAJORS.newest) {
+    return {
+      handOverAll: `avow has not been tested against Mocha ${version}`,
+      handOver: handOverWith(),
+      leavesNodeEnv: true,
+      listFiles: () => Promise.resolve([]),
+      planOf: () => ({ dialects: {} }),
+    };
+  }
+  const { answer, inputs } = await ask(mocha, request);
+  return {
+    ...suiteOf(answer, version, request, async () => (await ask(mocha, request)).answer.files),
+    configFiles: projectFilesAmong(inputs),
+    handOver: handOverWith(answer),
+  };
 };
 
-/** ts-mocha is a front for Mocha with ts-node. */
-function argsOfTsMocha(args: readonly string[]): string[] {
-  return args.flatMap((word) => {
-    if (/^(-p|--project)$/.test(word)) return "--tsconfig";
-    if (word === "--type-check") return "--require=ts-node/register";
-    return word === "--paths" ? [] : word;
+async function ask(
+  mocha: Manifest | undefined,
+  request: SuiteRequest,
+): Promise<Recorded<MochaAnswer>> {
+  if (!mocha) return { answer: defaultAnswer(request), inputs: [] };
+  const question = { folder: mocha.folder, args: splitArguments(request).mocha };
+  return await askOnce<MochaQuestion, MochaAnswer>(ASK_MOCHA, question, request).catch((cause) => {
+    throw new UsageError(`Mocha could not read its options. ${cause.message}`, { cause });
   });
 }
 
-function setupOf(
-  config: MochaConfig,
-  { root, chosen, commands: [command] }: RunnerProject,
-): RunnerSetup {
-  refuseUnsupported(config);
-  const one = (name: string): unknown => config.get(name)?.[0];
-  const all = (name: string): string[] => [...new Set(config.get(name)?.map(String))];
-  // Up to version 5, `ext:module` named an extension and a module to require.
-  const compilers = all("compilers").map((pair) => pair.split(/:(.*)/));
+/** ts-mocha is a front for Mocha with ts-node, and has some flags of its own. */
+function splitArguments({ command }: SuiteRequest): { mocha: string[]; node: string[] } {
+  const [mocha, node]: string[][] = [[], []];
+  const words = [...command?.args ?? []];
+  for (let word; (word = words.shift()) !== undefined;) {
+    if (command?.program !== "ts-mocha") mocha.push(word);
+    else if (/^(-p|--project)$/.test(word)) node.push(`--tsconfig=${words.shift()}`);
+    else if (word === "--type-check") node.push("--require=ts-node/register");
+    else if (word !== "--paths") mocha.push(word);
+  }
+  return { mocha, node };
+}
+
+function suiteOf(
+  answer: MochaAnswer,
+  version: string | undefined,
+  request: SuiteRequest,
+  listAgain: () => Promise<readonly string[]>,
+): Suite {
+  const { root, cwd, chosen, command } = request;
+  const { options } = answer;
+  const all = (name: string): string[] => listOf(options[name]).map(String);
   const node = readNodeFlags([
-    ...command?.nodeArguments ?? [],
-    ...compilers.map(([, name]) => `--require=${name}`),
-    ...all("node-option").map((flag) => `--${flag}`),
-    ...[...config].filter(([name]) => FOR_NODE.test(name))
-      .flatMap(([name, values]) => values.map((value) => nodeFlag(name, value))),
-  ], command);
-  const modules = [...new Set(node.preloads)]
-    .map((name): SetupModule =>
-      projectFile(root, name)
-        ? setupModuleOf(name, root, ["mochaGlobalSetup"], ["mochaGlobalTeardown"])
-        : { name, specifier: name, setup: ["mochaGlobalSetup"], teardown: ["mochaGlobalTeardown"] }
-    );
-  const fixtures = modules.some(({ path }) => path && /mochaGlobal/.test(readText(path)));
-  const file = all("file").map((name) => {
-    const path = projectFile(root, name);
-    if (path) return path;
-    throw new UsageError(`Mocha's --file names ${name}, which does not exist.`);
+    ...splitArguments(request).node,
+    ...nodeFlagsOf(answer),
+    ...all("require").map((name) => `--require=${name}`),
+  ], { program: command?.program ?? "mocha", variables: process.env as Record<string, string> });
+  const modules = [...new Set(node.preloads)].map((name): SetupModule => {
+    const path = projectFile(cwd, name);
+    const [setup, teardown] = FIXTURES;
+    return path
+      ? setupModuleOf(path, root, ...FIXTURES)
+      : { name, specifier: name, setup, teardown };
   });
-  const release = mochaRelease(root);
-  const options: MochaOptions = {
-    ui: one("ui") === "tdd" ? "tdd" : "bdd",
-    timeout: parseTimeout(chosen.timeout) ?? parseMochaTime(one("timeout") ?? 2000),
-    retries: chosen.retry === undefined && config.has("retries")
-      ? Number(one("retries"))
+  const isParallel = options.parallel === true && !(Number(options.jobs) <= 1);
+  const isolate = chosen.isolate ?? (chosen.workerThreads === false ? "process" : undefined);
+  const sharesRealm = isolate ? isolate === "none" : !isParallel;
+  const hasGlobalSetup = !sharesRealm &&
+    modules.some(({ path }) => path && /mochaGlobal/.test(readText(path)));
+  const forFiles: MochaOptions = {
+    ...traitsOf(version),
+    ui: options.ui === "tdd" ? "tdd" : "bdd",
+    timeout: parseTimeout(chosen.timeout) ?? parseMochaTime(options.timeout),
+    retries: chosen.retry === undefined && "retries" in options
+      ? Number(options.retries)
       : undefined,
+    cwd,
+    config: answer.script && pathToFileURL(answer.script).href,
     require: modules.map(({ specifier }) => specifier),
-    file,
-    fixtures,
-    timeoutsReachBack: !(release < 1100),
-    hasMainModule: release < 1200,
-    rejectionsFail: release < 802,
-    grep: grepOf(one("grep"), one("fgrep"), one("invert") === true),
-    checkLeaks: one("check-leaks") === true,
+    file: all("file").map((name) => fileOption(name, cwd)),
+    grep: grepOf(options),
+    checkLeaks: options["check-leaks"] === true,
     globals: all("global"),
-    asyncOnly: one("async-only") === true,
-    forbidPending: one("forbid-pending") === true,
-    delay: one("delay") === true,
+    asyncOnly: options["async-only"] === true,
+    forbidPending: options["forbid-pending"] === true,
+    delay: options.delay === true,
+    exit: options.exit === true,
+    hasGlobalSetup,
   };
-  const extensions = [...all("extension"), "js", "cjs", "mjs"].map((end) => end.replace(/^\./, ""));
-  // An extension that is given replaces the usual ones.
-  const wanted = [
-    ...config.has("extension") ? extensions.slice(0, -3) : extensions,
-    ...compilers.map(([extension]) => extension),
-  ];
-  const specs = pathsFromShell(root, command, config.has("spec") ? all("spec") : ["test"]);
+  // Mocha lists a `--file` as it was typed, perhaps without its extension.
+  const located = (files: readonly string[]): string[] =>
+    files.map((path) => statOf(path) ? path : projectFile(cwd, path) ?? path);
+  let spec = located(answer.files);
+  let isFirstListing = true;
   return {
-    files: [
-      ...specs.paths.flatMap((spec) => globsOf(root, spec, wanted, one("recursive") === true)),
-      ...file.map((path) => nameOf(root, path)),
-      ...all("ignore").map((glob) => `!${nameOf(root, glob)}`),
-    ],
-    extensions: wanted.map((end) => end.split(".").at(-1)!),
+    async listFiles() {
+      if (!isFirstListing) spec = located(await listAgain());
+      isFirstListing = false;
+      return spec.map((path) => ({ path }));
+    },
+    searched: answer.spec,
+    passWithNoTests: spec.length > 0 && options["fail-zero"] !== true,
     config: {
-      failFast: one("bail") === true || undefined,
-      allowOnly: one("forbid-only") === true ? false : undefined,
+      failFast: options.bail === true || undefined,
+      // A worker of `--parallel` never allows it.
+      allowOnly: options["forbid-only"] !== true && !isParallel,
+      concurrency: isParallel && Number(options.jobs) || undefined,
       ...node.config,
     },
-    globalSetup: fixtures ? modules : [],
     leavesNodeEnv: true,
     typeScriptOutput: node.typeScriptOutput,
-    notices: [...node.notices, ...specs.notices],
-    dialectsOf: () => ({ mocha: options }),
+    notices: node.notices,
+    handOverAll: reasonToHandOver(answer),
+    globalSetup: () => hasGlobalSetup ? modules : [],
+    planOf: () => ({
+      dialects: { mocha: sharesRealm ? { ...forFiles, spec } : forFiles },
+      sharesRealmWith: sharesRealm ? spec : undefined,
+      hasNoLoadTimeout: true,
+    }),
   };
 }
 
-function refuseUnsupported(config: MochaConfig): void {
-  const [ui = "bdd"] = config.get("ui") ?? [];
-  if (ui !== "bdd" && ui !== "tdd") {
-    throw new UsageError(
-      `avow has Mocha's interfaces bdd and tdd, but not ${ui}. Run these tests with Mocha.`,
-    );
-  }
-  for (const [name, [value]] of config) {
-    if (value === false || [READ, IDLE, FOR_NODE].some((known) => known.test(name))) continue;
-    throw new UsageError(
-      `avow does not support Mocha's option "${name}". Remove it from the test script or from ` +
-        "Mocha's config, or run these tests with Mocha.",
-    );
-  }
+function fileOption(name: string, cwd: string): string {
+  const path = projectFile(cwd, name);
+  if (path) return path;
+  throw new UsageError(`Mocha's --file names ${name}, and there is no ${resolve(cwd, name)}.`);
 }
 
-function nodeFlag(name: string, value: unknown): string {
-  const flag = name.replace(/^v8-/, "");
-  return value === true ? `--${flag}` : value === false ? `--no-${flag}` : `--${flag}=${value}`;
-}
-
-function grepOf(grep: unknown, fgrep: unknown, invert: boolean): Grep | undefined {
+function grepOf({ grep, fgrep, invert: given }: MochaAnswer["options"]): Grep | undefined {
+  const invert = given === true;
   if (fgrep) return { source: `${fgrep}`.replace(/[^\w\s]/g, "\\$&"), flags: "", invert };
   return grep ? { ...parseGrep(`${grep}`.replace(/^!/, "\\!")), invert } : undefined;
-}
-
-function nameOf(root: string, path: string): string {
-  return relative(root, resolve(root, path)).replaceAll("\\", "/");
-}
-
-function globsOf(root: string, spec: string, extensions: string[], recursive: boolean): string[] {
-  const [name, found] = [nameOf(root, spec), statOf(resolve(root, spec))];
-  if (found?.isDirectory()) {
-    return extensions.map((end) => `${name && `${name}/`}${recursive ? "**/" : ""}*.${end}`);
-  }
-  return found || /[*?[{(]/.test(spec) ? [name] : extensions.map((end) => `${name}.${end}`);
 }

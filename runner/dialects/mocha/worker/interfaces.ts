@@ -1,8 +1,8 @@
 // `describe`, `it` and the hooks, under their BDD and their TDD names.
 import { type Body, type HookKind, Runnable, Suite } from "./model.ts";
 
-/** What the interface needs of the file that is running. */
-export interface Desk {
+/** Hears of what is declared, and says where. */
+export interface Declarations {
   /** The path of the file that is loading. */
   file: string;
   /** Hears of each test, and of each hook with its kind. Throws if it is too late for one. */
@@ -17,14 +17,17 @@ type Mark = "only" | "pending" | undefined;
 type Functions = Readonly<Record<string, unknown>>;
 
 /** Makes the functions of both interfaces, which declare into `root`. */
-export function createInterfaces(root: Suite, desk: Desk): Record<"bdd" | "tdd", Functions> {
+export function createInterfaces(
+  root: Suite,
+  declarations: Declarations,
+): Record<"bdd" | "tdd", Functions> {
   let current = root;
   const place = <Member extends Suite | Runnable>(member: Member, mark: Mark): Member => {
     if (typeof member.title !== "string") {
       throw new TypeError(`A title must be a string, not ${typeof member.title}.`);
     }
-    member.stack = desk.stack();
-    member.file = desk.file;
+    member.stack = declarations.stack();
+    member.file = declarations.file;
     if (mark) member[mark] = true;
     return member;
   };
@@ -39,19 +42,19 @@ export function createInterfaces(root: Suite, desk: Desk): Record<"bdd" | "tdd",
     } finally {
       current = outer;
     }
-    desk.declared(inner);
+    declarations.declared(inner);
     return inner;
   };
   const test = (mark: Mark) => (title: string, fn?: Body): Runnable => {
     const declared = place(new Runnable("test", title, fn, current), mark);
-    desk.added(declared);
+    declarations.added(declared);
     current.tests.push(declared);
     return declared;
   };
   const hook = (kind: HookKind) => (...given: unknown[]): Runnable => {
     const declared = current.addHook(kind, given);
-    declared.file = desk.file;
-    desk.added(declared, kind);
+    declared.file = declarations.file;
+    declarations.added(declared, kind);
     return declared;
   };
   const marked = <Declare extends object>(make: (mark: Mark) => Declare) =>

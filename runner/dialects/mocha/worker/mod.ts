@@ -1,124 +1,136 @@
-// Mocha: its globals and its module, declared into the file that is running.
-import type { MochaOptions } from "../options.ts";
-import type { Abort } from "../../../worker/engine/tree.ts";
-import { builtin, pathOf, realProcess } from "../../../worker/platform/node_modules.ts";
+// Mocha: its globals and its module. Like Mocha, it loads every file before the first test runs.
 import type { CreateDialect } from "../../../worker/dialect.ts";
-import { createInterfaces, type Desk } from "./interfaces.ts";
-import { type HookKind, Suite } from "./model.ts";
-import { Planter } from "./plant.ts";
+import { builtin, pathOf, readText, realProcess } from "../../../worker/platform/node_modules.ts";
+import type { MochaOptions } from "../options.ts";
+import { createInterfaces, type Declarations } from "./interfaces.ts";
+import { Suite } from "./model.ts";
+import { Plugins } from "./plugins.ts";
+import { Registrar } from "./register.ts";
+import { type HandOver, mochaModule, trapMissingMembers } from "./unsupported.ts";
 
-const ROOT_HOOKS = {
-  beforeAll: "before all",
-  beforeEach: "before each",
-  afterEach: "after each",
-  afterAll: "after all",
-} as const satisfies Record<string, HookKind>;
+const ISOLATED = "This run gives each file its own globals and modules, as mocha --parallel " +
+  "does. If other files count on this one, name it in Mocha's --require.";
 
-const PROGRAMMATIC = [
-  "Suite",
-  "Test",
-  "Hook",
-  "Runner",
-  "Runnable",
-  "Context",
-  "interfaces",
-  "reporters",
-  "utils",
-];
+const DECLARES = /^\s*(describe|context|suite|it|test)\b/m;
+const SETS_UP =
+  /^((before|after)(Each)?|suiteSetup|suiteTeardown|setup|teardown)\s*\(|^(process\.env|global(This)?)\b|^\S.*(\buse\(|\bshould\b|\bdotenv\b)/m;
+const MOCHAS_OWN_FILE = /[\\/]node_modules[\\/]mocha[\\/].*\.c?js$/;
 
-const ISOLATED = "avow gives each file its own globals and modules, as mocha --parallel does. If " +
-  "other files count on this one, name it in Mocha's --require or --file, or pass --isolate=none.";
-
-/** All that has been declared by the files that share their modules. */
-interface Session extends Desk {
-  readonly root: Suite;
-  readonly interfaces: ReturnType<typeof createInterfaces>;
-  /** How many files have had their turn. */
-  turns: number;
-  /** Why the root's tests can no longer run. */
-  abort?: Abort;
-}
-
-// Each file has its own instance of this module, but under --isolate=none all share one.
-let shared: Session | undefined;
-
-/** Makes Mocha for one file. */
+/** Makes Mocha for one job. */
 export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
   const { file, tree, engine, load, loader } = context;
-  const { path, name, companions } = file.job;
-  const session = shared ??= openSession(options);
-  session.stack = () => tree.stackHere();
-  const { root, interfaces: { bdd, tdd } } = session;
-  const isFirst = session.turns++ === 0;
+  const paths = file.files.map(({ path }) => path);
+  const indexes = new Map(paths.map((path, at) => [path, at]));
+  const handOver: HandOver = (reason) => {
+    file.handOver("mocha", reason);
+    throw engine.markReported(new Error(`Mocha runs this, because ${reason}.`));
+  };
+  const root = createRoot(options);
+  const declarations: Declarations = {
+    file: paths[0],
+    added() {},
+    declared() {},
+    stack: () => tree.stackHere(),
+  };
+  const { bdd, tdd } = createInterfaces(root, declarations);
+  const plugins = new Plugins();
   let run: (() => void) | undefined;
-  const delayed = options.delay && isFirst && new Promise<void>((resolve) => run = resolve);
-  const exports = { ...bdd, ...tdd, run };
+  const delayed = options.delay && new Promise<void>((resolve) => run = resolve);
   let setsGlobals = false;
+  trapMissingMembers(handOver);
 
-  function plant(): void {
-    const planter = new Planter(context, options);
-    session.file = path;
-    if (companions) {
-      // The root's own hooks surround the whole run.
-      tree.root.policy = { ...planter.policy, hooksNeed: "nothing" };
-      const isLast = (): boolean => session.turns >= companions.length || file.stopped();
-      planter.isDue = ({ parent }, kind) =>
-        parent !== root || (kind === "before all" ? isFirst : kind !== "after all" || isLast());
-      tree.root.around = (run) => (tree.root.abort = session.abort, run());
-    }
-    // The tests of a file that is loaded along with another run once, as that file's.
-    planter.plant(root, tree.root, (member) => member.file === path);
+  function register(): void {
+    const registrar = new Registrar(context, options, indexes, handOver);
+    tree.root.policy = registrar.policy;
+    // The tests of a file that is only loaded for the sake of others are not this job's.
+    registrar.addMembers(root, tree.root, (member) => indexes.has(member.file!));
+    if (plugins.hasFixtures && options.spec) plugins.registerFixtures(context);
     // What is declared from now on lands in the root.
-    session.declared = (suite) => {
-      if (suite.parent === root) planter.plantSuite(suite, tree.root, false);
+    declarations.declared = (suite) => {
+      if (suite.parent === root) registrar.addSuite(suite, tree.root, false);
     };
-    session.added = (runnable, kind) => {
-      if (runnable.parent === root) planter.plantLate(runnable, kind);
+    declarations.added = (runnable, kind) => {
+      if (runnable.parent === root) registrar.addLate(runnable, kind);
     };
+  }
+
+  function noteIsolation(): void {
+    if (root.hooks.some(({ hook }) => hook.file === paths[0])) {
+      file.notice(`A hook outside any describe() holds only for its own file. ${ISOLATED}`);
+    } else if (setsGlobals && tree.tests.length === 0) {
+      file.notice(`${file.job.name} sets globals, which no other file sees. ${ISOLATED}`);
+    }
   }
 
   return {
     globals: { ...options.ui === "tdd" ? tdd : bdd, ...run && { run } },
-    modules: { mocha: { ...exports, default: Object.assign(withoutProgrammaticUse(), exports) } },
+    modules: { mocha: mochaModule({ ...bdd, ...tdd, run }, handOver) },
     mayBeEmpty: () => true,
     async beforeFile(): Promise<void> {
+      if (options.cwd !== realProcess.cwd()) realProcess.chdir(options.cwd);
       if (options.hasMainModule) realProcess.mainModule ??= mochaAsMain(file.job.rootUrl);
-      for (const specifier of isFirst ? options.require : []) {
-        await addPlugins(root, await load(specifier), specifier, options);
+      if (options.config) await load(options.config);
+      // As in Mocha's lib/cli/cli.js.
+      Error.stackTraceLimit = Infinity;
+      for (const specifier of options.require) {
+        const module = await load(specifier);
+        if (options.hasPlugins) plugins.add(module);
       }
+      if (plugins.hasFixtures && !options.spec && !options.hasGlobalSetup) {
+        handOver("its global fixtures come from a package, and its files run in parallel");
+      }
+      await plugins.addRootHooks(root);
     },
     async loadFile(): Promise<boolean> {
-      for (const spec of isFirst ? new Set([...options.file, ...companions ?? [path]]) : []) {
-        const globals = countGlobals();
-        await loader.registry.run(engine.urlOf(session.file = spec));
-        setsGlobals = countGlobals() > globals;
+      for (const path of filesToLoad(new Set(paths), options)) {
+        file.turnTo(indexes.get(path));
+        const globals = options.spec ? Infinity : countGlobals();
+        await loader.registry.run(engine.urlOf(declarations.file = path));
+        setsGlobals = !options.spec && countGlobals() > globals;
       }
+      declarations.file = paths.at(-1)!;
+      file.turnTo(0);
       return true;
     },
     async afterFile(): Promise<void> {
       await (delayed || engine.nextTurn());
-      plant();
-      if (companions || options.file.includes(path)) return;
-      if (root.hooks.some(({ hook }) => hook.file === path)) {
-        file.notice(`A hook outside any describe() holds only for its own file. ${ISOLATED}`);
-      } else if (setsGlobals && tree.tests.length === 0) {
-        file.notice(`${name} sets globals, which no other file sees. ${ISOLATED}`);
+      const { _cache: loaded } = builtin("node:module") as unknown as { _cache: object };
+      if (Object.keys(loaded).some((path) => MOCHAS_OWN_FILE.test(path))) {
+        handOver("a module reaches into Mocha's own files");
       }
+      register();
+      if (!options.spec && !options.file.includes(paths[0])) noteIsolation();
     },
-    afterTests: () => void (session.abort = tree.root.abort),
+    /** Mocha's lib/cli/run-helpers.js sets the exit code, whatever the tests have left in it. */
+    afterTests(): void {
+      const reset = (): void => void (realProcess.exitCode &&= 0);
+      reset();
+      if (!options.exit) realProcess.once("exit", reset);
+    },
   };
 };
+
+function createRoot({ timeout, retries, timeoutsReachBack }: MochaOptions): Suite {
+  const root = Object.assign(new Suite(""), { timeoutsReachBack }).timeout(timeout);
+  return retries === undefined ? root : root.retries(retries);
+}
+
+/**
+ * A run of some of the files also loads those that seem to set things up for the rest, such as one
+ * that keeps the tests off the development database.
+ */
+function filesToLoad(paths: ReadonlySet<string>, { file, spec = [] }: MochaOptions): Set<string> {
+  const isNeeded = (path: string): boolean => {
+    if (paths.has(path)) return true;
+    const text = builtin("node:fs").existsSync(path) ? readText(path) : undefined;
+    return text !== undefined && (SETS_UP.test(text) || !DECLARES.test(text));
+  };
+  return new Set([...file, ...spec.filter(isNeeded), ...paths]);
+}
 
 /** With what every object inherits, such as `should`. */
 function countGlobals(): number {
   return Object.keys(globalThis).length + Reflect.ownKeys(Object.prototype).length;
-}
-
-function openSession({ timeout, retries, timeoutsReachBack }: MochaOptions): Session {
-  const root = Object.assign(new Suite(""), { timeoutsReachBack }).timeout(timeout);
-  if (retries !== undefined) root.retries(retries);
-  const desk: Desk = { file: "", added() {}, declared() {}, stack: () => undefined };
-  return Object.assign(desk, { root, interfaces: createInterfaces(root, desk), turns: 0 });
 }
 
 /** What `require.main` is under Mocha. Libraries find the project's folder by it. */
@@ -128,42 +140,4 @@ function mochaAsMain(rootUrl: string): NodeJS.Module {
   const main = new Module(filename);
   const paths = Reflect.get(Module, "_nodeModulePaths")(main.path);
   return Object.assign(main, { id: ".", filename, paths, loaded: true });
-}
-
-/** Takes the root hooks of a module that `--require` names. */
-async function addPlugins(
-  root: Suite,
-  module: Record<string, unknown>,
-  specifier: string,
-  { fixtures }: MochaOptions,
-): Promise<void> {
-  const { mochaHooks, mochaGlobalSetup, mochaGlobalTeardown } = {
-    ...module.default as object,
-    ...module,
-  } as Record<string, unknown>;
-  if ((mochaGlobalSetup || mochaGlobalTeardown) && !fixtures) {
-    throw new Error(
-      `${specifier} has Mocha's global fixtures, which avow finds only where a file of the project ` +
-        "names them. Export mochaGlobalSetup and mochaGlobalTeardown by name from one, and require that.",
-    );
-  }
-  const hooks = typeof mochaHooks === "function" ? await mochaHooks() : mochaHooks ?? {};
-  for (const [key, kind] of Object.entries(ROOT_HOOKS)) {
-    for (const hook of [hooks[key] ?? []].flat()) root.addHook(kind, [hook]);
-  }
-}
-
-/** Stands in for the class that Mocha's module is. */
-function withoutProgrammaticUse(): object {
-  const refuse = (what: string) =>
-    function (): never {
-      throw new Error(
-        `${what} is Mocha's programmatic interface, which avow does not have. Run this file with Mocha.`,
-      );
-    };
-  const Mocha = refuse("new Mocha()");
-  for (const key of PROGRAMMATIC) {
-    Object.defineProperty(Mocha, key, { get: refuse(`Mocha.${key}`) });
-  }
-  return Mocha;
 }

@@ -54,7 +54,7 @@ export function createNodeTest(context: DialectContext): Dialect {
       if (!options) return;
       // Node starts each file as a program, and code asks these whether it is being tested.
       realProcess.env.NODE_TEST_CONTEXT ??= "child-v8";
-      if (!file.job.companions) context.loader.registry.hooks = { mainUrl: file.job.url };
+      if (!file.job.keepsState) context.loader.registry.hooks = { mainUrl: file.job.url };
       for (const specifier of options.preloads) await context.load(specifier);
     },
     mayBeEmpty: () => tree.root.policy === POLICY && options !== undefined,

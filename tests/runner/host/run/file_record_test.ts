@@ -9,7 +9,7 @@ const FAILURE = { kind: "crash", message: "Lost." } as const;
 /** A file with the tests "a" and "b" and the hook "tidy", of which the host has heard this. */
 function hearing(...reports: Report[]) {
   const events = [];
-  const record = new FileRecord("file", (event) => events.push(event));
+  const record = new FileRecord(["file"], (event) => events.push(event));
   const activity = new Activity(1000);
   for (
     const report of [
@@ -45,13 +45,13 @@ Deno.test("a worker's pass does not outweigh a failure that it has reported", ()
     passed(0),
     passed(1),
   );
-  assert.equal(record.finish(undefined), "failed");
+  assert.equal(record.finish(undefined)[0].outcome, "failed");
   assert.deepEqual(outcomes(), ["failed", "passed"]);
 });
 
 Deno.test("a test of which nothing was heard keeps its file from passing", () => {
   const { record, outcomes } = hearing(passed(0));
-  assert.equal(record.finish(undefined), "not-run");
+  assert.equal(record.finish(undefined)[0].outcome, "not-run");
   assert.deepEqual(outcomes(), ["passed", "not-run"]);
 });
 
@@ -59,7 +59,7 @@ Deno.test("a lost worker is blamed on the test that held the thread, or else on 
   for (const [last, expected] of [[[], ["not-run", "failed"]], [[wait(1)], ["failed", "failed"]]]) {
     const { record, activity, outcomes } = hearing(start(0), wait(0), start(1), ...last);
     record.abandon(FAILURE, activity);
-    assert.equal(record.finish(undefined), "failed");
+    assert.equal(record.finish(undefined)[0].outcome, "failed");
     assert.deepEqual(outcomes(), expected);
   }
 });

@@ -1,4 +1,4 @@
-// Declares what a file has told Mocha into the engine's tree.
+// Registers what the files have told Mocha in the engine's tree.
 import type { MochaOptions } from "../options.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import type { Policy } from "../../../worker/engine/policy.ts";
@@ -7,6 +7,7 @@ import type { DialectContext } from "../../../worker/dialect.ts";
 import { callRunnable } from "./call.ts";
 import { watchGlobals } from "./leaks.ts";
 import type { HookKind, Runnable, Suite } from "./model.ts";
+import type { HandOver } from "./unsupported.ts";
 
 const KINDS = {
   "before all": "before",
@@ -15,12 +16,12 @@ const KINDS = {
   "after all": "after.always",
 } as const;
 
-/** Plants the suites of one file. */
-export class Planter {
-  /** Says whether a hook whose turn has come is to run. */
-  isDue: (hook: Runnable, kind: HookKind) => boolean = () => true;
+/** Registers the suites of one job. */
+export class Registrar {
   readonly #context: DialectContext;
   readonly #options: MochaOptions;
+  readonly #handOver: HandOver;
+  readonly #fileIndexes: ReadonlyMap<string | undefined, number>;
   readonly policy: Policy;
   readonly #leaks: ReturnType<typeof watchGlobals> | undefined;
   readonly #grep: RegExp | undefined;
@@ -29,7 +30,14 @@ export class Planter {
   /** The latest of the root's `before` hooks, which can still add tests to it. */
   #rootSetup: Call["task"] | undefined;
 
-  constructor(context: DialectContext, options: MochaOptions) {
+  constructor(
+    context: DialectContext,
+    options: MochaOptions,
+    fileIndexes: ReadonlyMap<string | undefined, number>,
+    handOver: HandOver,
+  ) {
+    this.#handOver = handOver;
+    this.#fileIndexes = fileIndexes;
     this.#context = context;
     this.#options = options;
     this.#leaks = options.checkLeaks ? watchGlobals(options.globals) : undefined;
@@ -44,12 +52,15 @@ export class Planter {
       strayFails: "the running test",
       rejectionsCount: options.rejectionsFail ? "at once" : "never",
       takesLateTests: true,
+      lateWork: options.exit ? "dropped" : "awaited",
+      forceExit: "give Mocha --exit",
+      mayExitAfterTests: true,
       moreTime: "call this.timeout(milliseconds)",
     };
   }
 
-  /** Plants a suite's hooks, those of its tests and suites that `takes` says yes to, and all that they hold. */
-  plant(
+  /** Adds a suite's hooks, those of its tests and suites that `takes` says yes to, and all that they hold. */
+  addMembers(
     suite: Suite,
     group: Group,
     takes: (member: Suite | Runnable) => boolean = () => true,
@@ -57,39 +68,35 @@ export class Planter {
   ): void {
     const tests = suite.tests.filter((test) => takes(test));
     if (suite.bail()) this.#bailing.push(group);
-    for (const test of tests) this.#plantTest(test, group, honoursOnly);
+    for (const test of tests) this.#addTest(test, group, honoursOnly);
     // Beside a test that is marked `only`, no suite runs, whatever its marks.
     const only = honoursOnly && !tests.some((test) => test.only);
-    for (const inner of suite.suites) if (takes(inner)) this.plantSuite(inner, group, only);
-    for (const { kind, hook } of suite.hooks) this.#plantHook(hook, kind, group);
+    for (const inner of suite.suites) if (takes(inner)) this.addSuite(inner, group, only);
+    for (const { kind, hook } of suite.hooks) this.#addHook(hook, kind, group);
   }
 
-  plantSuite(suite: Suite, parent: Group, honoursOnly: boolean): void {
+  addSuite(suite: Suite, parent: Group, honoursOnly: boolean): void {
     const { title, stack, pending: skip } = suite;
     const only = honoursOnly && suite.only;
-    const spec = { title, stack, skip, only, policy: this.policy, serial: true };
-    this.plant(suite, this.#context.tree.addGroup(parent, spec), undefined, honoursOnly);
+    const fileIndex = this.#fileIndexes.get(suite.file);
+    const spec = { title, stack, skip, only, fileIndex, policy: this.policy, serial: true };
+    this.addMembers(suite, this.#context.tree.addGroup(parent, spec), undefined, honoursOnly);
   }
 
   /** Takes a test or a hook that has landed in the root after the run began. */
-  plantLate(runnable: Runnable, kind: HookKind | undefined): void {
+  addLate(runnable: Runnable, kind: HookKind | undefined): void {
     const { engine, file, tree } = this.#context;
     const task = engine.owner.getStore();
     // Whether Mocha would see what comes from elsewhere depends on how long other files take to load.
-    if (!task) {
-      throw new Error(
-        "A test or a hook was declared after the file's tests had started. Put it in a describe(), " +
-          "which then runs last.",
-      );
-    }
-    if (kind) return this.#plantHook(runnable, kind, tree.root);
-    if (task === this.#rootSetup) return this.#plantTest(runnable, tree.root, false);
+    if (!task) this.#handOver("a test or a hook is declared after the tests have started");
+    if (kind) return this.#addHook(runnable, kind, tree.root);
+    if (task === this.#rootSetup) return this.#addTest(runnable, tree.root, false);
     file.notice(
       `"${runnable.title}" is declared inside a test or a hook, so as in Mocha it never runs.`,
     );
   }
 
-  #plantTest(test: Runnable, group: Group, honoursOnly: boolean): void {
+  #addTest(test: Runnable, group: Group, honoursOnly: boolean): void {
     const { engine, tree } = this.#context;
     const { asyncOnly, forbidPending, grep } = this.#options;
     const forbidden: RawFailure = {
@@ -98,11 +105,13 @@ export class Planter {
     };
     const isLeftOut = this.#grep?.test(test.fullTitle()) === Boolean(grep?.invert);
     if (forbidPending && test.isPending() && !isLeftOut) {
+      this.#context.file.turnTo(this.#fileIndexes.get(test.file));
       this.#context.file.fail({ ...forbidden, message: `"${test.title}": ${forbidden.message}` });
     }
     const node = tree.addTest(group, {
       title: test.title,
       stack: test.stack,
+      fileIndex: this.#fileIndexes.get(test.file),
       policy: this.policy,
       serial: true,
       only: honoursOnly && test.only,
@@ -140,18 +149,18 @@ export class Planter {
     this.#tests.set(node, test);
   }
 
-  #plantHook(hook: Runnable, kind: HookKind, group: Group): void {
+  #addHook(hook: Runnable, kind: HookKind, group: Group): void {
     const { engine, tree, file } = this.#context;
     const { ctx, parent: { tests } } = hook;
     const node = tree.addHook(group, {
       kind: KINDS[kind],
       title: hook.title,
+      fileIndex: this.#fileIndexes.get(hook.file),
       serial: true,
       get timeout(): number {
         return hook.timeout() || Infinity;
       },
       body: (call) => {
-        if (!this.isDue(hook, kind)) return;
         if (kind === "before all" && group === tree.root) this.#rootSetup = call.task;
         ctx.currentTest = this.#tests.get(call.test) ?? tests.at(kind === "before all" ? 0 : -1);
         return callRunnable(engine, call, hook, kind, false);
