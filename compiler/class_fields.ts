@@ -2,8 +2,7 @@
 import type { Edits } from "./edits.ts";
 import { forEachChild, type Node, type Parsed, unwrap } from "./syntax.ts";
 
-const MAY_HAVE_PARAMETER_PROPERTY =
-  /\bconstructor\s*\([^]*?\b(public|private|protected|readonly|override)\s/;
+const MODIFIER = /\b(public|private|protected|readonly|override)\s/;
 
 function classesIn({ program }: Parsed): Node[][] {
   const bodies: Node[][] = [];
@@ -23,7 +22,7 @@ function isDecoratedField({ type, decorators }: Node): boolean {
  * move here, so each initializer becomes a private method, which the constructor calls.
  */
 export function initializeAfterParameters(parsed: Parsed, edits: Edits, isLegacy: boolean): void {
-  if (!MAY_HAVE_PARAMETER_PROPERTY.test(parsed.text)) return;
+  if (!parsed.text.includes("constructor") || !MODIFIER.test(parsed.text)) return;
   for (const members of classesIn(parsed)) {
     const constructor = members.find(({ kind, value }) => kind === "constructor" && value.body);
     if (!constructor?.value.params.some(({ type }: Node) => type === "TSParameterProperty")) {

@@ -10,7 +10,7 @@
 // Computed keys run in the order in which decorators must, so they carry the decorators.
 import { DECORATOR_HELPER } from "./decorator_helper.ts";
 import { Edits, type Range } from "./edits.ts";
-import { forEachChild, nextToken, type Node, parseSource } from "./syntax.ts";
+import { forEachChild, nextToken, type Node, parseCompiled } from "./syntax.ts";
 
 const HELPER = "__avDecorate";
 const STATE = "__avD";
@@ -24,7 +24,7 @@ export function lowerDecorators(
   commonjs: boolean,
 ): { code: string; mappings: string } {
   if (!MAY_DECORATE.test(code)) return { code, mappings };
-  const { program, lines } = parseSource(code, "lowered.js", commonjs);
+  const { program, lines } = parseCompiled(code, "lowered.js", commonjs);
   const edits = new Edits(code, lines);
   (function visit(node: Node, parent: Node): void {
     if (node.type.startsWith("Class") && node.body.body && needsLowering(node)) {

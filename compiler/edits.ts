@@ -1,8 +1,8 @@
 // Changes to a text that never add or remove a line, so line numbers hold even without a source
 // map, and mapping a position back is a matter of shifting its column.
 import { decode, encode, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
-import type { Lines } from "./lines.ts";
-import { remap } from "./remap.ts";
+import { lastAtMost, type Lines } from "./lines.ts";
+import { remap } from "./source_map.ts";
 
 /** A stretch of the source. */
 export interface Range {
@@ -102,29 +102,25 @@ export class Edits {
 
   /** The column in the source of a column in the edited text. */
   sourceColumn(line: number, column: number): number {
-    const shifts = this.#shifts[line];
-    if (!shifts || column < shifts[0].outputStart) return column;
-    let low = 0;
-    for (let high = shifts.length - 1; low < high;) {
-      const middle = (low + high + 1) >> 1;
-      if (shifts[middle].outputStart <= column) low = middle;
-      else high = middle - 1;
-    }
-    const { start, end, outputEnd } = shifts[low];
+    const shifts = this.#shifts[line] ?? [];
+    const shift = shifts[lastAtMost(shifts, column, ({ outputStart }) => outputStart)];
+    if (!shift) return column;
+    const { start, end, outputEnd } = shift;
     return column < outputEnd ? start : end + column - outputEnd;
   }
 
   /** Makes mappings that point into the edited text point into the source. */
   remap(mappings: string): string {
-    return remap(mappings, (line, column) => this.sourceColumn(line, column));
+    return remap(mappings, (line, column) => [line, this.sourceColumn(line, column)]);
   }
 
   /** Makes mappings that start from the source start from the edited text. */
   carry(mappings: string): string {
     const decoded = decode(mappings);
     decoded.forEach((segments, line) => {
+      const shifts = this.#shifts[line] ?? [];
       for (const segment of segments) {
-        const shift = this.#shifts[line]?.findLast(({ start }) => start <= segment[0]);
+        const shift = shifts[lastAtMost(shifts, segment[0], ({ start }) => start)];
         if (shift) segment[0] = shift.outputEnd + Math.max(0, segment[0] - shift.end);
       }
     });

@@ -5,6 +5,12 @@
 /** The most UTF-16 units that a source may have. */
 export const MAX_SOURCE_LENGTH = 16 * 1024 * 1024;
 
+/** What to tell a user whose source is past the limit. */
+export function tooLarge({ length }: string): string {
+  return `The file has ${length} characters, and the limit is ${MAX_SOURCE_LENGTH}. ` +
+    "Split it, or move its data to a JSON file.";
+}
+
 /** Depth is counted in operators of one unbroken run. Other things cost the parser more, or less. */
 const MAX_DEPTH = 4000;
 const BRACKET = 10;

@@ -15,12 +15,22 @@ export class Lines {
   }
 
   locate(offset: number): Position {
-    let line = 0;
-    for (let last = this.starts.length - 1; line < last;) {
-      const middle = (line + last + 1) >> 1;
-      if (this.starts[middle] <= offset) line = middle;
-      else last = middle - 1;
-    }
+    const line = lastAtMost(this.starts, offset, (start) => start);
     return { line, column: offset - this.starts[line] };
   }
+}
+
+/** The index of the last item whose key is at most `limit`, or -1. The keys must be in order. */
+export function lastAtMost<Item>(
+  items: readonly Item[],
+  limit: number,
+  keyOf: (item: Item) => number,
+): number {
+  let low = -1;
+  for (let high = items.length - 1; low < high;) {
+    const middle = (low + high + 1) >> 1;
+    if (keyOf(items[middle]) <= limit) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }

@@ -9,7 +9,7 @@ export class SourceError extends SyntaxError {
   /** The column of the fault, from 1. */
   readonly column: number;
 
-  constructor(message: string, filename: string, position: Position) {
+  constructor(message: string, filename: string, position: Position = { line: 0, column: 0 }) {
     super(message);
     this.filename = filename;
     this.line = position.line + 1;

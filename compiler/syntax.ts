@@ -1,6 +1,6 @@
 // Parsing, and the few things that every pass needs to know about the tree.
 import { type EcmaScriptModule, type OxcError, parseSync, visitorKeys } from "oxc-parser";
-import { findExcessDepth, MAX_SOURCE_LENGTH, TOO_DEEP } from "./limits.ts";
+import { findExcessDepth, MAX_SOURCE_LENGTH, TOO_DEEP, tooLarge } from "./limits.ts";
 import { Lines } from "./lines.ts";
 import { SourceError } from "./source_error.ts";
 
@@ -28,21 +28,19 @@ export interface Parsed {
   readonly program: Node;
 }
 
-/** Parses a file. Throws a {@link SourceError} for a syntax error or a source past the limits. */
+/** Parses a user's file. Throws a {@link SourceError} for a syntax error or a source past the limits. */
 export function parseSource(source: string, filename: string, commonjs?: boolean): Parsed {
   const text = source[0] === "\ufeff" ? source.slice(1) : source;
-  if (text.length > MAX_SOURCE_LENGTH) {
-    throw new SourceError(
-      `The file has ${text.length} characters, and the limit is ${MAX_SOURCE_LENGTH}. ` +
-        "Move its data to a file that is read at run time.",
-      filename,
-      { line: 0, column: 0 },
-    );
-  }
+  if (text.length > MAX_SOURCE_LENGTH) throw new SourceError(tooLarge(text), filename);
+  const excess = findExcessDepth(text, languageOf(filename).endsWith("x"));
+  if (excess !== -1) throw new SourceError(TOO_DEEP, filename, new Lines(text).locate(excess));
+  return parseCompiled(text, filename, commonjs);
+}
+
+/** Parses what has been made of a user's file. It is larger and deeper, so the limits do not apply. */
+export function parseCompiled(text: string, filename = "compiled.js", commonjs?: boolean): Parsed {
   const lines = new Lines(text);
   const language = languageOf(filename);
-  const excess = findExcessDepth(text, language.endsWith("x"));
-  if (excess !== -1) throw new SourceError(TOO_DEEP, filename, lines.locate(excess));
   const attempt = (sourceType: "module" | "commonjs" | "unambiguous") =>
     parseSync(filename, text, {
       lang: language,

@@ -6,7 +6,7 @@ import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 // Only so that what the renderers depend on is installed along with this module.
 import "../render/annotate.ts";
-import { compile } from "./compile.ts";
+import { compile } from "../../compiler/compile.ts";
 
 /** The specifier that rewritten modules import. */
 export const RUNTIME_SPECIFIER = "virtual:avow-runtime";
@@ -40,7 +40,7 @@ export async function loadRuntime(id: string): Promise<string | null> {
   const url = new URL(urlOf(id));
   const source = url.protocol === "file:" ? await readFile(url, "utf8") : await download(url);
   if (!url.pathname.endsWith(".ts")) return source;
-  return compile(source, { filename: url.pathname, displayName: "", assertions: false }).code;
+  return compile(source, { filename: url.pathname }).code;
 }
 
 function urlOf(id: string): string {

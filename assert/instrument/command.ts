@@ -4,8 +4,10 @@ import { basename, dirname, relative, resolve, sep } from "node:path";
 import process from "node:process";
 import { parseArgs } from "node:util";
 import { lowerOptionsFor } from "../../compiler/compiler_options.ts";
+import { decodeUtf8 } from "../../compiler/read_text.ts";
 import { SourceError } from "../../compiler/source_error.ts";
-import { inlineMapComment, transform } from "./transform.ts";
+import { withInlineMap } from "../../compiler/source_map.ts";
+import { transform } from "./transform.ts";
 
 const HELP = `Usage: avow instrument FILE [options]
 
@@ -50,9 +52,7 @@ export async function instrumentCommand(args: string[]): Promise<number> {
   }
 
   try {
-    const bytes = await readFile(file);
-    if (bytes[0] >= 0xfe && bytes[1] >= 0xfe) throw new Error("It is UTF-16. Save it as UTF-8.");
-    const { code, map } = transform(bytes.toString("utf8"), {
+    const { code, map } = transform(decodeUtf8(await readFile(file)), {
       ...lowerOptionsFor(resolve(file)),
       filename: file,
       displayName: file.replaceAll(sep, "/"),
@@ -61,8 +61,9 @@ export async function instrumentCommand(args: string[]): Promise<number> {
       removeTypes: values["remove-types"] || /\.[cm]?js$/.test(output ?? ""),
     });
     const source = relative(dirname(output ?? file), file).split(sep).map(encodeURIComponent);
-    const comment = inlineMapComment({ ...map, sources: [source.join("/")] });
-    const text = values["no-source-map"] ? code : code + comment;
+    const text = values["no-source-map"]
+      ? code
+      : `${withInlineMap(code, { ...map, sources: [source.join("/")] })}\n`;
     if (output === undefined) return await print(text);
     await writeFile(output, text);
     return 0;

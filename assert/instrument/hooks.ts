@@ -6,7 +6,8 @@ import process from "node:process";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { lowerOptionsFor } from "../../compiler/compiler_options.ts";
 import { SourceError } from "../../compiler/source_error.ts";
-import { inlineMapComment, transform, type TransformOptions } from "./transform.ts";
+import { withInlineMap } from "../../compiler/source_map.ts";
+import { transform, type TransformOptions } from "./transform.ts";
 
 /** Where this module is, with whichever extension it has now. */
 export const HOOKS_URL: string = import.meta.url;
@@ -64,9 +65,10 @@ function convert(source: string, path: string, options: Partial<TransformOptions
   });
   // Lines have not moved, so the map of a file that was itself compiled still finds them.
   const keepsMap = JAVASCRIPT.test(path) && /^\/\/# sourceMappingURL=/m.test(source);
-  const comment = keepsMap ? "" : inlineMapComment({ ...map, sources: [pathToFileURL(path).href] });
+  const sources = [pathToFileURL(path).href];
+  const output = keepsMap ? code : withInlineMap(code, { ...map, sources });
   const format = commonjs ? "commonjs" : "module";
-  return { source: code + comment, format, shortCircuit: true, assertions };
+  return { source: output, format, shortCircuit: true, assertions };
 }
 
 /** Deno applies the project's import map here, which may give a library any name. */

@@ -9,6 +9,7 @@
 import { RECORDER_NAME } from "../recorder.ts";
 import { type Assertion, Assertions } from "./assertions.ts";
 import { Bindings } from "./bindings.ts";
+import { countAssertion } from "./counting.ts";
 import type { Edits } from "../../compiler/edits.ts";
 import { empoweredPatterns } from "./patterns.ts";
 import { placeProbes } from "./probes.ts";
@@ -19,6 +20,12 @@ import { type Node, type Parsed, unwrap } from "../../compiler/syntax.ts";
 /** An assertion with more characters than this runs as typed. */
 export const MAX_ASSERTION_LENGTH = 64 * 1024;
 
+/**
+ * Once a file records this many values, its further assertions run as typed. Each value adds about
+ * 100 characters, and the tree of the output must still fit in one string.
+ */
+export const MAX_RECORDED_VALUES = 60_000;
+
 /** What rewritten code calls the recorder. */
 const LOCAL_RECORDER = `${RECORDER_NAME}$`;
 
@@ -26,7 +33,7 @@ const LOCAL_RECORDER = `${RECORDER_NAME}$`;
  * An expression for the recorder. A function's text may be run elsewhere, as `page.evaluate` does,
  * and there it gets a stand-in that records nothing.
  */
-export function findRecorder(expression: string = RECORDER_NAME): string {
+function findRecorder(expression: string = RECORDER_NAME): string {
   const [name] = /^[\w$]+/.exec(expression)!;
   return `typeof ${name}=="undefined"?{enter:x=>x,leave:x=>x,fail:x=>x}:${expression}`;
 }
@@ -41,6 +48,8 @@ export interface RewriteOptions {
   readonly resolve?: (specifier: string) => string | undefined;
   /** The expression that gives the recorder. It must start with a name. */
   readonly recorder?: string;
+  /** Whether an assertion that gets no diagram still enters the recorder, so that it is counted. */
+  readonly countsAll?: boolean;
 }
 
 /** Adds the edits that rewrite a file's assertions, and returns how many there are. */
@@ -66,8 +75,9 @@ export function rewrite(
   const arrowsWithBlocks = new Set<Node>();
   /** Their bodies hold probes, and so must stay expressions. */
   const watchedArrows = new Set<Node | undefined>();
-  const openedStatements = new Set<number>();
+  const rewrittenStarts = new Set<number>();
   let count = 0;
+  let values = 0;
 
   function rewriteOne({ call, recorded, last, chained }: Assertion): void {
     const { node, owner } = call;
@@ -91,6 +101,7 @@ export function rewrite(
     const endsInSpread = last.type === "SpreadElement";
     const [, afterLast] = edits.wrap(last, endsInSpread ? "" : `${recorder}.enter(`, "");
     const parts = placeProbes(text, edits, recorded, { recorder, variable }, !inPlace);
+    values += parts.length + 1;
     for (const part of parts) if (part.clue === "watch") watchedArrows.add(unwrap(part.node));
     const variables = parts.map((_, index) => variable(index));
     const state = [site, chained ? 0 : countArguments(node), ...variables];
@@ -105,8 +116,8 @@ export function rewrite(
     // A function that goes on running would keep the values alive, which a WeakRef can tell.
     const release = `${[site, ...variables].join("=")}=0`;
 
-    const lead = call.opensStatement && !openedStatements.has(node.start) ? "void 0," : "";
-    openedStatements.add(node.start);
+    const lead = call.opensStatement && !rewrittenStarts.has(node.start) ? "void 0," : "";
+    rewrittenStarts.add(node.start);
 
     if (inPlace) {
       opening.text = `${lead}(${setUp},${recorder}.leave(`;
@@ -134,8 +145,14 @@ export function rewrite(
   }
 
   for (const call of survey.calls) {
-    const assertion = assertions.match(call);
-    if (assertion && call.node.end - call.node.start <= MAX_ASSERTION_LENGTH) rewriteOne(assertion);
+    const { start, end } = call.node;
+    const fits = values < MAX_RECORDED_VALUES && end - start <= MAX_ASSERTION_LENGTH;
+    const assertion = fits && assertions.match(call);
+    if (assertion) rewriteOne(assertion);
+    // The calls of one chain, such as `expect(x).a().b()`, all start at one place.
+    if (options.countsAll && !rewrittenStarts.has(start)) {
+      countAssertion(call, bindings, edits, `(${found}).enter()`);
+    }
   }
   for (const [owner, variables] of hoisted) {
     const declaration = `var ${variables};`;
@@ -151,7 +168,7 @@ function countArguments({ arguments: args }: Node): number {
 }
 
 /** Whether a call is one that the rewrite put in. */
-export function isRecorderCall({ callee }: Node): boolean {
+function isRecorderCall({ callee }: Node): boolean {
   const object: Node | undefined = callee?.object?.callee ?? callee?.object;
   return callee?.property?.name === "enter" && Boolean(object?.name?.startsWith(RECORDER_NAME));
 }

@@ -1,14 +1,13 @@
 // Source to source, for tools other than the runner. The output keeps its language unless asked.
-import { Buffer } from "node:buffer";
-import { RECORDER_NAME, sharedRecorder } from "../recorder.ts";
+import { compile } from "../../compiler/compile.ts";
 import { Edits } from "../../compiler/edits.ts";
-import { isCommonJs } from "../../compiler/format.ts";
-import { lower, type LowerOptions } from "../../compiler/lower.ts";
+import { Lines } from "../../compiler/lines.ts";
+import type { LowerOptions } from "../../compiler/lower.ts";
+import { type SourceMap, sourceMapOf } from "../../compiler/source_map.ts";
+import type { Node } from "../../compiler/syntax.ts";
+import { RECORDER_NAME, sharedRecorder } from "../recorder.ts";
 import { rewrite, type RewriteOptions } from "./rewrite.ts";
-import { survey } from "../../compiler/scopes.ts";
-import type { SourceMap } from "../../compiler/source_map.ts";
 import { strip } from "./strip.ts";
-import { type Node, parseSource } from "../../compiler/syntax.ts";
 
 /** How to transform. */
 export interface TransformOptions extends LowerOptions, Omit<RewriteOptions, "recorder"> {
@@ -36,30 +35,29 @@ const OWN_RECORDER = `${RECORDER_NAME}_`;
 /** Transforms a file. Throws a `SourceError` for a syntax error or a source past the limits. */
 export function transform(source: string, options: TransformOptions): Transformed {
   const { filename, runtime } = options;
-  const parsed = parseSource(source, filename, options.commonjs);
-  const found = survey(parsed);
-  const commonjs = options.commonjs ?? isCommonJs(parsed, filename, () => found);
-  const edits = new Edits(parsed.text, parsed.lines);
-  const carriesRecorder = runtime !== "installed" && (!runtime || commonjs);
-  const recorder = carriesRecorder ? `${OWN_RECORDER}()` : RECORDER_NAME;
-  const assertions = options.strip
-    ? strip(parsed, found, edits, options.signatures)
-    : rewrite(parsed, found, edits, { ...options, recorder });
-  const records = assertions > 0 && !options.strip;
-  if (records && !carriesRecorder && typeof runtime === "object") {
-    edits.insert(
-      firstStatementOffset(parsed.program),
-      `;import ${JSON.stringify(runtime.module)};`,
-    );
-  }
-  const { code, mappings } = options.removeTypes && parsed.language !== "js"
-    ? lower(parsed, edits, commonjs, options)
-    : { code: edits.apply(), mappings: edits.mappings() };
+  const text = source.replace(/^\ufeff/, "");
+  let assertions = 0;
+  let appendix = "";
+  const { code, map, format } = compile(text, {
+    ...options,
+    keepsLanguage: !options.removeTypes,
+    edit(parsed, survey, edits, commonjs) {
+      if (options.strip) return assertions = strip(parsed, survey, edits, options.signatures);
+      const carriesRecorder = runtime !== "installed" && (!runtime || commonjs);
+      const recorder = carriesRecorder ? `${OWN_RECORDER}()` : RECORDER_NAME;
+      assertions = rewrite(parsed, survey, edits, { ...options, recorder });
+      if (assertions === 0 || runtime === "installed") return;
+      if (carriesRecorder) return appendix = recorderDeclaration();
+      const statement = `;import ${JSON.stringify(runtime!.module)};`;
+      edits.insert(firstStatementOffset(parsed.program), statement);
+    },
+  });
+  const mappings = map?.mappings ?? new Edits(text, new Lines(text)).mappings();
   return {
-    code: records && carriesRecorder ? code + recorderDeclaration() : code,
-    map: { version: 3, sources: [filename], sourcesContent: [parsed.text], names: [], mappings },
+    code: code + appendix,
+    map: { ...sourceMapOf(filename, mappings), sourcesContent: [text] },
     assertions,
-    commonjs,
+    commonjs: format === "commonjs",
   };
 }
 
@@ -73,11 +71,4 @@ function recorderDeclaration(): string {
 function firstStatementOffset(program: Node): number {
   const first: Node = program.body.find((statement: Node) => !statement.directive);
   return Math.min(first.start, (first.declaration ?? first).decorators?.[0]?.start ?? Infinity);
-}
-
-/** A comment that holds a source map, to stand at the end of its code. */
-export function inlineMapComment(map: SourceMap): string {
-  const data = Buffer.from(JSON.stringify(map)).toString("base64");
-  // In two pieces, or tools would take this line for a map of the present file.
-  return `\n//# source${"MappingURL"}=data:application/json;base64,${data}\n`;
 }

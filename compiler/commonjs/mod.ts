@@ -1,7 +1,7 @@
 // Turns a module into CommonJS as tsc does, which is what a test that stubs an export relies on.
 // This pass works on the transformer's output, and moves no code.
 import { Edits } from "../edits.ts";
-import { type Node, parseSource } from "../syntax.ts";
+import { type Node, parseCompiled } from "../syntax.ts";
 import { wiring } from "./helpers.ts";
 import { Module } from "./module.ts";
 import { redirect } from "./references.ts";
@@ -23,7 +23,7 @@ export function toCommonJs(
   mappings: string,
   { isModule, isMarked, ...output }: CommonJsOutput & { isModule: boolean; isMarked: boolean },
 ): { code: string; mappings: string } {
-  const parsed = parseSource(code, "lowered.js");
+  const parsed = parseCompiled(code);
   const edits = new Edits(code, parsed.lines);
   const module = new Module(edits, output.esModuleInterop, output.likeBabel);
   const statements: Node[] = parsed.program.body;

@@ -1,5 +1,6 @@
-// Reads JSON files as people save them: with comments, trailing commas, a byte-order mark or UTF-16.
+// Reads JSON files as people save them: with comments, trailing commas or a byte-order mark.
 import { readFileSync, type Stats, statSync } from "node:fs";
+import { decodeUtf8 } from "../read_text.ts";
 import { ConfigError } from "./config_error.ts";
 
 /** What is at a path, after links. Undefined when nothing can be there. */
@@ -16,27 +17,14 @@ export function isDenied(error: unknown): boolean {
   return error instanceof Error && error.name === "NotCapable";
 }
 
-/** The encoding of a text that starts with an ASCII character or a byte-order mark. */
-export function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
-  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0)) {
-    return "utf-16le";
-  }
-  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0)) {
-    return "utf-16be";
-  }
-  return "utf-8";
-}
-
-/** A file's text, without its byte-order mark. */
+/** A config's text, without its byte-order mark. */
 export function readText(path: string): string {
-  let bytes: Uint8Array;
   try {
-    bytes = readFileSync(path);
+    return decodeUtf8(readFileSync(path));
   } catch (error) {
     if (isDenied(error)) throw error;
     throw new ConfigError(`Could not read ${path}: ${(error as Error).message}`);
   }
-  return new TextDecoder(encodingOf(bytes)).decode(bytes);
 }
 
 /** Turns comments and trailing commas into spaces, so that every offset stays what it was. */
@@ -60,7 +48,7 @@ export function readJsonObject(path: string): Record<string, unknown> | undefine
     const offset = /at position (\d+)/.exec(message)?.[1];
     const line = offset && `:${text.slice(0, Number(offset)).split(/\r\n?|\n/).length}`;
     const cause = text.includes("\0")
-      ? "it is in an encoding that avow cannot read. Save it as UTF-8."
+      ? "it is not UTF-8. Save it as UTF-8."
       : message.replace(/( in JSON)? at position.*/s, "").replace(/\s+/g, " ");
     throw new ConfigError(`${path}${line ?? ""} is not valid JSON: ${cause}`);
   }

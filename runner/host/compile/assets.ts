@@ -1,6 +1,6 @@
 // What bundlers taught people to import: styles, pictures, and any file as its text or its address.
 import { nameOf } from "../discover/names.ts";
-import { readSource } from "./read_source.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 
 const STYLES = /\.(css|scss|sass|less|styl|stylus|pcss|postcss|sss)$/i;
 const MEDIA = new RegExp(
@@ -27,13 +27,13 @@ export function assetModule(path: string, query: string, root: string): string |
   const words = query.slice(1).split("&");
   const isStyle = STYLES.test(path);
   if (words.includes("raw") || (isStyle && words.includes("inline"))) {
-    return exporting(JSON.stringify(readSource(path).text));
+    return exporting(JSON.stringify(readSource(path)));
   }
   if (words.includes("url") || MEDIA.test(path)) {
     return exporting(JSON.stringify(`/${nameOf(root, path).replace(/^public\//, "")}`));
   }
   if (!isStyle) return undefined;
-  return /\.module\.\w+$/.test(path) ? cssModule(readSource(path).text) : exporting("{}");
+  return /\.module\.\w+$/.test(path) ? cssModule(readSource(path)) : exporting("{}");
 }
 
 /** `import` finds the value as the default, and `require` returns it. */

@@ -1,7 +1,8 @@
 // Makes one module ready to run, from the cache when it can. Only what has to change is compiled.
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { dirname, extname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { decodeUtf8, readSource } from "../../../compiler/read_text.ts";
 import type { SourceFault } from "../../protocol/modules.ts";
 import { COMPILER_FOLDERS, PACKAGE_URL } from "../../protocol/own_modules.ts";
 import { stampOf } from "../../protocol/stamp.ts";
@@ -15,7 +16,6 @@ import { VERSION } from "../version.ts";
 import { assetModule } from "./assets.ts";
 import type { Compiled } from "../dialect/compiled.ts";
 import { mayHaveJsx, PackageTypes, parsesAsCommonJs } from "./module_format.ts";
-import { readSource, refuseMisread, type Source } from "./read_source.ts";
 import { reexportedLibraries } from "./reexports.ts";
 import type { AssertionOptions, LoadOptions, OutputForm } from "../dialect/modules.ts";
 import type { Recipe, Translation } from "./translate.ts";
@@ -65,7 +65,7 @@ export class Compiler {
     const path = fileURLToPath(url);
     const { runtime, settings } = this.#setting;
     if (runtime !== "deno" || settings.conventions !== "deno" || !stampOf(path)) return false;
-    const { text } = readSource(path);
+    const text = readSource(path);
     return !NAMES_AVOW.test(text + JSON.stringify(reexportedLibraries(path, text)));
   }
 
@@ -106,14 +106,16 @@ export class Compiler {
     const isScript = JAVASCRIPT.test(extension) || NEEDS_LOWERING.test(extension) ||
       (isSuite && this.#setting.settings.extensions.includes(extension.slice(1)));
     if (!isScript && extension !== ".json") return { format: "runtime", code: "" };
-    const source = readSource(path);
-    if (!isScript) return { format: "json", code: source.text };
-    const hasJsx = extension === ".js" && isProjectUrl(url, this.#rootUrl) &&
-      mayHaveJsx(source.text, compilerOptionsFor(this.#setting.project, path));
-    if (isSuite || hasJsx || form || source.isUtf16 || !JAVASCRIPT.test(extension)) {
-      return await this.#translate(url, path, source, isSuite, hasJsx, form);
+    // A package is not the user's to mend, and the runtime loads it with Latin-1 in a comment.
+    const isInProject = isProjectUrl(url, this.#rootUrl);
+    const text = isInProject ? decodeUtf8(readFileSync(path)) : readSource(path);
+    if (!isScript) return { format: "json", code: text };
+    const hasJsx = extension === ".js" && isInProject &&
+      mayHaveJsx(text, compilerOptionsFor(this.#setting.project, path));
+    if (isSuite || hasJsx || form || !JAVASCRIPT.test(extension)) {
+      return await this.#translate(url, path, text, isSuite, hasJsx, form);
     }
-    return { format: this.#formatOf(url, path, source.text), code: source.text };
+    return { format: this.#formatOf(url, path, text), code: text };
   }
 
   /** A module that is no file, and is in the language that an extension names. */
@@ -122,8 +124,7 @@ export class Compiler {
     if (extension === ".json") return { format: "json", code: text };
     if (JAVASCRIPT.test(extension)) return { format: "module", code: text };
     try {
-      const source = { text, isUtf16: false, isMisread: false };
-      return await this.#translate(url, `remote${extension}`, source, false);
+      return await this.#translate(url, `remote${extension}`, text, false);
     } catch (error) {
       return { format: "module", code: "", fault: faultOf(error) };
     }
@@ -173,13 +174,12 @@ export class Compiler {
   async #translate(
     url: string,
     path: string,
-    { text, isUtf16, isMisread }: Source,
+    text: string,
     assertions: boolean,
     hasJsx = false,
     form?: OutputForm,
   ): Promise<Translation> {
     const { settings, project } = this.#setting;
-    if (assertions && isMisread) refuseMisread(text);
     const isOwn = isOwnUrl(url);
     const isModule = isOwn || !url.startsWith("file:") || this.isInModulePackage(path);
     const loaderOutput = settings.suites.main?.typeScriptOutput;
@@ -196,7 +196,6 @@ export class Compiler {
       isInModulePackage: isModule,
       compilerOptions: isOwn ? { compiler: "deno" } : form?.compilerOptions(options) ?? options,
       reexported: assertions ? reexportedLibraries(path, text) : {},
-      isUtf16,
       expectsCommonJs: !form && (path.endsWith(".cts") || IMPORTS_BY_REQUIRE.test(text) ||
         (/\.tsx?$/.test(path) && !isModule && settings.conventions !== "deno")),
     };

@@ -2,8 +2,8 @@
 import { decode } from "@jridgewell/sourcemap-codec";
 import { type Node, parseSource } from "../../../compiler/syntax.ts";
 import type { Breakpoint } from "../../protocol/messages.ts";
-import { inlineMapOf } from "./inline_map.ts";
-import { readSource } from "./read_source.ts";
+import { inlineMapOf } from "../../../compiler/source_map.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 
 // What runs nothing where it stands, and may hold code that runs much later or never.
 const IDLE = /^(Import|ExportAll|Function|Class|TS|Empty)/;
@@ -24,7 +24,7 @@ function runs(statement: Node): boolean {
 export function firstStatement(path: string, code: string): Breakpoint | undefined {
   let place: { line: number; column: number };
   try {
-    const { program, lines } = parseSource(readSource(path).text, path);
+    const { program, lines } = parseSource(readSource(path), path);
     place = lines.locate(program.body.find(runs).start);
   } catch {
     // The worker reports a file that does not parse, or that does nothing.

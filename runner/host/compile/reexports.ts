@@ -1,7 +1,7 @@
 // Many suites get `test` or their assertions through a module of their own, such as deps.ts. The
 // rewrite sees one file at a time, so it is told here which library such an import stands for.
 import { dirname, resolve } from "node:path";
-import { readSource } from "./read_source.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 
 const LOCAL_IMPORT = /\bimport\s+([^"';]{1,2000}?)\s*from\s*["'](\.\.?\/[^"'\n]+)["']/g;
 const SPECIFIER = /\bfrom\s*["']([^"'\n.][^"'\n]*)["']/g;
@@ -34,7 +34,7 @@ export function reexportedLibraries(path: string, text: string): Record<string, 
 function textOf(path: string): string {
   for (const candidate of [path, path.replace(/js$/, "ts"), `${path}.ts`]) {
     try {
-      return readSource(candidate).text;
+      return readSource(candidate);
     } catch { /* TypeScript has other spellings for the file. */ }
   }
   return "";

@@ -5,13 +5,16 @@ import type { CompilerOutput } from "../dialect/compiled.ts";
 import type { CompileToForm } from "../dialect/modules.ts";
 import { applyImportMap, type ImportMap } from "../project/import_map.ts";
 import type { CompilerOptions } from "../project/project.ts";
-import { adapt, type Adaptation } from "./adapt.ts";
 import { compileOptionsOf } from "./compile_options.ts";
-import { withInlineMap } from "./inline_map.ts";
+import { withInlineMap } from "../../../compiler/source_map.ts";
 import type { Consulted, TypeSources } from "./type_sources.ts";
 
 /** All that a file's compiled form depends on, besides its text, the import map and what it consults. */
-export interface Recipe extends Adaptation {
+export interface Recipe {
+  /** Whether it belongs to the suite, whose assertions are rewritten. */
+  readonly assertions: boolean;
+  /** Whether it is TypeScript that other tools turn into CommonJS, whatever its syntax. */
+  readonly expectsCommonJs: boolean;
   readonly url: string;
   /** Its extension picks the language. */
   readonly path: string;
@@ -20,7 +23,6 @@ export interface Recipe extends Adaptation {
   readonly isInModulePackage: boolean;
   /** The library that a relative specifier stands for. */
   readonly reexported: Readonly<Record<string, string>>;
-  readonly isUtf16: boolean;
   readonly compilerOptions: CompilerOptions;
 }
 
@@ -66,13 +68,12 @@ export function translate(
     findSource: compilerOptions.compiler === "tsc"
       ? (specifier, importer) => types.find(specifier, importer, consulted)
       : undefined,
-    revise: (compiled) => adapt(compiled, recipe, resolve),
+    countsAll: true,
+    expectsCommonJs: recipe.expectsCommonJs,
   }, compilerOptions);
   if (!lowered) return { ...facts, code, consulted };
-  // To quote a failed call, node:assert would read the file as UTF-8, and throw at what it found.
-  const sourcesContent = recipe.isUtf16 ? [text] : undefined;
   return {
-    code: withInlineMap(code, { ...lowered, sources: [url], sourcesContent }),
+    code: withInlineMap(code, { ...lowered, sources: [url] }),
     ...facts,
     consulted,
     isCompiled: true,

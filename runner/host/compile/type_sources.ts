@@ -5,7 +5,7 @@ import { manifestIn, packageEntry } from "../../../compiler/config/packages.ts";
 import type { Source } from "../../../compiler/types/declarations.ts";
 import { isSettled, stampOf } from "../../protocol/stamp.ts";
 import { compilerOptionsFor, type Project } from "../project/project.ts";
-import { readSource } from "./read_source.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 import { aliasesOf, isTypeScript, localEntryOf, sourcesOf, twinsOf } from "./resolve/typescript.ts";
 
 /** The files that were looked at, each with its stamp. One that was missing has an empty stamp. */
@@ -36,7 +36,7 @@ export class TypeSources {
     // The files of an installed package change together, so its entry speaks for them.
     if (!isInstalled(importer)) consulted[path] = isSettled(stamp) ? stamp : "unsettled";
     if (this.#read.get(path)?.stamp !== stamp) {
-      this.#read.set(path, { path, stamp, text: readSource(path).text });
+      this.#read.set(path, { path, stamp, text: readSource(path) });
     }
     return this.#read.get(path);
   }

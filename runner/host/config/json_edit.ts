@@ -1,6 +1,6 @@
 // Edits a JSON file and leaves every other byte, comments included, as it was.
 import { Buffer } from "node:buffer";
-import { blankComments, encodingOf } from "../project/json_file.ts";
+import { blankComments } from "../project/json_file.ts";
 
 /** The file's bytes with `key` first in the top-level object `section`, which is added if absent. */
 export function withEntry(
@@ -36,11 +36,7 @@ function asciiJson(text: string): string {
 }
 
 function edit(bytes: Uint8Array, change: (text: string) => string): Uint8Array {
-  const encoding = encodingOf(bytes);
-  // Latin-1 carries any byte through unharmed, and what is added is written in ASCII.
-  const carrier = encoding === "utf-8" ? "latin1" : "utf16le";
-  const ordered = (buffer: Buffer): Buffer => encoding === "utf-16be" ? buffer.swap16() : buffer;
-  return ordered(Buffer.from(change(ordered(Buffer.from(bytes)).toString(carrier)), carrier));
+  return Buffer.from(change(Buffer.from(bytes).toString()));
 }
 
 function insert(text: string, section: string, entry: string): string {

@@ -3,7 +3,8 @@ import { readFileSync } from "node:fs";
 import { basename, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { UsageError } from "../usage_error.ts";
-import { encodingOf, isDenied, isRecord, readJsonObject, statOf } from "../project/json_file.ts";
+import { decodeUtf8 } from "../../../compiler/read_text.ts";
+import { isDenied, isRecord, readJsonObject, statOf } from "../project/json_file.ts";
 import { ancestorsOf, denoManifest, packageManifest } from "../project/manifests.ts";
 import { checkConfig, type Config } from "./values.ts";
 
@@ -92,9 +93,8 @@ async function loadFile(path: string, root: string): Promise<unknown> {
   }
   let config: unknown;
   try {
-    if (encodingOf(readFileSync(path)) !== "utf-8") {
-      throw new Error("it is UTF-16. Save it as UTF-8.");
-    }
+    // The runtime would report another encoding as a syntax error.
+    decodeUtf8(readFileSync(path));
     const exported = await importDefault(path, root);
     config = typeof exported === "function" ? await exported({ projectDir: root }) : exported;
   } catch (error) {

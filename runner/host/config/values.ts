@@ -67,10 +67,6 @@ export function checkConfig(config: unknown, source: string): string[] {
   for (const [key, value] of Object.entries(config as object)) {
     if (CONFIG_KEYS.includes(key)) {
       checkOption(key, value, `"${key}" in ${source}`);
-      // Bytes of a legacy code page arrive as U+FFFD, and a pattern with one would match nothing.
-      if (inspect(value).includes("\uFFFD")) {
-        throw new UsageError(`"${key}" in ${source} is not UTF-8. Save the file as UTF-8.`);
-      }
     } else if (IDLE_KEYS.has(key)) {
       notices.push(`"${key}" in ${source} has no effect: ${IDLE_KEYS.get(key)}.`);
     } else {

@@ -1,7 +1,8 @@
 // Which folders a project's .gitignore files name.
 import { join } from "node:path";
+import { readSource } from "../../../compiler/read_text.ts";
 import { plainGlobSource } from "../../../compiler/config/paths.ts";
-import { readText, statOf } from "../project/json_file.ts";
+import { statOf } from "../project/json_file.ts";
 
 /** Returns a function that gives the name of the outermost ignored folder around a file, if any. */
 export function ignoredFolderFinder(root: string): (name: string) => string | undefined {
@@ -10,7 +11,7 @@ export function ignoredFolderFinder(root: string): (name: string) => string | un
   function rulesIn(folder: string): { isNegated: boolean; expression: RegExp }[] {
     const path = join(root, folder, ".gitignore");
     if (!known.has(path)) {
-      const lines = statOf(path)?.isFile() ? readText(path).split("\n") : [];
+      const lines = statOf(path)?.isFile() ? readSource(path).split("\n") : [];
       const rules = lines.map((line) => line.trim()).filter((line) => /^[^#]/.test(line));
       known.set(path, rules.map(ruleOf));
     }

@@ -1,6 +1,6 @@
 // Searches folders for the project's test files.
 import { resolve } from "node:path";
-import { readText } from "../project/json_file.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 import type { Settings } from "../settings.ts";
 import { hasExtension, isDenoName, isWithin, nameOf } from "./names.ts";
 import { isMeantForDeno, isTestByPlace } from "./signs.ts";
@@ -36,7 +36,7 @@ export async function searchOf(settings: Settings, notices: string[]): Promise<S
     if (match === "name") return true;
     const listed = filters.map((filter) => filter.lists(path)).find(Boolean);
     if (listed === "path") return true;
-    const read = (): string => readText(path);
+    const read = (): string => readSource(path);
     if (match === "place" && isTestByPlace(name, read, conventions)) return true;
     return roams && (listed === "glob" || isDenoName(name)) && !matcher.excludes(name) &&
       isMeantForDeno(read(), conventions);

@@ -1,7 +1,7 @@
 // Places failures in the user's source: their own stack frames, and the lines around the first.
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { readSource } from "../compile/read_source.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 import { folderUrl, nameOf } from "../discover/names.ts";
 import type { Failure, Frame, RunEvent } from "../../protocol/events.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
@@ -77,7 +77,7 @@ function sourceAt(file: string, root: string): typeof lastRead {
   const path = resolve(root, file);
   if (lastRead?.path === path) return lastRead;
   try {
-    const { text } = readSource(path);
+    const text = readSource(path);
     // The next run of a watch must see the file anew.
     setTimeout(() => lastRead = undefined, 0);
     return lastRead = { path, text, lines: text.split(/\r\n|[\n\r\u2028\u2029]/) };

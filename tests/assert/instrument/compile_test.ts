@@ -43,16 +43,14 @@ Deno.test("the format comes from the option, the extension or the syntax", () =>
   assert.equal(compileAs("a.js", "1", { commonjs: true }).format, "commonjs");
 });
 
-Deno.test("imports are those left in the code, with aliases applied", () => {
+Deno.test("imports are those left in the code", () => {
   const source =
     `import test from "ava"; import type { A } from "types"; import { B } from "unused";
     import "effect"; export { a, b } from 'ava'; export type { C } from "types";
     import data from "./a.json" with { type: "json" }; import "toString";
     test(data as B, "ava", import("ava"), \`\nimport x from "text";\`, <a />);`;
-  const alias = { ava: 'file:///a "b".js' };
-  const { code, imports } = compileAs("a.tsx", source, { alias });
-  assert.deepEqual(imports, [alias.ava, "effect", "./a.json", "toString"]);
-  assert.equal(code.match(/"ava"/g)!.length, 2);
+  const { code, imports } = compileAs("a.tsx", source);
+  assert.deepEqual(imports, ["ava", "effect", "./a.json", "toString"]);
   assert.match(code, /React\.createElement/);
   const jsx = { runtime: "automatic", importSource: "preact" } as const;
   assert.deepEqual(
@@ -69,7 +67,7 @@ Deno.test("the map leads every call back to where it was typed", () => {
   ].join("\r\n");
   const decorated = `${source}\r\n@(seventh()) class A { @(eighth()) x: T = ninth(); }`;
   for (const [name, text] of [["a.js", source], ["a.ts", source], ["a.ts", decorated]]) {
-    const { code, map } = compileAs(name, text, { alias: { ava: "elsewhere" } });
+    const { code, map } = compileAs(name, text);
     assert.deepEqual([map!.sources, map!.sourcesContent], [[`/${name}`], undefined]);
     const place = (within: string, word: string) => {
       const before = within.slice(0, within.lastIndexOf(`${word}(`)).split("\n");

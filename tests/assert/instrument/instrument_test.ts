@@ -106,7 +106,7 @@ Deno.test("the command explains what it cannot do", async () => {
         [["a.ts", "--signature", "f("], 1, /no signature/],
         [["missing.js"], 1, /missing\.js: ENOENT/],
         [["bad.js"], 1, /bad\.js:2:6: /],
-        [["wide.js"], 1, /UTF-16/],
+        [["wide.js"], 1, /not UTF-8/],
       ] as const
     ) {
       const result = command(folder, ...args);

@@ -4,14 +4,11 @@ import { Buffer } from "node:buffer";
 import { e2e } from "../harness.ts";
 import { CJS, ESM, faultOf, ISOLATIONS } from "./probes.ts";
 
-const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, "utf16le");
 const SAVED: Record<string, (text: string) => string | Uint8Array> = {
   clean: (text) => text,
   bom: (text) => `\ufeff${text}`,
   crlf: (text) => text.replaceAll("\n", "\r\n"),
   shebang: (text) => text.replace("//", "#!/usr/bin/env "),
-  utf16le: utf16,
-  utf16be: (text) => utf16(text).swap16(),
   "[id] #1/50%25 é? 50%": (text) => text,
 };
 
@@ -71,7 +68,6 @@ for (const type of ["module", "commonjs"]) {
         "file.test.ts",
         /^Cannot find module '.*gone.ts' imported from .*file.test.ts$/,
       ],
-      "latin.test.ts": ["", "latin.test.ts", /Save it as UTF-8/],
       "deep.test.ts": [importing('import "./deep.mjs";'), "deep.mjs", /^Cannot find module/],
       "package.test.ts": [
         importing('import "gone";'),
@@ -89,7 +85,6 @@ for (const type of ["module", "commonjs"]) {
       ...Object.fromEntries(broken.map((name) => [name, bad])),
       ...Object.fromEntries(Object.entries(cases).map(([name, [source]]) => [name, source])),
       "deep.mjs": '// One.\nimport "./gone.mjs";',
-      "latin.test.ts": Buffer.from(`// Noël\n${ESM} test("a", (t) => t.is("é", "è"));`, "latin1"),
       "fine.mjs": "export {};",
       "fine.test.ts": `${ESM} test("fine", (t) => t.pass());
         test("late", () => import("./_bad.ts"));`,
@@ -114,3 +109,20 @@ for (const type of ["module", "commonjs"]) {
     }
   });
 }
+
+e2e("a file that is not UTF-8 is told so, and a package is read as it is", async (project) => {
+  const latin = (text) => Buffer.from(`// Noël\n${text}`, "latin1");
+  const passes = `${ESM} test("a", (t) => t.pass());`;
+  project.write({
+    "package.json": '{ "type": "module" }',
+    "latin.test.ts": latin(passes),
+    "wide.test.js": Buffer.from(`\ufeff${passes}`, "utf16le"),
+    "package.test.js": `import "old"; ${passes}`,
+    "node_modules/old/index.js": latin("module.exports = 1;"),
+  });
+  const result = await project.run();
+  assert.deepEqual(result.outcomes, { a: "passed" });
+  for (const file of ["latin.test.ts", "wide.test.js"]) {
+    assert.match(JSON.stringify(faultOf(result, file)), /not UTF-8. Save it as UTF-8/);
+  }
+});

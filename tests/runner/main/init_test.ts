@@ -86,11 +86,6 @@ Deno.test("comments, indentation, line ends and encoding are kept", () => {
     edited('{\n    "a": { "tasks": {} } // why\n}\n'),
     '{\n    "a": { "tasks": {} }, // why\n    "tasks": {\n        "test": "x"\n    }\n}\n',
   );
-  const wide = (text) => Buffer.from(`\uFEFF${text}`, "utf16le").swap16();
-  assert.deepEqual(
-    withEntry(wide('{ "tasks": {} }'), "tasks", "a", "b"),
-    wide('{ "tasks": { "a": "b" } }'),
-  );
 });
 
 Deno.test("whatever the layout, the entry is added and no character is lost", async () => {

@@ -2,7 +2,7 @@
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { bareUrl, isProjectUrl, isTestModule } from "../../../protocol/urls.ts";
 import type { ModuleGraph } from "../../compile/module_graph.ts";
-import { readSource } from "../../compile/read_source.ts";
+import { readSource } from "../../../../compiler/read_text.ts";
 import { type Reference, referencesIn } from "./references.ts";
 
 /** Whether a file is a module whose imports can be read. */
@@ -28,7 +28,7 @@ export class Dependents {
     this.namedBy.set(path, new Set());
     if (/\.(json|css|svg|png|txt)$/.test(path)) return;
     const references = isScript(path)
-      ? referencesIn(readSource(path).text, path, this.#isSuite(path))
+      ? referencesIn(readSource(path), path, this.#isSuite(path))
       : undefined;
     if (!references) this.opaque.add(path);
     for (const reference of references ?? []) await this.follow(path, reference);

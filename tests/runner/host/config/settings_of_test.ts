@@ -64,14 +64,12 @@ Deno.test("a config module imports the project's packages, which avow's deno.jso
   await assert.rejects(settingsOf(lacking), usage(/Could not load .*absent/s));
 });
 
-Deno.test("a JSON config means the same however it was saved", async () => {
+Deno.test("a JSON config may have CRLF and a byte-order mark, and must be UTF-8", async () => {
   const text = '{\r\n// é\r\n"avow": { "match": "é" }\r\n}\r\n';
-  const wide = (text) => Buffer.from(text, "utf16le");
-  const marked = `\uFEFF${text}`;
-  for (
-    const content of [marked, wide(text), wide(marked), wide(text).swap16(), wide(marked).swap16()]
-  ) {
-    assert.deepEqual((await settingsOf({ "deno.jsonc": content })).match, ["é"]);
+  assert.deepEqual((await settingsOf({ "deno.jsonc": `\uFEFF${text}` })).match, ["é"]);
+  for (const saved of [`\uFEFF${text}`, text.replaceAll("é", "e")]) {
+    const wide = Buffer.from(saved, "utf16le");
+    await assert.rejects(settingsOf({ "deno.jsonc": wide }), usage(/deno.jsonc.* not UTF-8/));
   }
 });
 
@@ -235,7 +233,7 @@ Deno.test("bad config and bad options name the cause", async () => {
       [avow({ require: "./gone.js" }), /no file at .*gone\.js/],
       [avow({ signatures: ["a("] }), /"a\(", which is no signature/],
       [avow({ isolate: "worker", workerThreads: false }), /contradicts/],
-      [{ "deno.json": Buffer.from('{"avow":{"match":"é"}}', "latin1") }, /"match" .* not UTF-8/],
+      [{ "deno.json": Buffer.from('{"avow":{"match":"é"}}', "latin1") }, /deno.json.* not UTF-8/],
       [avow([]), /must be an object/],
       [{ "deno.json": '{\n/* \n */"a": 1\n"b": 2 }' }, /deno\.json:4 is not valid JSON/],
       [{ "deno.json": "[]" }, /must hold a JSON object/],
@@ -243,7 +241,7 @@ Deno.test("bad config and bad options name the cause", async () => {
       [{ "package.json": { ava: { serial: true } }, "ava.config.cjs": "" }, /config both in/],
       [{ "ava.config.mjs": "export const a = 1;" }, /gives no config/],
       [{ "ava.config.mjs": "throw new Error('boom');" }, /Could not load .*boom/],
-      [{ "ava.config.mjs": Buffer.from("\uFEFFexport default {};", "utf16le") }, /UTF-16/],
+      [{ "ava.config.mjs": Buffer.from("\uFEFFexport default {};", "utf16le") }, /not UTF-8/],
       [{}, /no config file at/, { config: "gone.js" }],
       [{}, /no option "concurency". Did you mean concurrency\?/, { concurency: 1 }],
       [{}, /option "timeout" must be/, { timeout: NaN }],
