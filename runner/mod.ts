@@ -11,6 +11,7 @@ import { Lanes } from "./host/launch/lanes.ts";
 import { runFiles } from "./host/run/run_files.ts";
 import { hostRuntime } from "./host/launch/this_runtime.ts";
 import { HOST_DIALECTS } from "./main/host_dialects.ts";
+import { planRun } from "./main/script/plan.ts";
 
 export type * from "./protocol/events.ts";
 export type * from "../assert/render/explanation.ts";
@@ -26,7 +27,8 @@ export interface RunOptions extends ConfigOptions {
 /**
  * Finds a project's tests and runs them. The last event is a `run-end`, whose `passed` is the
  * verdict. Bad options, a bad config or a project without tests throw a `UsageError` before the
- * first event. Leaving the loop early interrupts the run and waits for its cleanup.
+ * first event. Leaving the loop early interrupts the run and waits for its cleanup. Where the
+ * project's test script needs a shell, the events come once that has ended, and errors are faults.
  *
  * @example
  * ```ts
@@ -45,7 +47,13 @@ export async function* run(options: RunOptions = {}): AsyncGenerator<RunEvent, v
   const runtime = await hostRuntime();
   runtime.checkPermissions();
   const { signal, ...config } = options;
-  const { settings } = await resolveSettings(config, process.env, HOST_DIALECTS);
+  const plan = await planRun(config, "program");
+  if (plan.kind === "shell") {
+    return yield* (await import("./main/script/parent.ts")).runScriptWhole(plan, signal);
+  }
+  const environmentVariables = { ...plan.variables, ...config.environmentVariables };
+  const scripted = { ...plan.options, environmentVariables };
+  const { settings } = await resolveSettings(scripted, process.env, HOST_DIALECTS);
   const discovery = await discover(settings);
   yield* runFiles(settings, discovery, { lanes: await Lanes.open(runtime, settings), signal });
 }

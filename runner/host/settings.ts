@@ -24,6 +24,8 @@ export interface Settings {
   readonly buildFolders?: readonly string[];
   /** Files, folders, globs and `file:3,8-12` from the command line, with absolute paths. */
   readonly paths: readonly string[];
+  /** Whether a run without test files, or without a selected test, passes. */
+  readonly passWithNoTests?: boolean;
   readonly match: readonly string[];
   readonly grep: readonly Grep[];
   readonly suites: Suites;

@@ -15,7 +15,7 @@ export const OWN_MODULES = {
   cli: "runner/cli",
   version: "runner/host/version",
   host: "runner/main/commands/main",
-  runCommand: "runner/main/commands/run",
+  directRun: "runner/main/direct_run",
   hostRuntime: "runner/host/launch/this_runtime",
   bundler: "runner/host/launch/bundle/build",
   eagerForm: "runner/host/launch/bundle/eager",

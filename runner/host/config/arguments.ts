@@ -2,10 +2,10 @@
 import { resolve } from "node:path";
 import process from "node:process";
 import { UsageError } from "../usage_error.ts";
-import { colorOf, isCi } from "./environment.ts";
-import { type Flag, FLAGS, type ParsedFlags, parseFlags } from "./flags.ts";
+import { isCi } from "./environment.ts";
+import { type Flag, FLAGS, type ParsedFlags, parseFlags, positionalsIn } from "./flags.ts";
 import type { CommandOptions, Environment, ReportChoices } from "./options.ts";
-import { parseReporters } from "./value_types.ts";
+import { reportChoicesOf } from "./report_choices.ts";
 import { listOf } from "../project/json_file.ts";
 
 /**
@@ -14,6 +14,7 @@ import { listOf } from "../project/json_file.ts";
  */
 export type Invocation =
   | { readonly command: "run"; readonly options: CommandOptions; readonly watch: boolean }
+  | { readonly command: "compare"; readonly options: CommandOptions }
   | {
     readonly command: "debug";
     /** They name one path, and turn the timeout off. */
@@ -34,16 +35,26 @@ export type Invocation =
   | { readonly command: "init" }
   | { readonly command: "reset-cache" };
 
-const COMMANDS = ["debug", "merge", "init", "reset-cache"] as const;
+const COMMANDS = ["compare", "debug", "merge", "init", "reset-cache"] as const;
 type Command = typeof COMMANDS[number] | "run";
+
+/** The options that stand for some words, if those are the command line of a runner. */
+export type RunnerOptionsOf = (words: readonly string[]) => CommandOptions | undefined;
 
 /** Parses the arguments after the program's name. Throws a `UsageError` for bad ones. */
 export function parseArguments(
   args: readonly string[],
   environment: Environment = process.env,
+  runnerOptionsOf: RunnerOptionsOf = () => undefined,
 ): Invocation {
   if (args[0] === "instrument") return { command: "instrument", args: args.slice(1) };
-  const { values, positionals, rest } = parseFlags(args);
+  // A runner's name stands where the first path would, and all that follows it is the runner's.
+  const at = positionalsIn(args).find((at) => !COMMANDS.some((name) => name === args[at]));
+  // As ever, a path that is written as one is a path.
+  const runner = at === undefined || /[\\/]/.test(args[at])
+    ? undefined
+    : runnerOptionsOf(args.slice(at));
+  const { values, positionals, rest } = parseFlags(runner ? args.slice(0, at) : args);
   if (values.get("help")) return { command: "help" };
   if (values.get("version")) return { command: "version" };
 
@@ -59,7 +70,7 @@ export function parseArguments(
     if (flag.scope !== "flag" && flag.scope !== "debug") chosen[flag.key] = values.get(flag.key);
   }
   if (command === "init" || command === "reset-cache") {
-    const [extra] = [...paths, ...rest];
+    const [extra] = [...paths, ...rest, ...runner ? [args[at!]] : []];
     if (extra === undefined) return { command };
     throw new UsageError(`\`avow ${command}\` takes no arguments, but was given "${extra}".`);
   }
@@ -67,7 +78,10 @@ export function parseArguments(
 
   if (paths.length > 0) chosen.paths = paths;
   if (rest.length > 0) chosen.argv = rest;
-  const options: CommandOptions = chosen;
+  const nodeArguments = [...listOf(chosen.nodeArguments), ...runner?.nodeArguments ?? []];
+  if (runner?.nodeArguments) chosen.nodeArguments = nodeArguments;
+  const options: CommandOptions = { ...runner, ...chosen };
+  if (command === "compare") return { command, options };
   if (command === "debug") return debugOf(options, values, environment);
   if (!values.get("watch")) return { command, options, watch: false };
   checkInteractive("Watch mode", options, environment);
@@ -76,6 +90,7 @@ export function parseArguments(
 
 function takes(command: Command, flag: Flag): boolean {
   if (command === "run") return flag.scope !== "debug";
+  if (command === "compare") return (flag.scope ?? "call") === "call";
   if (command === "debug") return flag.name !== "watch";
   return command === "merge" && flag.scope === "report";
 }
@@ -86,15 +101,11 @@ function mergeOf(files: string[], options: CommandOptions, environment: Environm
       "`avow merge` needs the shards' JSON reports, as in `avow merge *.jsonl`.",
     );
   }
-  const choices = [...options.tap ? ["tap"] : [], ...listOf(options.reporters)];
+  const cwd = process.cwd();
   return {
     command: "merge",
     files: files.map((file) => resolve(file)),
-    report: {
-      reporters: parseReporters(choices, process.cwd()),
-      verbose: options.verbose ?? false,
-      color: options.color ?? colorOf(environment),
-    },
+    report: reportChoicesOf(options, {}, { root: cwd, cwd }, environment),
   };
 }
 
@@ -104,7 +115,7 @@ function debugOf(
   environment: Environment,
 ): Invocation {
   checkInteractive("Debugging", options, environment);
-  if (options.paths?.length !== 1) {
+  if (!options.command && options.paths?.length !== 1) {
     throw new UsageError(
       "`avow debug` needs exactly one test file, as in `avow debug sum.test.ts`.",
     );

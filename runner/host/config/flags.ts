@@ -35,13 +35,6 @@ export interface ParsedFlags {
 
 /** Reads the arguments. Throws a `UsageError` for an unknown flag or a bad value. */
 export function parseFlags(typed: readonly string[]): ParsedFlags {
-  const options = Object.fromEntries(FLAGS.flatMap((flag) => {
-    const type = flag.value && flag.form !== "optional" ? "string" as const : "boolean" as const;
-    const camel = flag.name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
-    return [[camel, { type }], [flag.name, flag.short ? { type, short: flag.short } : { type }]];
-  }));
-  const tokensOf = (args: readonly string[]) =>
-    parseArgs({ args: [...args], options, strict: false, tokens: true }).tokens;
   const flags = tokensOf(typed).filter((token) => token.kind === "option");
   const args = replaceAliases(typed, flags.map((flag) => ({ ...flag, name: kebabOf(flag.name) })));
   const parsed: ParsedFlags = { values: new Map(), positionals: [], rest: [] };
@@ -66,6 +59,23 @@ export function parseFlags(typed: readonly string[]): ParsedFlags {
     parsed.values.set(flag.key, gathers ? [...earlier, ...listOf(value)] : value);
   }
   return parsed;
+}
+
+/** Where the words stand that are neither flags nor their values. It checks nothing. */
+export function positionalsIn(args: readonly string[]): number[] {
+  const tokens = tokensOf(args);
+  const end = tokens.find(({ kind }) => kind === "option-terminator")?.index ?? Infinity;
+  return tokens.filter(({ kind, index }) => kind === "positional" && index < end)
+    .map(({ index }) => index);
+}
+
+function tokensOf(args: readonly string[]): NonNullable<ReturnType<typeof parseArgs>["tokens"]> {
+  const options = Object.fromEntries(FLAGS.flatMap((flag) => {
+    const type = flag.value && flag.form !== "optional" ? "string" as const : "boolean" as const;
+    const camel = flag.name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+    return [[camel, { type }], [flag.name, flag.short ? { type, short: flag.short } : { type }]];
+  }));
+  return parseArgs({ args: [...args], options, strict: false, tokens: true }).tokens;
 }
 
 /** AVA also takes --failFast for --fail-fast. */

@@ -44,6 +44,10 @@ export const OPTIONS = {
   command: { type: "command", scope: "internal" },
   /** Whether avow's own tests run beside those of `command`. */
   ownTests: { type: "switch", scope: "internal" },
+  /** What to say about the parts of the test script that this run leaves out. */
+  notices: { type: "strings", scope: "internal" },
+  /** Whether a run may select no test, because another command of the test script may have some. */
+  passWithNoTests: { type: "switch", scope: "internal" },
   /** Globs that say which files are tests. Exclusions (`!glob`) alone narrow the defaults. */
   files: { type: "someGlobs" },
   /** The extensions of test files, without dots. Of an object, only the keys count. */
@@ -143,6 +147,9 @@ export const OPTIONS = {
   /** A module or a JSON file to read in place of the project's config, or of its runner's. */
   config: { type: "path", scope: "call", value: "FILE",
     help: "Read this config of avow's, or of the runner's" },
+  /** Whether the run follows the project's `test` script or task. The default is true. */
+  script: { type: "switch", scope: "call", negated: true,
+    help: "Run the tests without the project's test script" },
   /** Whether compiled files are kept between runs. The default is true. */
   cache: { type: "switch", negated: true, help: "Compile every file afresh" },
   /** What watch mode and `--changed` pass over. */

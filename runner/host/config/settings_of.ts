@@ -7,19 +7,20 @@ import { type Isolation, ISOLATIONS } from "../../protocol/isolation.ts";
 import type { Preload } from "../../protocol/messages.ts";
 import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
-import { colorOf, isCi, shardOfCi } from "./environment.ts";
+import { isCi, shardOfCi } from "./environment.ts";
 import { parseGrep } from "./grep.ts";
 import { setupModuleOf } from "./setup_modules.ts";
 import type { HostDialect } from "../dialect/dialect.ts";
 import { openCache } from "../project/cache.ts";
-import { commandsOf } from "../project/test_script.ts";
 import { readSuites } from "./detect.ts";
 import { layered } from "./layered.ts";
 import { listOf, statOf } from "../project/json_file.ts";
 import { loadConfig } from "./load_config.ts";
 import { findRoot, packageManifest } from "../project/manifests.ts";
-import type { CommandOptions, Environment, ReportChoices } from "./options.ts";
-import { checkOptions, type Config, parseReporters, parseShard, parseTimeout } from "./values.ts";
+import type { CommandOptions, Config, Environment, ReportChoices } from "./options.ts";
+import { reportChoicesOf } from "./report_choices.ts";
+import { parseShard, parseTimeout } from "./value_types.ts";
+import { checkOptions } from "./values.ts";
 
 /** All that the options and the config decide. */
 export interface ResolvedSettings {
@@ -41,24 +42,17 @@ export async function resolveSettings(
   const loaded = await loadConfig(root, options.config && resolve(cwd, options.config));
   const own = layered(loaded.config, options);
   const manifest = packageManifest(root)?.json ?? {};
-  const scripted = options.command ? undefined : commandsOf(manifest.scripts, "test")
-    .find((command) => dialects.some((dialect) => dialect.isStartedBy(command)));
-  const command = options.command ?? scripted;
+  const { command } = options;
   const cache = openCache({ root, cache: own.cache ?? true });
-  const request = { root, cwd: scripted ? root : cwd, manifest, command, chosen: own, cache };
+  const request = { root, cwd: command?.cwd ?? cwd, manifest, command, chosen: own, cache };
   const suites = await readSuites(dialects, request, options.ownTests ?? !options.command);
-  const detected = layered(
-    { environmentVariables: scripted?.variables },
-    suites.main?.config ?? {},
-  );
-  const config = layered(detected, loaded.config);
+  const config = layered(suites.main?.config ?? {}, loaded.config);
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const chosen: Config = { ...config, ...Object.fromEntries(given) };
   // A path starts where it was written.
   const baseOf = (key: keyof CommandOptions): string => options[key] === undefined ? root : cwd;
 
   const ci = isCi(environment);
-  const color = chosen.color ?? colorOf(environment);
   const isolate = isolationOf(options) ?? isolationOf(config) ?? "reset";
   // A job that is told which tests to run has its share already. Of the other runners only some
   // split a run by themselves, and for the rest those variables may stand for a matrix of versions.
@@ -70,7 +64,7 @@ export async function resolveSettings(
   const keepsArgument = !ISOLATIONS[isolate].hasWorker
     ? undefined
     : config.filterNodeArgumentsForWorkerThreads;
-  const notices = [...loaded.notices, ...suites.main?.notices ?? []];
+  const notices = [...options.notices ?? [], ...loaded.notices, ...suites.main?.notices ?? []];
   if (config.typescript) {
     notices.push(
       '"typescript" in the config starts no compiler: avow runs the TypeScript sources.',
@@ -92,15 +86,14 @@ export async function resolveSettings(
     buildFolders: Object.values(config.typescript?.rewritePaths ?? {}).map((to) =>
       resolve(root, to)
     ),
-    paths: (options.paths?.length ? options.paths : suites.main?.paths ?? []).map((path) =>
-      path.startsWith("!") && !statOf(resolve(cwd, path))
-        ? `!${resolve(cwd, path.slice(1))}`
-        : resolve(cwd, path)
-    ),
+    paths: options.paths?.length
+      ? absolutePaths(options.paths, cwd)
+      : absolutePaths(suites.main?.paths ?? [], request.cwd),
+    passWithNoTests: options.passWithNoTests || suites.main?.passWithNoTests,
     match: listOf(chosen.match).filter((pattern) => pattern !== ""),
     grep: listOf(chosen.grep).filter((pattern) => pattern !== "").map(parseGrep),
     suites,
-    handOver: listOf(chosen.handOver),
+    handOver: [...config.handOver ?? [], ...options.handOver ?? []],
     globalSetup: listOf(chosen.globalSetup).map((name) => setupModuleOf(name, root)),
     conditions,
     maxConcurrency: chosen.maxConcurrency || undefined,
@@ -156,21 +149,26 @@ export async function resolveSettings(
     coverageThresholds: chosen.coverageThresholds,
     notices,
   };
-  const reporters = parseReporters(reporterChoices(options, config), baseOf("reporters"));
-  return {
-    settings,
-    report: { reporters, verbose: chosen.verbose ?? false, color },
-  };
+  return { settings, report: reportChoicesOf(options, config, { root, cwd }, environment) };
+}
+
+/** Paths as the command line takes them, made absolute. An exclusion keeps its `!`. */
+export function absolutePaths(paths: readonly string[], cwd: string): string[] {
+  return paths.map((path) =>
+    path.startsWith("!") && !statOf(resolve(cwd, path))
+      ? `!${resolve(cwd, path.slice(1))}`
+      : resolve(cwd, path)
+  );
 }
 
 /** A seed that is picked is short, since people type it again. */
-function seedOf(shuffle: Config["shuffle"]): number | undefined {
+export function seedOf(shuffle: Config["shuffle"]): number | undefined {
   if (shuffle === true) return Math.floor(Math.random() * 1_000_000);
   return shuffle === false || shuffle === undefined ? undefined : Number(shuffle);
 }
 
 /** Modules resolve to their paths as on disk. Windows reports a folder as typed: `c:\PROGRA~1`. */
-function workingFolder(cwd: string | undefined): string {
+export function workingFolder(cwd: string | undefined): string {
   if (cwd === undefined && process.platform !== "win32") return process.cwd();
   cwd ??= ".";
   if (statOf(cwd)?.isDirectory()) return realpathSync.native(cwd);
@@ -192,15 +190,6 @@ function extensionsOf({ extensions = EXTENSIONS, typescript }: Config): string[]
   const names = Array.isArray(extensions) ? extensions : Object.keys(extensions);
   const typed = typescript ? typescript.extensions ?? ["ts", "mts", "cts"] : [];
   return [...new Set([...names, ...typed])];
-}
-
-/** What the command line sends to the standard output displaces what the config sends there. */
-function reporterChoices(options: CommandOptions, config: Config): string[] {
-  const listed = listOf(options.reporters ?? config.reporters);
-  const beside = listed.filter((choice) => choice.includes("=") || choice === "github");
-  if (options.tap) return ["tap", ...options.reporters ? listed : beside];
-  const displaced = options.reporters !== undefined && beside.length < listed.length;
-  return [...config.tap && options.tap !== false && !displaced ? ["tap"] : [], ...listed];
 }
 
 /** As in AVA, a file of the project comes before a package, and its extension may be left out. */

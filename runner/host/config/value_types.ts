@@ -41,7 +41,7 @@ export interface ValueTypes {
   thresholds: CoverageThresholds;
   comparer: (left: string, right: string) => number;
   predicate: (argument: string) => boolean;
-  command: { readonly program: string; readonly args: readonly string[] };
+  command: { readonly program: string; readonly args: readonly string[]; readonly cwd?: string };
   watchMode: { readonly ignoreChanges?: readonly string[] };
   typescript: {
     readonly extensions?: readonly string[];

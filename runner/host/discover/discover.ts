@@ -35,9 +35,9 @@ export async function discover(settings: Settings): Promise<Discovery> {
 }
 
 async function pick(settings: Settings, notices: string[]): Promise<Picked[]> {
-  const { root, paths } = settings;
+  const { root, paths, passWithNoTests } = settings;
   const wanted = paths.filter((path) => !path.startsWith("!"));
-  const { passWithNoTests, handOverAll } = settings.suites.main ?? {};
+  const handOverAll = settings.suites.main?.handOverAll;
   const listed = await settings.suites.listFiles();
   const named: Picked[] = [];
   const searched: Picked[] = [];

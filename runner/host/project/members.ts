@@ -12,15 +12,21 @@ export interface Member {
   readonly commands: readonly Command[];
 }
 
-/** The members that npm, Yarn or pnpm would find from a root. */
-export function membersAt(root: string, { workspaces }: Member["manifest"]): Member[] {
+/** The folders of the packages that npm, Yarn or pnpm would find from a root. */
+export function packageFoldersAt(root: string): string[] {
+  const workspaces = packageManifest(root)?.json.workspaces;
   const yaml = join(root, "pnpm-workspace.yaml");
   const list = statOf(yaml) && /^packages:.*((\r?\n([\s#-].*)?)*)/m.exec(readText(yaml))?.[1];
   const globs = [
     ...stringsIn((workspaces as { packages?: unknown })?.packages ?? workspaces),
     ...Array.from((list || "").matchAll(/^\s*-\s*["']?([^"'\s#]+)/gm), ([, glob]) => glob),
   ];
-  return expandFolders(root, globs).filter((folder) => folder !== root).flatMap((folder) => {
+  return expandFolders(root, globs).filter((folder) => folder !== root);
+}
+
+/** The members of the workspace at a root. */
+export function membersAt(root: string, _manifest?: unknown): Member[] {
+  return packageFoldersAt(root).flatMap((folder) => {
     const manifest = packageManifest(folder)?.json;
     return manifest
       ? { root: folder, manifest, commands: commandsOf(manifest.scripts, "test") }

@@ -1,5 +1,6 @@
 // Gives each format that `--reporter` named its destination.
 import { resolve } from "node:path";
+import type { RunEvent } from "../../protocol/events.ts";
 import { UsageError } from "../usage_error.ts";
 import { ReportFile } from "./report_file.ts";
 import { withCauses } from "./causes.ts";
@@ -28,7 +29,8 @@ export async function openChoices(options: ReportOptions, stdout: Sink): Promise
     const standard = name === "github" && takers.length > 0 ? stderr : stdout;
     const sink = file ? new Sink((text) => file.write(text)) : standard;
     const release = () => file && closeBoth(sink, file);
-    reporters.push(await open(name, options.root, sink, file ? sink : stderr, release));
+    const reporter = await open(name, options.root, sink, file ? sink : stderr, release);
+    reporters.push(options.filesGrow ? heldToTheEnd(reporter) : reporter);
   }
   const closers = [...reporters, stdout, stderr];
   return {
@@ -69,6 +71,18 @@ async function open(
     case "github":
       return withCauses((await import("./github.ts")).github(sink.write, root), release);
   }
+}
+
+/** These formats name the run's files first, so they wait until all are known. */
+function heldToTheEnd(reporter: Reporter): Reporter {
+  const events: RunEvent[] = [];
+  return {
+    report: (event) => void events.push(event),
+    async close() {
+      for (const event of events) await reporter.report(event);
+      await reporter.close();
+    },
+  };
 }
 
 function closeBoth(sink: Sink, file: ReportFile): void {

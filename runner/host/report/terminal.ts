@@ -26,7 +26,8 @@ import {
   withoutCommands,
 } from "./text.ts";
 
-function drawDuration(milliseconds: number): string {
+/** A duration in the unit that suits it. */
+export function drawDuration(milliseconds: number): string {
   if (milliseconds < 999.5) return `${Math.round(milliseconds)}ms`;
   if (milliseconds < 59_950) return `${(milliseconds / 1000).toFixed(1)}s`;
   const seconds = Math.round(milliseconds / 1000);
@@ -72,7 +73,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
 
   function titleOf({ file, title }: { file?: string; title?: string }): string {
     if (title === undefined) return file === undefined ? "The run" : printable(file);
-    const prefix = prefixes.get(file ?? "");
+    const prefix = options.filesGrow && file ? `${printable(file)} › ` : prefixes.get(file ?? "");
     return (prefix ? paint("dim", prefix) : "") + printable(title);
   }
 

@@ -33,6 +33,8 @@ export interface ReportOptions {
   readonly root: string;
   readonly terminal: Terminal;
   readonly round?: Round;
+  /** Whether the lists in `run-start` grow until the run ends, as a test script's commands start. */
+  readonly filesGrow?: boolean;
 }
 
 /** Takes the events of one run. A returned promise must settle before the next call. */

@@ -230,7 +230,7 @@ async function execute(
     if (!pool.stoppedBy) await checking;
     for (const gatherer of gatherers) (await gatherer.finish()).forEach((event) => emit(event));
     // Another shard may hold the tests that match, and a change may reach none.
-    const mayBeEmpty = shard || main?.passWithNoTests || whole ||
+    const mayBeEmpty = shard || settings.passWithNoTests || whole ||
       (settings.changed !== undefined && files.length === 0);
     if (tally.selectedTests === 0 && !tally.failed && !pool.stoppedBy && !mayBeEmpty) {
       emit({ type: "fault", failure: { kind: "misuse", ...whyNoTests(settings) } });

@@ -3,6 +3,9 @@ import { type Flag, FLAGS } from "../../host/config/flags.ts";
 
 const USAGE = `Usage
   avow [FLAGS] [PATH...] [-- ARGUMENTS]   Run tests; a PATH is a file, folder or glob
+  avow [FLAGS] RUNNER [ARGUMENTS]         Run a command line of vitest, jest, mocha,
+                                          ava, node --test or deno test
+  avow compare [PATH...]                  Run the project's runner, then avow, and compare
   avow init                               Add a test task and a first test
   avow debug FILE                         Wait for a debugger, and run one file
   avow merge REPORT...                    Join the JSON reports of shards
@@ -10,7 +13,7 @@ const USAGE = `Usage
   avow reset-cache                        Delete the compiled files`;
 
 const EXAMPLES = `Examples
-  avow                                    Run every test
+  avow                                    Run the test script, or every test
   avow test/parser "src/**/*.test.ts"     Run a folder and a glob
   avow sum.test.ts:3,8-12                 Run the tests on these lines
   avow -m "parses*" -m "!*slowly"         Choose tests by title

@@ -6,6 +6,8 @@ import type { HostRuntime } from "../../host/launch/runtime.ts";
 import { hostRuntime } from "../../host/launch/this_runtime.ts";
 import { UsageError } from "../../host/usage_error.ts";
 import { VERSION } from "../../host/version.ts";
+import { runnerOptionsOf } from "../script/programs.ts";
+import { PARENT_FOLDER } from "../script/variables.ts";
 import { runCommand } from "./run.ts";
 import { reportOptions, standardStreams } from "../../host/run/standard_streams.ts";
 
@@ -14,7 +16,15 @@ export async function main(args: readonly string[]): Promise<number> {
   try {
     const runtime = await hostRuntime();
     runtime.checkPermissions();
-    return await carryOut(parseArguments(args), runtime);
+    const folder = process.env[PARENT_FOLDER];
+    const code = folder === undefined ? undefined : await (await import("../script/child.ts"))
+      .childCommand(
+        runtime,
+        folder,
+        args,
+        async (options) => await (await import("./watch.ts")).watchDirectly(runtime, options),
+      );
+    return code ?? await carryOut(parseArguments(args, process.env, runnerOptionsOf), runtime);
   } catch (error) {
     const text = error instanceof UsageError
       ? error.message + adviceOn(args, error.message)
@@ -31,6 +41,8 @@ async function carryOut(invocation: Invocation, runtime: HostRuntime): Promise<n
     case "run":
       if (!invocation.watch) return await runCommand(runtime, invocation.options);
       return await (await import("./watch.ts")).watchCommand(runtime, invocation.options);
+    case "compare":
+      return await (await import("./compare.ts")).compareCommand(runtime, invocation.options);
     case "debug":
       return await (await import("./debug.ts")).debugCommand(runtime, invocation);
     case "help":

@@ -1,5 +1,7 @@
 // `avow --watch`: runs the tests, and again whenever what they depend on changes.
 import { HOST_DIALECTS } from "../host_dialects.ts";
+import { planRun } from "../script/plan.ts";
+import { printable } from "../../host/report/text.ts";
 import { Interrupts } from "./interrupts.ts";
 import { standardStreams } from "../../host/run/standard_streams.ts";
 import type { CommandOptions } from "../../host/config/options.ts";
@@ -13,6 +15,28 @@ const CLOSED_PIPE = 141;
 
 /** Returns the exit code: that of a signal or, after `q`, the verdict as it then stood. */
 export async function watchCommand(runtime: HostRuntime, options: CommandOptions): Promise<number> {
+  const plan = await planRun(options, "watch");
+  if (plan.kind === "direct") {
+    Object.assign(process.env, plan.variables);
+    return await watchDirectly(runtime, plan.options);
+  }
+  // The script prepares once. The avow that it starts then watches, and has the terminal.
+  const { runScript } = await import("../script/parent.ts");
+  const terminal = standardStreams();
+  const interrupts = new Interrupts({ ...terminal, writeError(): void {} });
+  let passed = false;
+  for await (const event of runScript(plan, { watch: true, signal: interrupts.signal })) {
+    if (event.type === "notice") terminal.writeError(`${printable(event.message)}\n`);
+    if (event.type === "run-end") passed = event.passed;
+  }
+  return interrupts.exitCode ?? (passed ? 0 : 1);
+}
+
+/** Watches at most one runner's command, in this process. */
+export async function watchDirectly(
+  runtime: HostRuntime,
+  options: CommandOptions,
+): Promise<number> {
   const terminal = standardStreams(() => interrupts.interrupt(CLOSED_PIPE));
   const session = new Session(await Project.open(runtime, options, terminal, HOST_DIALECTS));
   const interrupts: Interrupts = new Interrupts({

@@ -4,7 +4,9 @@ import { EXTENSION, OWN_MODULES, PACKAGE_URL } from "../../../protocol/own_modul
 import { cachedBundle } from "./cached_bundle.ts";
 
 /** The modules whose `import()` calls every run makes. */
-const ALWAYS_IMPORTING = [`${OWN_MODULES.runCommand}.ts`, `${OWN_MODULES.hostRuntime}.ts`];
+const ALWAYS_IMPORTING = (["directRun", "hostRuntime"] as const).map((name) =>
+  `${OWN_MODULES[name]}.ts`
+);
 
 /** The URL of commands/main.ts, or in a checkout of a bundle of it. */
 export async function hostEntry(mayCache: boolean): Promise<string> {

@@ -1,0 +1,157 @@
+// An avow that a test script has started, under another avow. It runs one runner's command, and
+// sends the events to that parent.
+import { connect } from "node:net";
+import { resolve } from "node:path";
+import process from "node:process";
+import { parseArguments } from "../../host/config/arguments.ts";
+import type { CommandOptions } from "../../host/config/options.ts";
+import { resolveSettings } from "../../host/config/settings_of.ts";
+import { discover } from "../../host/discover/discover.ts";
+import { selectorOf } from "../../host/discover/selectors.ts";
+import type { HostRuntime } from "../../host/launch/runtime.ts";
+import { listOf } from "../../host/project/json_file.ts";
+import { findRoot } from "../../host/project/manifests.ts";
+import { nameOf } from "../../host/project/name_of.ts";
+import { openReporters } from "../../host/report/reporters.ts";
+import { Tally } from "../../host/run/tally.ts";
+import { HOST_DIALECTS } from "../host_dialects.ts";
+import { runDirectly } from "../direct_run.ts";
+import { addressIn, type Instructions, receive, send, type ToChild } from "./channel.ts";
+import { runnerOf, runnerOfConfig, underTyped, withRunnerConfig } from "./command_options.ts";
+import { NOT_A_RUNNER, stopIntercepting } from "./intercept.ts";
+import { runnerOptionsOf } from "./programs.ts";
+import { INTERCEPTED, LEAVE_ALONE } from "./variables.ts";
+
+/** Carries out watch mode, and returns the exit code. */
+type Watch = (options: CommandOptions) => Promise<number>;
+
+/** Returns the exit code, or undefined if the arguments ask for no run that the parent reports. */
+export async function childCommand(
+  runtime: HostRuntime,
+  folder: string,
+  args: readonly string[],
+  watch: Watch,
+): Promise<number | undefined> {
+  stopIntercepting(folder);
+  if (args[0] === INTERCEPTED) {
+    const options = runnerOptionsOf(args.slice(1));
+    if (!options) return NOT_A_RUNNER;
+    return await runAsChild(runtime, folder, { ...options, ownTests: true }, watch);
+  }
+  const invocation = parseArguments(args, {}, runnerOptionsOf);
+  if (invocation.command !== "run" || process.env[LEAVE_ALONE]) return undefined;
+  return await runAsChild(runtime, folder, invocation.options, watch);
+}
+
+async function runAsChild(
+  runtime: HostRuntime,
+  folder: string,
+  scripted: CommandOptions,
+  watch: Watch,
+): Promise<number> {
+  const root = findRoot(process.cwd());
+  const [interrupt, force] = [new AbortController(), new AbortController()];
+  const socket = connect(addressIn(folder));
+  let instruct: (instructions?: Instructions) => void;
+  const instructed = new Promise<Instructions | undefined>((resolve) => instruct = resolve);
+  const gone = receive<ToChild>(socket, (message) => {
+    if (message.type === "instructions") instruct(message);
+    else (message.type === "force" ? force : interrupt).abort();
+  }).then(() => (instruct(), interrupt.abort()));
+  send(socket, { type: "hello", root });
+  const instructions = await instructed;
+  if (!instructions) return 1;
+
+  let passed = false;
+  try {
+    const options = await optionsFor(scripted, instructions, root);
+    if (options && instructions.watch) {
+      interrupt.signal.addEventListener("abort", () => process.kill(process.pid, "SIGTERM"));
+      return await watch({ ...options, tap: false });
+    }
+    // Launchers pass a signal on, so only the parent can tell a second Ctrl-C from the first.
+    for (const name of ["SIGINT", ...process.platform === "win32" ? [] : ["SIGTERM", "SIGHUP"]]) {
+      process.on(name, () => interrupt.abort());
+    }
+    passed = !options || await runDirectly(runtime, options, {
+      signal: interrupt.signal,
+      force: force.signal,
+      inspector: instructions.inspector,
+      async openReporter(choices, root) {
+        const reporters = choices.reporters
+          .filter(({ file }) => file && !instructions.reportFiles.includes(file));
+        const terminal = { write(): void {}, writeError(): void {}, live: false };
+        const files = reporters.length === 0
+          ? undefined
+          : await openReporters({ reporters, verbose: false, color: false, root, terminal });
+        return {
+          report: (event) => (send(socket, event), files?.report(event)),
+          close: () => files?.close(),
+        };
+      },
+    });
+    if (!options) send(socket, new Tally([]).end(0, undefined));
+  } catch (error) {
+    if (instructions.watch) throw error;
+    const { name, message, stack = message } = error as Error;
+    const words = scripted.command
+      ? [scripted.command.program, ...scripted.command.args]
+      : ["avow"];
+    const place = nameOf(instructions.root, root);
+    send(socket, {
+      type: "fault",
+      title: words.join(" ").slice(0, 200) + (place ? ` in ${place}` : ""),
+      failure: { kind: "misuse", message: name === "UsageError" ? message : stack, frames: [] },
+    });
+  }
+  socket.end();
+  await gone;
+  return passed ? 0 : 1;
+}
+
+/** This command's part of what the user asked for. Undefined if it has none. */
+async function optionsFor(
+  scripted: CommandOptions,
+  { options: typed, hasSeveral, isNarrowed, ...parent }: Instructions,
+  root: string,
+): Promise<CommandOptions | undefined> {
+  const runner = runnerOfConfig(typed.config);
+  if (hasSeveral && runner && scripted.command && runnerOf(scripted.command) !== runner) return;
+  const prefix = root === parent.root ? "" : `${nameOf(parent.root, root)}/`;
+  const handOver = [...parent.handOver, ...isUnderNyc(typed) ? ["**"] : []].flatMap((glob) => {
+    const [, sign, path] = /^(!?)(.*)$/s.exec(glob)!;
+    if (path.startsWith("**")) return glob;
+    return `${path}/`.startsWith(prefix) ? sign + (path.slice(prefix.length) || "**") : [];
+  });
+  const options = withRunnerConfig({
+    ...underTyped(scripted, typed),
+    handOver: [...typed.handOver ?? [], ...handOver],
+    ownTests: scripted.ownTests && parent.ownTests,
+    passWithNoTests: hasSeveral && isNarrowed,
+  });
+  if (!hasSeveral || !typed.paths) return options;
+  const paths = await ownShareOf(typed.paths, { ...options, paths: scripted.paths });
+  return paths.length > 0 ? { ...options, paths } : undefined;
+}
+
+/** nyc counts by rewriting what Node's own loader reads, which avow's does not go through. */
+function isUnderNyc({ coverage }: CommandOptions): boolean {
+  return process.env.NYC_CONFIG !== undefined && coverage === undefined;
+}
+
+/** The files that the command would run and some paths select, each with the lines asked for. */
+async function ownShareOf(paths: readonly string[], options: CommandOptions): Promise<string[]> {
+  const { settings } = await resolveSettings(options, process.env, HOST_DIALECTS);
+  const { files } = await discover({ ...settings, shard: undefined });
+  const selectorsOf = (paths: readonly string[]) =>
+    Promise.all(paths.map((path) => selectorOf(resolve(path), settings.root)));
+  const excluded = await selectorsOf(paths.flatMap((path) => path[0] === "!" ? path.slice(1) : []));
+  const named = paths.filter((path) => path[0] !== "!");
+  const wanted = await selectorsOf(named.length > 0 ? named : listOf(settings.root));
+  return [...new Set(files.map(({ path }) => path))]
+    .filter((path) => !excluded.some(({ matches }) => matches(path)))
+    .flatMap((path) =>
+      wanted.filter(({ matches }) => matches(path))
+        .map(({ lines }) => lines ? `${path}:${lines.join()}` : path)
+    );
+}

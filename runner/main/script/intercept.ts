@@ -1,0 +1,152 @@
+// Catches the runners that a script starts out of avow's sight: in a workspace's packages, or by a
+// launcher. One that is missed runs as it always did, and its exit code counts.
+import { mkdirSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import type { Environment } from "../../host/config/options.ts";
+import { ownUrl } from "../../protocol/own_modules.ts";
+import { CALLS_JEST, LAUNCHER } from "./programs.ts";
+import { quoted } from "./shell_syntax.ts";
+import { INTERCEPTED, LEAVE_ALONE, PARENT_FOLDER } from "./variables.ts";
+
+/** The exit code of an avow that was asked to stand in for a command which is no runner. */
+export const NOT_A_RUNNER = 111;
+
+// A task runner must not remember a run that avow narrowed, nor answer for one from its cache. A
+// daemon would outlive the preload.
+const TASK_RUNNERS = {
+  NX_SKIP_NX_CACHE: "true",
+  NX_DAEMON: "false",
+  NX_TUI: "false",
+  TURBO_FORCE: "true",
+  TURBO_REMOTE_ONLY: "true",
+  TURBO_REMOTE_CACHE_READ_ONLY: "true",
+  TURBO_DAEMON: "false",
+};
+
+const binOf = (folder: string): string => join(folder, "bin");
+const flagOf = (folder: string): string =>
+  `--require=${JSON.stringify(join(folder, "preload.cjs"))}`;
+const pathNameIn = (environment: Environment): string =>
+  Object.keys(environment).find((name) => /^path$/i.test(name)) ?? "PATH";
+
+/** Fills a private folder. Returns the path that starts a child, and the script's environment. */
+export function intercept(
+  folder: string,
+  environment: Environment,
+): { avow: string; environment: Environment } {
+  const bin = binOf(folder);
+  const avow = join(folder, "avow");
+  const write = (path: string, text: string): void =>
+    writeFileSync(path, `#!/bin/sh\n${text}\n`, { mode: 0o700 });
+  mkdirSync(bin);
+  write(
+    avow,
+    `${PARENT_FOLDER}=${quoted(folder)} exec ${avowCommand().map(quoted).join(" ")} "$@"`,
+  );
+  // A preload alone is lost where a script sets NODE_OPTIONS, and Deno has none.
+  for (const [runtime, word] of [["node", "--test"], ["deno", "test"]]) {
+    write(
+      join(bin, runtime),
+      `if [ -z "$${LEAVE_ALONE}" ]; then
+  case " $* " in *" ${word} "*)
+    ${quoted(avow)} ${INTERCEPTED} ${runtime} "$@"
+    code=$?; [ $code = ${NOT_A_RUNNER} ] || exit $code
+  esac
+  flag=${quoted(flagOf(folder))}
+  case $NODE_OPTIONS in *"$flag"*) ;; *) export NODE_OPTIONS="$NODE_OPTIONS $flag";; esac
+fi
+bin=${quoted(bin)}
+exec "$(PATH=\${PATH##*"$bin":}; command -v ${runtime} || echo /${runtime}-is-not-installed)" "$@"`,
+    );
+  }
+  writeFileSync(join(folder, "preload.cjs"), preloadOf(folder));
+  const pathName = pathNameIn(environment);
+  return {
+    avow,
+    environment: {
+      ...environment,
+      ...TASK_RUNNERS,
+      [PARENT_FOLDER]: folder,
+      [pathName]: bin + delimiter + environment[pathName],
+      NODE_OPTIONS: `${environment.NODE_OPTIONS ?? ""} ${flagOf(folder)}`,
+    },
+  };
+}
+
+/** Takes out of this process's environment what {@link intercept} put there, as tests inherit it. */
+export function stopIntercepting(folder: string): void {
+  const { env } = process;
+  const pathName = pathNameIn(env);
+  env[pathName] = env[pathName]?.replaceAll(binOf(folder) + delimiter, "");
+  env.NODE_OPTIONS = env.NODE_OPTIONS?.replaceAll(flagOf(folder), "").trim() ?? "";
+  if (env.NODE_OPTIONS === "") delete env.NODE_OPTIONS;
+  delete env[PARENT_FOLDER];
+}
+
+function avowCommand(): string[] {
+  const cli = ownUrl("cli");
+  if (!("Deno" in globalThis)) return [process.execPath, fileURLToPath(cli)];
+  // A package's files cannot find its dependencies unless it is started by its name.
+  const entry = /^(npm|jsr):\/?@avow\/test\b/.test(Deno.mainModule) ? Deno.mainModule : cli;
+  return [Deno.execPath(), "run", "--allow-all", "--quiet", entry];
+}
+
+/**
+ * The module that every Node process of the script loads first. It holds all that it needs, as
+ * Turborepo passes on few variables. Only a launcher's children are intercepted further: those of
+ * another program may be what it tests.
+ */
+function preloadOf(folder: string): string {
+  const json = JSON.stringify;
+  return `"use strict";
+const { env, argv, execArgv, versions } = process;
+if (!versions.deno && !env.${LEAVE_ALONE} && require("node:worker_threads").isMainThread) {
+  const main = argv[1] ?? "";
+  const name = main.replace(/^.*[\\\\/]|(-[\\d.]+)?\\.[cm]?js$/g, "");
+  const owner = /^.*node_modules[\\\\/](?:@[^\\\\/]+[\\\\/])?([^\\\\/]+)/.exec(main)?.[1];
+  const [program, ...words] = ${json(avowCommand())};
+  const standIn = (command) => {
+    // The child gets the signal too, and this process must not end before its cleanup has.
+    const wait = () => {};
+    const signals = ["SIGINT", "SIGTERM", "SIGHUP"];
+    for (const signal of signals) process.on(signal, wait);
+    const { status } = require("node:child_process").spawnSync(
+      program,
+      [...words, ${json(INTERCEPTED)}, ...command],
+      { stdio: "inherit", env: { ...env, ${PARENT_FOLDER}: ${json(folder)} } },
+    );
+    if (status !== ${NOT_A_RUNNER}) process.exit(status ?? 1);
+    for (const signal of signals) process.off(signal, wait);
+  };
+  if (main === words.at(-1) || name === "avow" || /@avow[\\\\/]test[\\\\/]/.test(main)) {
+    env.${PARENT_FOLDER} = ${json(folder)};
+  } else {
+    const isLauncher = [name, owner].some((word) => ${LAUNCHER}.test(word));
+    if (!isLauncher) {
+      if (owner) standIn(["node", ...execArgv, ...argv.slice(1)]);
+      const pathName = Object.keys(env).find((key) => /^path$/i.test(key));
+      env[pathName] = env[pathName].replaceAll(${json(binOf(folder) + delimiter)}, "");
+      env.NODE_OPTIONS = env.NODE_OPTIONS.replaceAll(${json(flagOf(folder))}, "").trim();
+      if (!env.NODE_OPTIONS) delete env.NODE_OPTIONS;
+      delete env.${PARENT_FOLDER};
+    }
+    // Jest's run() is its command line, and ends the process as that does.
+    const Module = require("node:module");
+    const load = Module._load;
+    let text = "";
+    try {
+      if (!owner) text = require("node:fs").readFileSync(main, "utf8");
+    } catch {}
+    if (isLauncher || ${CALLS_JEST}.test(text)) Module._load = function (request) {
+      const exported = load.apply(this, arguments);
+      if (request !== "jest" || typeof exported.run !== "function") return exported;
+      const run = (args = argv.slice(2)) =>
+        standIn(["node", ...execArgv, "node_modules/.bin/jest", ...args.map(String)]);
+      return Object.create(exported, { run: { value: run, enumerable: true } });
+    };
+  }
+}
+`;
+}

@@ -1,0 +1,117 @@
+// Joins the events of a script's children into those of one run, named from its root.
+import { resolve } from "node:path";
+import { nameOf } from "../../host/project/name_of.ts";
+import { Tally } from "../../host/run/tally.ts";
+import type { Coverage, Failure, RunEnd, RunEvent, RunStart } from "../../protocol/events.ts";
+
+/** One child's part of the run. */
+export interface ChildRun {
+  take(event: RunEvent): void;
+  /** Call it when the child has gone, with or without a verdict. */
+  close(): void;
+}
+
+/** The run's `run-start` comes first, and its lists of files grow as the children start. */
+export class JoinedRun {
+  readonly #root: string;
+  readonly #send: (event: RunEvent) => void;
+  readonly #files: string[] = [];
+  readonly #allFiles: string[] = [];
+  readonly #start: { -readonly [Key in keyof RunStart]: RunStart[Key] };
+  readonly #notices = new Set<string>();
+  readonly #tally = new Tally([]);
+  #stoppedBy: RunEnd["stoppedBy"];
+  /** What the children measured. */
+  readonly coverage: Coverage[] = [];
+  children = 0;
+  failedChildren = 0;
+
+  constructor(root: string, send: (event: RunEvent) => void) {
+    this.#root = root;
+    this.#send = send;
+    this.#start = { type: "run-start", format: 1, files: this.#files };
+    send(this.#start);
+  }
+
+  /** Whether any test was selected, here or on another machine. */
+  get hasTests(): boolean {
+    return this.#tally.selectedTests > 0 || this.#start.shard !== undefined;
+  }
+
+  /** Sends an event whose names are the run's. */
+  emit(event: RunEvent): void {
+    if (event.type === "notice") {
+      if (this.#notices.has(event.message)) return;
+      this.#notices.add(event.message);
+    }
+    this.#tally.count(event);
+    this.#send(event);
+  }
+
+  /** Sends a fault of the run as a whole. */
+  fail(title: string, kind: Failure["kind"], message: string, hint?: string): void {
+    this.emit({ type: "fault", title, failure: { kind, message, hint, frames: [] } });
+  }
+
+  /** Takes on a child whose names start at `root`. */
+  add(root: string): ChildRun {
+    const fromTop = (name: string): string =>
+      root === this.#root || name.includes("://") ? name : nameOf(this.#root, resolve(root, name));
+    const names = new Map<string, string>();
+    const fileOf = (name: string): string => names.get(name) ?? fromTop(name);
+    const relocated = (failure: Failure): Failure => ({
+      ...failure,
+      frames: failure.frames.map((frame) => ({ ...frame, file: fromTop(frame.file) })),
+      causes: failure.causes?.map(relocated),
+    });
+    const unended = new Set<string>();
+    let end: RunEnd | undefined;
+    this.children++;
+    return {
+      take: (event) => {
+        if (event.type === "run-end") return void (end = event);
+        if (event.type === "run-start") {
+          const taken = new Set(this.#allFiles);
+          for (const name of event.shard?.allFiles ?? event.files) {
+            // A script may run one file twice, as under two time zones.
+            let own = fromTop(name);
+            for (let run = 2; taken.has(own); run++) own = `${fromTop(name)} [run ${run}]`;
+            names.set(name, own);
+            this.#allFiles.push(own);
+          }
+          for (const name of event.files) {
+            this.#files.push(fileOf(name));
+            unended.add(name);
+          }
+          this.#start.shard ??= event.shard && { ...event.shard, allFiles: this.#allFiles };
+          return;
+        }
+        if (event.type === "coverage") {
+          const files = event.files.map((counts) => ({ ...counts, file: fromTop(counts.file) }));
+          const page = event.page && fromTop(event.page);
+          return void this.coverage.push({ ...event, report: fromTop(event.report), page, files });
+        }
+        if (event.type === "file-end") unended.delete(event.file);
+        this.emit({
+          ...event,
+          ..."file" in event && event.file !== undefined && { file: fileOf(event.file) },
+          ..."failure" in event && { failure: relocated(event.failure) },
+          ..."failures" in event && { failures: event.failures.map(relocated) },
+        });
+      },
+      close: () => {
+        for (const name of unended) {
+          this.emit({ type: "file-end", file: fileOf(name), outcome: "failed", duration: 0 });
+        }
+        if (!end?.passed) this.failedChildren++;
+        this.#stoppedBy ??= end?.stoppedBy;
+      },
+    };
+  }
+
+  /** Sends the last event. */
+  end(passed: boolean, duration: number, isInterrupted: boolean): void {
+    const end = this.#tally.end(duration, isInterrupted ? "interrupt" : this.#stoppedBy);
+    this.#send({ ...end, passed });
+  }
+}

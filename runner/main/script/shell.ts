@@ -1,0 +1,65 @@
+// Starts a test script as its package manager would, with runners intercepted.
+import { type ChildProcess, spawn, type StdioOptions } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import process from "node:process";
+import { textIfAny } from "../../host/project/files.ts";
+import { statOf } from "../../host/project/json_file.ts";
+import { ancestorsOf } from "../../host/project/manifests.ts";
+import { intercept } from "./intercept.ts";
+import type { Script } from "./scripts.ts";
+import type { ShellPlan } from "./shell_plan.ts";
+import { quoted } from "./shell_syntax.ts";
+import { RUNNING_SCRIPT } from "./variables.ts";
+
+/** `folder` is private to the run. A script that does not share the terminal gets a process group. */
+export function startScript(
+  plan: ShellPlan,
+  folder: string,
+  sharesTerminal: boolean,
+): ChildProcess {
+  const { scripts, scripts: { root }, cwd } = plan;
+  const { avow, environment: env } = intercept(folder, {
+    npm_execpath: packageManagerOf(root),
+    ...process.env,
+    ...scripts.environment(cwd, process.env),
+    [RUNNING_SCRIPT]: root,
+  });
+  const stdio: StdioOptions = sharesTerminal ? "inherit" : ["ignore", "pipe", "pipe"];
+  const options = { cwd: root, env, stdio };
+  if (process.platform === "win32") {
+    // What is written for cmd.exe is not rewritten, so only the preload finds its runners.
+    return spawn(`${scripts.caller} test`, { ...options, shell: true });
+  }
+  const deno = "Deno" in globalThis ? Deno.execPath() : "deno";
+  const shell = scripts.kind === "task"
+    ? [deno, "task", "--quiet", "--eval"]
+    : [shellOf(root), "-c"];
+  let count = 0;
+  // As a file, a script is one word, which wrappers such as cross-env pass on unharmed.
+  const call = (script: Script, text: string): string => {
+    const path = join(folder, `script-${count++}`);
+    const variables = Object.entries(scripts.variablesOf(script))
+      .map(([name, value]) => `${name}=${quoted(value)} `).join("");
+    const command = [...shell, text].map(quoted).join(" ");
+    writeFileSync(path, `#!/bin/sh\n${variables}exec ${command}\n`, { mode: 0o700 });
+    return quoted(path);
+  };
+  const text = plan.render(quoted(avow), call);
+  return spawn("/bin/sh", ["-c", text], { ...options, detached: !sharesTerminal });
+}
+
+/** npm's `script-shell`, or else its default. */
+function shellOf(root: string): string {
+  const settings = ancestorsOf(root).map((folder) => textIfAny(join(folder, ".npmrc")) ?? "");
+  return process.env.npm_config_script_shell ||
+    (/^\s*script-shell\s*=\s*"?([^"\r\n]*[^"\s])/m.exec(settings.join("\n"))?.[1] ?? "sh");
+}
+
+/** The path of the package manager whose lock file the project has. Tools such as run-s start it. */
+function packageManagerOf(root: string): string | undefined {
+  const has = (name: string): boolean => ancestorsOf(root).some((at) => statOf(join(at, name)));
+  const names = [has("pnpm-lock.yaml") ? "pnpm" : has("yarn.lock") ? "yarn" : "npm", "npm"];
+  const folders = process.env.PATH?.split(delimiter) ?? [];
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(statOf);
+}

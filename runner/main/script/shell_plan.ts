@@ -1,0 +1,166 @@
+// Decides which steps of a test script the shell runs, and which of them become avow.
+import process from "node:process";
+import { loadConfig } from "../../host/config/load_config.ts";
+import type { CommandOptions, Config, ReportChoices } from "../../host/config/options.ts";
+import { reportChoicesOf } from "../../host/config/report_choices.ts";
+import { resolveSettings, seedOf } from "../../host/config/settings_of.ts";
+import { discover } from "../../host/discover/discover.ts";
+import { listOf } from "../../host/project/json_file.ts";
+import { UsageError } from "../../host/usage_error.ts";
+import { HOST_DIALECTS } from "../host_dialects.ts";
+import { runnerOfConfig, withAbsolutePaths } from "./command_options.ts";
+import type { Scripts } from "./scripts.ts";
+import type { Rewriting, ScriptPart, ScriptStep } from "./steps.ts";
+import { INTERCEPTED, LEAVE_ALONE } from "./variables.ts";
+
+/** Who asks for a run. A program's environment is not avow's to change. */
+export type RunMode = "command" | "watch" | "debug" | "program";
+
+/** A run of the test script by its shell, in which each runner's command becomes a child avow. */
+export interface ShellPlan {
+  readonly kind: "shell";
+  readonly scripts: Scripts;
+  /** The folder in which avow was started. */
+  readonly cwd: string;
+  readonly report: ReportChoices;
+  /** The globs of the config, from the root. */
+  readonly handOver: readonly string[];
+  /** What each child is told. Their paths are absolute. */
+  readonly options: CommandOptions;
+  readonly notices: readonly string[];
+  /** Whether there may be several children, of which each runs only what is its own. */
+  readonly hasSeveral: boolean;
+  /** Whether the user asked for only some tests. */
+  readonly isNarrowed: boolean;
+  /** The text to run. `avow` is the word that starts a child. */
+  render(avow: string, call: Rewriting["call"]): string;
+}
+
+/** What is known of a run whose script needs a shell. */
+export interface ShellRequest extends Pick<ShellPlan, "scripts" | "cwd" | "options" | "notices"> {
+  readonly read: ScriptPart;
+  readonly mode: RunMode;
+}
+
+// After the tests, these undo what was set up for them.
+const CLEANS_UP = /\b(down|stop|kill|rm|rimraf|del|drop|reset|(tear|shut)down|clean\w*)\b/i;
+
+// These run a script in several packages, and keep the terminal to themselves.
+const IN_PACKAGES = /(^|\s)(-r|-ws|--(workspaces|recursive)|workspaces|turbo|nx|lerna)(\s|$)/;
+
+const startsTests = ({ kind }: ScriptStep): boolean => /^(runner|avow|launcher)$/.test(kind);
+
+/** Throws a `UsageError` if what the user asked for cannot be had from this script. */
+export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
+  const { scripts, read, mode, cwd } = request;
+  const steps = read.steps.filter(({ kind }) => kind !== "linter");
+  const { reporters: _, tap: _tap, cwd: _cwd, ...typed } = withAbsolutePaths(request.options, cwd);
+  const options = { ...typed, shuffle: seedOf(typed.shuffle) ?? typed.shuffle };
+  const isNarrowed = mode === "watch" || Boolean(options.only) ||
+    [options.paths, options.match, options.grep, options.project, options.tagsFilter]
+      .some((list) => listOf(list).length > 0);
+
+  const starters = steps.filter(startsTests);
+  // Where nothing in the script leads to a runner, avow's own tests have no command yet.
+  const ownFiles = starters.length === 0 ? await ownFilesOf(request.options) : undefined;
+  const last = steps.findLast(({ script }) => !script.isAfter);
+  const replaced = ownFiles && isNarrowed &&
+      (ownFiles.areAll || last?.kind === "other runner")
+    ? last
+    : undefined;
+  if (ownFiles && isNarrowed && !replaced) {
+    throw cannotFollow(request, "avow cannot tell which of its commands runs the tests");
+  }
+  const adds = !isNarrowed && ownFiles !== undefined && ownFiles.paths.length > 0;
+  const hasSeveral = starters.length > 1 || starters[0]?.kind === "launcher";
+  const hasPackages = starters.some(({ text }) => IN_PACKAGES.test(text));
+  if (mode === "watch" && (hasPackages || (starters.length > 1 && !options.paths))) {
+    throw cannotFollow(request, "watch mode can hold only one of its test commands");
+  }
+
+  const lastStarter = replaced ?? starters.at(-1);
+  const unneeded = !isNarrowed ? [] : steps.filter((step, at) =>
+    step !== replaced && (
+      step.kind === "other runner" ||
+      (at > steps.indexOf(lastStarter!) && step.needsSuccess && !step.script.isAfter &&
+        !CLEANS_UP.test(`${step.script.name} ${step.text}`))
+    )
+  );
+  const config = await configOf(scripts.root, options.config);
+  const leftOut = unneeded.map(({ text }) => text).join("; ");
+  return {
+    kind: "shell",
+    scripts,
+    cwd,
+    report: reportChoicesOf(request.options, config, { root: scripts.root, cwd }, process.env),
+    handOver: config.handOver ?? [],
+    options: adds ? { ...options, paths: ownFiles.paths } : options,
+    notices: [
+      ...request.notices,
+      ...leftOut
+        ? [`Left out of the test ${scripts.kind}, as only some tests run: ${leftOut}`]
+        : [],
+    ],
+    hasSeveral,
+    isNarrowed,
+    render(avow, call): string {
+      const text = read.rewrite({
+        call,
+        step(step): string {
+          if (step.kind === "linter" || unneeded.includes(step)) return "true";
+          if (step === replaced) return step.prefix + avow;
+          return step.kind === "observed"
+            ? `${LEAVE_ALONE}=1 ${step.text}`
+            : withAvow(step, step.kind === "runner" ? `${avow} ${INTERCEPTED}` : avow);
+        },
+      });
+      return adds ? `${text} && ${avow}` : text;
+    },
+  };
+}
+
+/** A step's text, with avow before its runner. */
+function withAvow({ kind, text, start, prefix, words }: ScriptStep, avow: string): string {
+  if (kind === "runner") return `${prefix}${avow} ${text.slice(words[0].start - start)}`;
+  const isBare = kind === "avow" && words[0].value === "avow";
+  return isBare ? prefix + avow + text.slice(words[0].end - start) : text;
+}
+
+/** A config may need what the script prepares. If it is bad even then, a child says so. */
+async function configOf(root: string, file: string | undefined): Promise<Config> {
+  const loading = loadConfig(root, runnerOfConfig(file) ? undefined : file);
+  return await loading.then(({ config }) => config, () => ({}));
+}
+
+/** Those of the run's files that are written for avow, and whether there is no other. */
+async function ownFilesOf(options: CommandOptions): Promise<{ paths: string[]; areAll: boolean }> {
+  try {
+    const { settings } = await resolveSettings(options, process.env, HOST_DIALECTS);
+    const { files } = await discover({ ...settings, shard: undefined });
+    const paths = files.map(({ path }) => path).filter(settings.suites.importsAvow);
+    return { paths, areAll: paths.length === files.length };
+  } catch (error) {
+    if ((error as Error).name !== "UsageError" || options.paths) throw error;
+    return { paths: [], areAll: false };
+  }
+}
+
+function cannotFollow({ scripts, read }: ShellRequest, reason: string): UsageError {
+  const steps = read.steps.filter(({ kind }) => kind !== "linter");
+  const guessed = steps.some(startsTests)
+    ? undefined
+    : steps.findLast(({ script }) => !script.isAfter);
+  const lines = new Map<string, string>();
+  read.rewrite({
+    step: (step) => step === guessed ? `${step.prefix}avow` : withAvow(step, "avow"),
+    call: ({ name }, text) => (lines.set(name, text), `${scripts.caller} ${name}`),
+  });
+  return new UsageError([
+    `The test ${scripts.kind} cannot be followed for this run: ${reason}. With avow in it, it reads:`,
+    "",
+    ...[...lines].map(([name, text]) => `  ${JSON.stringify(name)}: ${JSON.stringify(text)}`),
+    "",
+    "Type the part that you need, or run avow in one package's folder. " +
+    `If the tests need nothing that the ${scripts.kind} prepares, add --no-script.`,
+  ].join("\n"));
+}
