@@ -103,19 +103,20 @@ export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
     ],
     hasSeveral,
     isNarrowed,
-    render(avow, call): string {
-      const text = read.rewrite({
+    render: (avow, call) =>
+      read.rewrite({
         call,
         step(step): string {
           if (step.kind === "linter" || unneeded.includes(step)) return "true";
           if (step === replaced) return step.prefix + avow;
-          return step.kind === "observed"
+          if (step.kind === "runner") return withAvow(step, `${avow} ${INTERCEPTED}`);
+          const text = step.kind === "observed"
             ? `${LEAVE_ALONE}=1 ${step.text}`
-            : withAvow(step, step.kind === "runner" ? `${avow} ${INTERCEPTED}` : avow);
+            : withAvow(step, avow);
+          // Beside the last command, they get the variables that the script has set.
+          return adds && step === last ? `${text} && ${step.prefix}${avow}` : text;
         },
-      });
-      return adds ? `${text} && ${avow}` : text;
-    },
+      }),
   };
 }
 
