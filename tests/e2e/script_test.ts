@@ -159,22 +159,22 @@ e2e("a task runs by Deno's shell", async (project) => {
 }, ["deno"]);
 
 e2e("compare lists the verdicts that differ, and the line that mends them", async (project) => {
-  const scripts = { test: "node --test" };
+  const tasks = { test: "deno test -A" };
   project.write({
-    "package.json": manifest(scripts),
-    "same.test.js": nodeTest("fails in both", "assert.fail()"),
-    "[id].test.js": nodeTest(
-      "knows its thread",
-      'assert((await import("node:worker_threads")).threadId === 0)',
-    ),
+    "package.json": null,
+    "deno.json": JSON.stringify({ tasks }),
+    "same_test.ts": 'Deno.test("fails in both", () => { throw 1; });',
+    "[id]_test.ts": `Deno.test("knows its runner", () => {
+      if (new Error().stack.includes("ext:cli/40_test.js") === false) throw new Error("not Deno's");
+    });`,
   });
-  const { code, stdout } = await project.cli(["compare"], on(project));
-  assert.match(stdout, /knows its thread\n.*: passed; avow: failed/);
+  const { code, stdout } = await project.cli(["compare"]);
+  assert.match(stdout, /knows its runner\n.*: passed; avow: failed\n +not Deno's/);
   assert.doesNotMatch(stdout, /fails in both/);
   assert.equal(code, 1);
   const avow = JSON.parse(`{${/"handOver".*/.exec(stdout)[0]}}`);
-  project.write({ "package.json": manifest(scripts, { avow }) });
-  const mended = await project.cli(["compare"], on(project));
+  project.write({ "deno.json": JSON.stringify({ tasks, avow }) });
+  const mended = await project.cli(["compare"]);
   assert.match(mended.stdout, /handed over 1 of 2 files[^]*No verdict differs/);
   assert.equal(mended.code, 0);
-}, ["node24"]);
+}, ["deno"]);

@@ -27,6 +27,10 @@ export const LAUNCHER: RegExp = anyOf(`${WRAPPERS} ${LAUNCHERS}`);
 /** Fits the text of a program that starts Jest, as `react-scripts eject` leaves one. */
 export const CALLS_JEST = /\bjest\b["')]*\.run\(/;
 
+/** Fits the text of a shell script that may start a runner, or the command that it is given. */
+export const NAMES_RUNNER =
+  /\b(vitest|jest|_?mocha|avow|ava|deno|p?npm|yarn|make|turbo|nx|lerna)\b|--test\b|\.sh\b|\$[@*1]/;
+
 const LINTER = anyOf(`eslint(_d)? tslint xo (semi|ts-)?standard jshint jscs oxlint stylelint biome
   rome prettier oxfmt dprint markdownlint(-cli2)? cspell knip publint attw lockfile-lint shellcheck
   flow svelte-check`);

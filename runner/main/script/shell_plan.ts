@@ -73,8 +73,10 @@ export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
   }
   const adds = !isNarrowed && ownFiles !== undefined && ownFiles.paths.length > 0;
   const hasSeveral = starters.length > 1 || starters[0]?.kind === "launcher";
-  const hasPackages = starters.some(({ text }) => IN_PACKAGES.test(text));
-  if (mode === "watch" && (hasPackages || (starters.length > 1 && !options.paths))) {
+  const runners = starters.filter(({ kind }) => kind !== "launcher");
+  const watched = runners.length > 0 ? runners : starters;
+  const hasPackages = watched.some(({ text }) => IN_PACKAGES.test(text));
+  if (mode === "watch" && (hasPackages || (watched.length > 1 && !options.paths))) {
     throw cannotFollow(request, "watch mode can hold only one of its test commands");
   }
 

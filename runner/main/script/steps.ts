@@ -9,6 +9,7 @@ import {
   isLinter,
   isOtherRunner,
   LAUNCHER,
+  NAMES_RUNNER,
   programOf,
   runnerOptionsOf,
   WRAPPER,
@@ -230,7 +231,7 @@ function kindOf({ root }: Scripts, words: readonly string[]): ScriptStep["kind"]
   if (runnerOptionsOf(words)) return "runner";
   if (isLinter(words) || emitsNothing(root, words)) return "linter";
   if (isOtherRunner(words)) return "other runner";
-  return LAUNCHER.test(programOf(words[0])) || callsJest(root, words) ? "launcher" : "other";
+  return mayStartRunner(root, words) ? "launcher" : "other";
 }
 
 /** Whether the command is a bare `tsc` whose config says `noEmit`. */
@@ -240,9 +241,11 @@ function emitsNothing(root: string, words: readonly string[]): boolean {
   return isRecord(options) && options.noEmit === true;
 }
 
-/** Whether the command is a program of the project's that starts Jest. */
-function callsJest(root: string, [program, file = ""]: readonly string[]): boolean {
-  const path = resolve(root, file);
-  return program === "node" && statOf(path)?.isFile() === true &&
-    CALLS_JEST.test(readFileSync(path, "utf8"));
+/** A program of the project's own is judged by its text. */
+function mayStartRunner(root: string, [first, second = ""]: readonly string[]): boolean {
+  const program = programOf(first);
+  const path = resolve(root, /^(node|(ba|z|da)?sh)$/.test(program) ? second : first);
+  const isOwn = /node|sh$/.test(program) && statOf(path)?.isFile();
+  if (!isOwn) return LAUNCHER.test(program);
+  return (program === "node" ? CALLS_JEST : NAMES_RUNNER).test(readFileSync(path, "utf8"));
 }
