@@ -165,7 +165,7 @@ e2e("compare lists the verdicts that differ, and the line that mends them", asyn
     "deno.json": JSON.stringify({ tasks }),
     "same_test.ts": 'Deno.test("fails in both", () => { throw 1; });',
     "[id]_test.ts": `Deno.test("knows its runner", () => {
-      if (new Error().stack.includes("ext:cli/40_test.js") === false) throw new Error("not Deno's");
+      if (!new Error().stack?.includes("ext:cli")) throw new Error("not Deno's");
     });`,
   });
   const { code, stdout } = await project.cli(["compare"]);
