@@ -8,8 +8,8 @@ export interface Verdicts {
   /** How many tests were run. */
   readonly tests: number;
   readonly files: ReadonlyMap<string, FileVerdicts>;
-  /** The runner of each file that was handed over. */
-  readonly handedOver: ReadonlyMap<string, string>;
+  /** The files that the project's runner ran. */
+  readonly handedOver: ReadonlySet<string>;
   /** The messages of the failures outside any test. */
   readonly faults: readonly string[];
 }
@@ -50,7 +50,7 @@ export function verdictsOf(events: readonly RunEvent[]): Verdicts {
   const fileOf = (name: string): FileVerdicts =>
     files.get(name) ?? files.set(name, { outcome: NOT_RUN, tests: new Map() }).get(name)!;
   const causeOf = (failure?: Failure): string | undefined => failure?.gist ?? failure?.message;
-  const handedOver = new Map<string, string>();
+  const handedOver = new Set<string>();
   const faults: string[] = [];
   let tests = 0;
   for (const event of events) {
@@ -67,7 +67,7 @@ export function verdictsOf(events: readonly RunEvent[]): Verdicts {
     } else if (event.type === "hook-end") fileOf(event.file).cause ??= causeOf(event.failures[0]);
     else if (event.type === "file-end") {
       fileOf(event.file).outcome = VERDICTS[event.outcome];
-      if (event.handedOver) handedOver.set(event.file, event.handedOver);
+      if (event.handedOver) handedOver.add(event.file);
     }
   }
   const end = events.find((event) => event.type === "run-end");

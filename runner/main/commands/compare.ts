@@ -49,7 +49,6 @@ export async function compareCommand(
 }
 
 function drawComparison(theirs: Verdicts, ours: Verdicts, differences: Difference[]): string {
-  const runner = [...new Set(theirs.handedOver.values())].join(" and ");
   const files = [...new Set(differences.map(({ file }) => file))];
   const lines = files.flatMap((file) => {
     const own = differences.filter((difference) => difference.file === file);
@@ -58,17 +57,17 @@ function drawComparison(theirs: Verdicts, ours: Verdicts, differences: Differenc
       printable(file),
       ...own.slice(0, MOST_TESTS_OF_A_FILE).flatMap(({ title, expected, actual, cause }) => [
         `  ✘ ${title === undefined ? "The file" : printable(title)}`,
-        `      ${runner}: ${expected}; avow: ${actual}`,
+        `      the runner: ${expected}; avow: ${actual}`,
         ...cause ? [`      ${printableLines(cause)[0]}`] : [],
       ]),
       ...more > 0 ? [`  and ${more} more`] : [],
       "",
     ];
   });
-  const width = Math.max(runner.length, "avow".length);
-  for (const [name, { passed, tests, duration }] of [[runner, theirs], ["avow", ours]] as const) {
+  const runs = [["The runner", theirs], ["avow", ours]] as const;
+  for (const [name, { passed, tests, duration }] of runs) {
     const facts = [passed ? "passed" : "failed", count(tests, "test"), drawDuration(duration)];
-    lines.push(`${name.padEnd(width)}  ${facts.join(" · ")}`);
+    lines.push(`${name.padEnd(runs[0][0].length)}  ${facts.join(" · ")}`);
   }
   if (ours.handedOver.size > 0) {
     lines.push(`avow handed over ${ours.handedOver.size} of ${count(ours.files.size, "file")}.`);
@@ -85,7 +84,7 @@ function drawComparison(theirs: Verdicts, ours: Verdicts, differences: Differenc
       `✘ ${
         files.length === 0 ? "The runs differ" : `Verdicts differ in ${count(files.length, "file")}`
       }. ` +
-        `To leave that to ${runner}, add this to avow's config:`,
+        `To leave that to the runner, add this to avow's config:`,
       "",
       `  "handOver": [${globs.map((glob) => printable(JSON.stringify(glob))).join(", ")}]`,
     );
