@@ -39,7 +39,7 @@ function needsOf(
     join(DENO_DIR ?? join(caches, "deno"), "npm"),
     ...ancestorsOf(root).map((folder) => join(folder, "node_modules")),
   ];
-  return { read: [...own, ...code, ...packages], write: own, sys: ["inspector"] };
+  return { read: [...own, ...code, ...packages], write: own };
 }
 
 /** The Deno side of {@link HostRuntime}. */

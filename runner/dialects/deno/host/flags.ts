@@ -50,8 +50,10 @@ export function readFlags(words: readonly string[], cwd: string, chosen: Config)
   }
   // A set's permissions stand in deno.json, and leave no room for those that a worker needs.
   const set = granted.find((flag) => /^(-P|--permission-set)/.test(flag));
+  // The host does the importing, and V8's counts for coverage come through the inspector.
+  const kept = chosen.coverage ? ["import", "sys"] : ["import"];
   const withheld = PERMISSIONS.filter((name) =>
-    name !== "import" && !granted.some((flag) => flag.startsWith(`--allow-${name}`))
+    !kept.includes(name) && !granted.some((flag) => flag.startsWith(`--allow-${name}`))
   );
   const isAll = PERMISSIONS.every((name) => granted.includes(`--allow-${name}`)) &&
     granted.every((flag) => /^--allow-\w+$/.test(flag));
