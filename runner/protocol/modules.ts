@@ -26,7 +26,7 @@ export interface ModuleSource {
   readonly dependsOn?: readonly string[];
   /** What an ES module can import from it, if it is CommonJS. */
   readonly names?: readonly string[];
-  /** It is current while its file has this stamp. A package has none, and is read once a run. */
+  /** It is current while its file has this stamp. avow's own have none, and are read once. */
   readonly stamp?: string;
   /** Why it cannot be loaded. */
   readonly fault?: SourceFault;

@@ -15,7 +15,7 @@ import { loadTestFile } from "./load.ts";
 import type { Loader } from "./loader/loader.ts";
 import { OfferedModules } from "./offered_modules.ts";
 
-/** Runs the file, and names what it left running, if anything. */
+/** Runs the file, and says why the worker cannot go on, if it cannot. */
 export async function runJob(
   file: FileState,
   runtime: WorkerRuntime,
@@ -83,7 +83,7 @@ export async function runJob(
   if (takeCoverage) file.host.send({ type: "coverage", scripts: await takeCoverage() });
   if (leftovers.endChildren(file)) return "it left a child process running";
   if (file.gaveUp) return loaded ? "a test or a hook was given up while it ran" : "it did not load";
-  return leftovers.exist ? "it left a timer, a listener or a connection open" : undefined;
+  return undefined;
 }
 
 /** A late declaration fails even if its error is caught, or its test would be lost in silence. */

@@ -42,6 +42,8 @@ async function takeJobs(
   const loader = new Loader(host, {
     handOut: (url) => realm?.handOut(url),
     share: (name, object) => realm?.share(name, object),
+    noteCode: (url, code, rootUrl) => realm?.noteCode(url, code, rootUrl),
+    noteAddon: (path) => realm?.noteAddon(path),
     replaceWorker: (reason) => realm?.replaceWorker(reason),
   }, needsRuntimeLoader);
 
@@ -51,16 +53,17 @@ async function takeJobs(
     const startedAt = original.now();
     const isChecked = reuse === "if-as-new" && !job.isLast;
     if (isChecked && !needsRuntimeLoader) {
-      realm ??= new Realm(dialects.sharedObjects);
+      realm ??= new Realm(runtime, dialects.sharedObjects);
     }
     const file = runningFile.current = new FileState(job, host);
     let replaceReason = await runFile(file, job, runtime, loader, dialects);
+    // The file has ended. What its leftovers do until they are gone counts for nothing.
+    runningFile.current = undefined;
     if (isChecked) {
-      loader.close(job);
       replaceReason ??= realm ? await realm.reset() : "the runtime was given modules to load first";
+      loader.close(job);
       replaceReason ??= heap.afterFile(startedAt);
     }
-    runningFile.current = undefined;
     reusable = reuse === "always" || (isChecked && replaceReason === undefined);
     const cutShort = file.stopCause !== undefined;
     host.send({
@@ -72,7 +75,7 @@ async function takeJobs(
   }
 }
 
-/** Returns what the file left running, if anything. */
+/** Returns why the worker cannot go on, if it cannot. */
 async function runFile(
   file: FileState,
   job: Job,

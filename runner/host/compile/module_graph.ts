@@ -250,7 +250,7 @@ export class ModuleGraph {
   async #readFile(url: string): Promise<Compiled & { stamp?: string }> {
     const stamp = stampOf(fileURLToPath(url));
     if (stamp === "") return { format: "module", code: "", isMissing: true, stamp };
-    const mayChange = isProjectUrl(url, this.rootUrl) || !isSettled(stamp);
+    const mayChange = !isOwnUrl(url) || !isSettled(stamp);
     const trusted = isSettled(stamp) ? stamp : "";
     return { ...await this.#load(url), stamp: mayChange ? trusted : undefined };
   }

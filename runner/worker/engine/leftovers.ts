@@ -23,11 +23,9 @@ export class Leftovers {
   readonly #activeResources: () => string[] = realProcess.getActiveResourcesInfo.bind(realProcess);
   readonly #before: readonly string[] = this.#activeResources();
   readonly #runtime: WorkerRuntime;
-  readonly #handlesBefore: number | undefined;
 
   constructor(runtime: WorkerRuntime) {
     this.#runtime = runtime;
-    this.#handlesBefore = runtime.countHandles?.();
   }
 
   /**
@@ -68,12 +66,6 @@ export class Leftovers {
       file.notice(`${which} still running, and ended with the file: ${names.join(", ")}.`);
     }
     return true;
-  }
-
-  /** Whether anything that the file started is still open. */
-  get exist(): boolean {
-    return liveTimers().length > 0 || this.#added().length > 0 ||
-      this.#runtime.countHandles?.() !== this.#handlesBefore;
   }
 
   /** Whether a timer that keeps the process alive has yet to fire, intervals aside. */

@@ -36,15 +36,14 @@ interface CommonJsLoader {
 export interface RequireSurroundings
   extends Pick<Surroundings, "sources" | "handOut" | "hasUserHooks"> {
   registry(): Registry;
-  /** Hears that the runtime has loaded something that it will keep. */
-  keptByRuntime(what: string): void;
+  /** Hears that a native addon is about to load. */
+  noteAddon(path: string): void;
 }
 
 const Module = builtin("node:module") as unknown as CommonJsLoader;
 const { compileFunction, runInThisContext } = builtin("node:vm");
 const { dirname, isAbsolute } = builtin("node:path");
 const { isBuiltin } = Module;
-const OWN_REFLECT = Reflect;
 const VARIABLES = ["exports", "require", "module", "__filename", "__dirname"];
 const SCRIPT_EXTENSIONS = [".js", ".cjs", ".mjs", ".ts", ".cts", ".mts", ".tsx", ".jsx"];
 const SCRIPT = /\.([cm]?[jt]s|[jt]sx)$/;
@@ -120,7 +119,6 @@ export class CommonJs {
         const registry = around.registry();
         return registry.requireEsModule(registry.resolve("require", request, urlOf(from)));
       }
-      if (typeof request === "string" && request.includes("reflect-metadata")) spareReflect();
       if (isBuiltin(request)) around.handOut(urlOf(request));
       return withOwnCache(request, () => original.apply(load, this, [request, parent, ...rest]));
     };
@@ -192,7 +190,7 @@ export class CommonJs {
     };
     const loadAddon = extensions[".node"];
     extensions[".node"] = (module, path): void => {
-      this.#around.keptByRuntime(`the native addon ${path.slice(dirname(path).length + 1)}`);
+      this.#around.noteAddon(path);
       loadAddon(module, path);
     };
   }
@@ -261,19 +259,6 @@ export class CommonJs {
     if (!code.includes("arguments.callee")) this.#bodies[filename] = { code, body };
     return body;
   }
-}
-
-/**
- * reflect-metadata, which Nest and TypeORM load, gives `Reflect` a property that can never be
- * removed. It gets a copy to mark, which goes when the global object is put back.
- */
-function spareReflect(): void {
-  if (Reflect !== OWN_REFLECT) return;
-  Reflect.set(
-    globalThis,
-    "Reflect",
-    Object.create(Object.prototype, Object.getOwnPropertyDescriptors(Reflect)),
-  );
 }
 
 function orNothing<Result>(act: () => Result): Result | undefined {

@@ -11,7 +11,7 @@ import { KEPT_COMPILER, KeptCompiler } from "./kept_compiler.ts";
 import { Registry, type RegistryOwner, type Surroundings } from "./registry.ts";
 import { importNatively, RuntimeHooks } from "./runtime_loader.ts";
 import { Sources } from "./sources.ts";
-import { forgetCode, mapStacks } from "./stacks.ts";
+import { forgetCode, listenToCode, mapStacks } from "./stacks.ts";
 import { Toolbox } from "./toolbox.ts";
 
 /** Hears of what a file gets that is not its own. */
@@ -20,6 +20,10 @@ export interface LoadListener {
   handOut(url: string): void;
   /** An object is about to reach this file and later ones. */
   share?(name: string, object: unknown): void;
+  /** A module's code is about to run. */
+  noteCode?(url: string, code: string, rootUrl: string): void;
+  /** A native addon is about to load. */
+  noteAddon?(path: string): void;
   /** The worker now holds something that no later file may meet. */
   replaceWorker(reason: string): void;
 }
@@ -68,11 +72,12 @@ export class Loader {
         return importNatively(specifier, parent, attributes);
       },
     };
-    const keptByRuntime = (what: string): void => listener.replaceWorker(`it loaded ${what}`);
-    this.commonJs = new CommonJs({ ...this.#around, keptByRuntime });
+    const noteAddon = (path: string): void => listener.noteAddon?.(path);
+    this.commonJs = new CommonJs({ ...this.#around, noteAddon });
     this.#ownWorkers = new OwnWorkers(this.#around);
     this.#watchOtherWaysIn();
     mapStacks();
+    listenToCode((url, code) => listener.noteCode?.(url, code, this.registry.owner.rootUrl));
   }
 
   /** The running file's. */

@@ -1,4 +1,5 @@
 // The JavaScript and JSON that packages require, which needs no compiling and so no question to the host.
+import { isSettled, stampOf } from "../../protocol/stamp.ts";
 import { original } from "../platform/builtins.ts";
 import { builtin, readText } from "../platform/node_modules.ts";
 
@@ -17,16 +18,18 @@ const LARGE_JSON = 4096;
 const { compileFunction } = builtin("node:vm");
 const { basename, dirname, join } = builtin("node:path");
 
-/** Reads each file once for a worker's life. */
+/** Reads each file once, and again when it has changed, as a package that a test generates does. */
 export class PackageFiles {
   readonly #files: Record<string, PlainFile | undefined> = Object.create(null);
   readonly #makers: Record<string, Maker | "parsed once" | undefined> = Object.create(null);
+  readonly #stamps: Record<string, string | undefined> = Object.create(null);
   readonly #types: Record<string, string> = Object.create(null);
 
   /** Nothing if the file is known to be an ES module, or is in another language. */
   read(path: string): PlainFile | undefined {
-    if (this.#files[path]) return this.#files[path];
     if (!/\.c?js$/.test(path)) return undefined;
+    this.#forgetIfChanged(path);
+    if (this.#files[path]) return this.#files[path];
     const type = path.endsWith(".cjs") ? "commonjs" : this.#typeOf(dirname(path));
     if (type === "module") return undefined;
     return this.#files[path] = this.readAnew(path, type === "commonjs" ? type : "either");
@@ -34,6 +37,7 @@ export class PackageFiles {
 
   /** What a JSON file holds, as a copy of its own. `parse` is the runtime's way to it. */
   json(path: string, parse: () => unknown): unknown {
+    this.#forgetIfChanged(path);
     if (this.#makers[path] === undefined) {
       const value = parse();
       this.#makers[path] = "parsed once";
@@ -45,6 +49,13 @@ export class PackageFiles {
 
   readAnew(path: string, format: PlainFile["format"] = "either"): PlainFile {
     return { code: readText(path).replace(/^\ufeff/, ""), format };
+  }
+
+  #forgetIfChanged(path: string): void {
+    const stamp = stampOf(path);
+    if (stamp === this.#stamps[path]) return;
+    this.#stamps[path] = isSettled(stamp) ? stamp : undefined;
+    this.#files[path] = this.#makers[path] = undefined;
   }
 
   /** The engine copies a literal several times as fast as it parses JSON. */

@@ -15,10 +15,17 @@ interface Loaded {
 }
 
 const byUrl: Record<string, Loaded | undefined> = Object.create(null);
+let listener: ((url: string, code: string) => void) | undefined;
+
+/** Has a function hear of all code that is noted. */
+export function listenToCode(hear: typeof listener): void {
+  listener = hear;
+}
 
 /** Notes the code that runs under a URL from now on. */
 export function noteCode(url: string, code: string): void {
   if (byUrl[url]?.code !== code) byUrl[url] = { code };
+  listener?.(url, code);
 }
 
 /** Forgets the code under a URL. */

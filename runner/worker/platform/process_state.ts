@@ -33,8 +33,9 @@ export function rememberDescriptors(): (() => string | undefined) | undefined {
     const now = listDescriptors();
     if (!now) return "something";
     if (`${now}` === `${clean}`) return undefined;
-    clean = now;
-    return now.filter((number) => !then.includes(number)).map(kindOf).find(Boolean);
+    const open = now.filter((number) => !then.includes(number)).map(kindOf).find(Boolean);
+    if (!open) clean = now;
+    return open;
   });
 }
 

@@ -1,6 +1,6 @@
 // What a file may call, and still leave its worker as good as new. A member that is not named here
-// may keep state that cannot be seen, so calling it costs the worker. That goes for whatever a later
-// release of a runtime adds, too. In these lists `*` stands for any letters.
+// may keep state that cannot be seen, so calling it replaces the worker. That goes for whatever a
+// later release of a runtime adds, too. In these lists `*` stands for any letters.
 
 /** What is known of one object's functions. */
 export interface Surface {
@@ -8,9 +8,17 @@ export interface Surface {
   readonly safe: string;
   /** More that are safe where the worker can list the files and sockets that are open. */
   readonly opening?: string;
+  /** More that are safe where the worker knows of every timer. */
+  readonly timing?: string;
+  /** Safe members that hand work to another thread, whose end must be waited for. */
+  readonly background?: string;
+  /** Says which of their calls do, if not all. */
+  readonly backgroundIf?: (args: readonly unknown[]) => boolean;
+  /** Safe members whose result, or its promise, has a prototype that no property leads to. */
+  readonly revealing?: string;
   /** Members that are safe only for some arguments. */
   readonly safeIf?: Readonly<Record<string, (args: readonly unknown[]) => boolean>>;
-  /** Those of them whose result later files may get too, so that it must be recorded. */
+  /** Safe members whose result later files may get too, so that it must be recorded. */
   readonly sharing?: readonly string[];
   /** Members, or paths to them, that are judged by lists of their own. */
   readonly parts?: Readonly<Record<string, Surface>>;
@@ -18,11 +26,19 @@ export interface Surface {
   readonly brings?: string;
 }
 
+const IS_DENO = "Deno" in globalThis;
 const ALL: Surface = { safe: "*" };
 const EVENTS = "on once off emit addListener prepend* remove*Listener* *MaxListeners listener* " +
   "rawListeners eventNames addEventListener dispatchEvent constructor";
 
-const keepsAlive = (options: unknown): boolean => (options as { ref?: boolean })?.ref !== false;
+// These packages' addons are functions of their arguments. Each `require` of one makes new exports.
+const STATELESS_ADDON =
+  /[\\/]node_modules[\\/](bcrypt|argon2|bufferutil|utf-8-validate|@node-rs[\\/](bcrypt|argon2)[^\\/]*|@rollup[\\/]rollup-[^\\/]+)[\\/]/;
+
+/** Whether a native addon is known to keep nothing, and to call back only when a job has ended. */
+export function isStatelessAddon(path: unknown): boolean {
+  return typeof path === "string" && STATELESS_ADDON.test(path);
+}
 
 const CONSOLE: Surface = {
   safe: "log info debug warn error trace dir dirxml table assert clear Console _std*ErrorHandler " +
@@ -30,8 +46,11 @@ const CONSOLE: Surface = {
 };
 
 const PERFORMANCE: Surface = {
-  safe: `now toJSON mark measure clear* getEntries* eventLoopUtilization ${EVENTS}`,
+  safe:
+    `now toJSON mark markResourceTiming measure clear* getEntries* eventLoopUtilization ${EVENTS}`,
 };
+
+const SUBTLE: Surface = { safe: "*", background: "*", revealing: "*Key" };
 
 const PROCESS: Surface = {
   safe:
@@ -39,7 +58,10 @@ const PROCESS: Surface = {
     "exit reallyExit abort getBuiltinModule getActiveResourcesInfo _getActive* loadEnvFile " +
     `hasUncaughtExceptionCaptureCallback _rawDebug _tickCallback _fatalException ref ${EVENTS}`,
   // chai asks for the first as it loads.
-  safeIf: { binding: (args) => args[0] === "util" || args[0] === "constants" },
+  safeIf: {
+    binding: (args) => args[0] === "util" || args[0] === "constants",
+    dlopen: (args) => isStatelessAddon(args[1]),
+  },
   sharing: ["binding"],
   parts: {
     report: { safe: "getReport writeReport" },
@@ -53,6 +75,7 @@ const DENO: Surface = {
     "serve upgradeWebSocket addSignalListener removeSignalListener watchFs Command ChildProcess spawn* " +
     "FsFile SeekMode Permission* open* create* read* write* stat* lstat* realPath* remove* rename* " +
     "copyFile* mkdir* makeTemp* chmod* chown* link* symlink* truncate* utime*",
+  revealing: "listen* connect* startTls watchFs",
   parts: { permissions: { safe: "query*" } },
 };
 
@@ -60,7 +83,7 @@ const DENO: Surface = {
 export const GLOBALS: Surface = {
   safe:
     "Object Function Array Number Boolean String Symbol BigInt Date RegExp Promise Proxy *Error " +
-    "Map Set WeakMap WeakSet WeakRef Iterator *Array *ArrayBuffer DataView *DisposableStack eval " +
+    "Map Set WeakMap WeakSet WeakRef FinalizationRegistry Iterator *Array *ArrayBuffer DataView *DisposableStack eval " +
     "parseFloat parseInt isFinite isNaN escape unescape *codeURI* atob btoa structuredClone " +
     "queueMicrotask setTimeout setInterval setImmediate clearTimeout clearInterval clearImmediate " +
     "Buffer Blob File FileReader FormData Headers Request Response URL* Text*coder* DOM* *Event " +
@@ -69,6 +92,7 @@ export const GLOBALS: Surface = {
     "Performance PerformanceEntry PerformanceMark PerformanceMeasure PerformanceResourceTiming " +
     "Window Location Storage ImageData alert confirm prompt " +
     "reportError close gc addEventListener removeEventListener dispatchEvent",
+  background: "*ompressionStream",
   parts: {
     console: CONSOLE,
     process: PROCESS,
@@ -77,11 +101,16 @@ export const GLOBALS: Surface = {
     Atomics: {
       safe: "add and compareExchange exchange isLockFree load notify or pause store sub wait xor",
     },
-    AbortSignal: { safe: "abort any" },
-    URL: { safe: "parse canParse revokeObjectURL" },
+    // On Deno its timer is not one of `node:timers`.
+    AbortSignal: { safe: "abort any", timing: IS_DENO ? "" : "timeout" },
+    crypto: { safe: "*", parts: { "subtle.__proto__": SUBTLE } },
+    navigator: { safe: "*", parts: { "locks.__proto__": { safe: "query" } } },
+    Intl: { safe: "*", parts: { "Segmenter.prototype": { safe: "*", revealing: "segment" } } },
+    WebAssembly: { safe: "*", background: "compile* instantiate*" },
+    URL: { safe: "parse canParse *ObjectURL" },
     // On Deno these are the runner's own, and their items are properties.
-    localStorage: "Deno" in globalThis ? ALL : { safe: "" },
-    sessionStorage: "Deno" in globalThis ? ALL : { safe: "" },
+    localStorage: IS_DENO ? ALL : { safe: "" },
+    sessionStorage: IS_DENO ? ALL : { safe: "" },
     caches: { safe: "" },
   },
 };
@@ -105,13 +134,13 @@ const HTTP: Surface = {
 
 const DNS: Surface = { safe: "lookup* resolve* reverse Resolver get*" };
 
-/** The `node:` modules. To import any other costs the worker. */
+/** The `node:` modules. To import any other replaces the worker. */
 export const MODULES: Readonly<Record<string, Surface | undefined>> = {
   // These hold no state, or none but that of the process, which a fresh worker would share.
   ...Object.fromEntries(
-    ("assert assert/strict buffer constants crypto os path path/posix path/win32 punycode " +
+    ("assert assert/strict buffer constants os path path/posix path/win32 punycode " +
       "querystring readline readline/promises stream/consumers stream/promises stream/web " +
-      "string_decoder timers tty url util/types zlib").split(" ").map((name) => [name, ALL]),
+      "string_decoder timers tty url util/types").split(" ").map((name) => [name, ALL]),
   ),
   // msw and nock take their parser from it.
   "_http_common": { safe: "HTTPParser _check* isLenient", brings: "http" },
@@ -123,26 +152,36 @@ export const MODULES: Readonly<Record<string, Surface | undefined>> = {
     brings: "net",
   },
   "console": CONSOLE,
+  "crypto": {
+    safe: "*",
+    background: "pbkdf2 scrypt hkdf argon2 generateKey generateKeyPair generatePrime checkPrime " +
+      "randomBytes randomFill randomInt sign verify diffieHellman *capsulate",
+    backgroundIf: (args) => typeof args[args.length - 1] === "function",
+    parts: { "webcrypto.subtle.__proto__": SUBTLE },
+  },
   "dgram": { safe: "", opening: "createSocket Socket" },
   "diagnostics_channel": {
     safe: "channel tracingChannel hasSubscribers unsubscribe Channel",
     parts: {
       "Channel.prototype": { safe: "constructor publish runStores unsubscribe unbindStore" },
     },
+    sharing: ["channel", "tracingChannel"],
   },
   "dns": { ...DNS, parts: { promises: DNS } },
   "dns/promises": DNS,
   "events": {
-    safe: "EventEmitter* init on once get* setMaxListeners listenerCount addAbortListener",
+    safe: "EventEmitter* init on once get* listenerCount addAbortListener",
+    // With no emitter, it sets the default past its accessor.
+    safeIf: { setMaxListeners: (args) => args.length > 1 },
   },
   "fs": {
     safe: FILES,
     opening: "open opendir openAsBlob create*Stream *ReadStream *WriteStream Utf8Stream",
     brings: "fs/promises",
   },
-  "fs/promises": { safe: FILES, opening: "opendir" },
+  "fs/promises": { safe: FILES, opening: "open opendir", revealing: "open" },
   "http": HTTP,
-  "http2": { safe: "get*Settings Http2Server*", opening: "connect create*Server", brings: "tls" },
+  "http2": { safe: "get*Settings Http2Server*", brings: "tls" },
   "https": { ...HTTP, brings: "http tls" },
   "module": {
     safe:
@@ -152,6 +191,7 @@ export const MODULES: Readonly<Record<string, Surface | undefined>> = {
   "net": NET,
   "perf_hooks": {
     safe: "Performance PerformanceEntry PerformanceMark PerformanceMeasure createHistogram",
+    revealing: "createHistogram",
     parts: { performance: PERFORMANCE },
   },
   "process": PROCESS,
@@ -160,14 +200,7 @@ export const MODULES: Readonly<Record<string, Surface | undefined>> = {
       "Stream Readable Writable Duplex Transform PassThrough pipeline finished compose destroy " +
       "duplexPair addAbortSignal is* _* getDefaultHighWaterMark",
   },
-  "timers/promises": {
-    safe: "",
-    safeIf: {
-      setTimeout: (args) => keepsAlive(args[2]),
-      setInterval: (args) => keepsAlive(args[2]),
-      setImmediate: (args) => keepsAlive(args[1]),
-    },
-  },
+  "timers/promises": { safe: "", timing: "set*" },
   "tls": {
     safe: "checkServerIdentity convert* createSecureContext SecureContext get*",
     opening: "connect createServer Server TLSSocket",
@@ -191,6 +224,10 @@ export const MODULES: Readonly<Record<string, Surface | undefined>> = {
   },
   "worker_threads": {
     safe: "MessageChannel MessagePort receiveMessageOnPort getEnvironmentData mark* isMarked*",
+  },
+  "zlib": {
+    safe: "*",
+    background: "create* *flate *flateRaw *zip *ompress",
   },
 };
 

@@ -1,13 +1,20 @@
 // Prototypes that no property leads to. A file reaches one by making an instance, and so does this.
 
-const { getPrototypeOf } = Reflect;
-
 // deno-lint-ignore no-explicit-any
 type Samples = (value: any) => unknown[];
 
 function ended<Handle>(handle: Handle, end: (handle: Handle) => void): Handle {
   end(handle);
   return handle;
+}
+
+/** Deno may not have been given leave to ask. */
+function ifAllowed(make: () => unknown): unknown {
+  try {
+    return make();
+  } catch {
+    return undefined;
+  }
 }
 
 const iterated: Samples = (Class) => [new Class().entries()];
@@ -33,7 +40,12 @@ const SAMPLES: Readonly<Record<string, Samples | undefined>> = {
   "Headers": iterated,
   "FormData": iterated,
   "ReadableStream": (Class) => [new Class().values()],
-  "node:crypto": ({ createSecretKey }) => [createSecretKey("a")],
+  "node:crypto": ({ createSecretKey, generateKeyPairSync }) => [
+    createSecretKey("a"),
+    ...Object.values(generateKeyPairSync("ed25519")),
+  ],
+  "node:fs": ({ statSync, statfsSync }) =>
+    [() => statSync(".", { bigint: true }), () => statfsSync(".")].map(ifAllowed),
 };
 
 function callSite(): unknown {
@@ -44,11 +56,10 @@ function callSite(): unknown {
   return site;
 }
 
-/** The names that {@link namelessPrototypesOf} knows. */
+/** The names that {@link samplesOf} knows. */
 export const WITH_NAMELESS: readonly string[] = Object.keys(SAMPLES);
 
-/** The nameless prototypes that come with a global or a module. */
-export function namelessPrototypesOf(name: string, value: unknown): unknown[] {
-  const samples = Object.hasOwn(SAMPLES, name) ? SAMPLES[name]!(value) : [];
-  return samples.map((sample) => sample && getPrototypeOf(sample as object));
+/** An instance of each nameless prototype that comes with a global or a module. */
+export function samplesOf(name: string, value: unknown): unknown[] {
+  return Object.hasOwn(SAMPLES, name) ? SAMPLES[name]!(value) : [];
 }

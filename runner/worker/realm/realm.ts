@@ -1,17 +1,20 @@
 // Shows that a worker is as good as new after a file, or says why it is not. What a file changed
-// is put back. What cannot be put back, and what cannot be seen, costs the worker.
-import { nextTurn, original } from "../platform/builtins.ts";
+// is put back. What cannot be put back, and what cannot be seen, replaces the worker.
+import { isProjectUrl } from "../../protocol/urls.ts";
+import { isObject, original } from "../platform/builtins.ts";
 import { builtin, realProcess } from "../platform/node_modules.ts";
-import {
-  rememberDescriptors,
-  rememberProcess,
-  runtimeInternals,
-} from "../platform/process_state.ts";
-import { GLOBALS, GRACEFUL_FS_QUEUE, MODULES, SET_BACK } from "./known_safe.ts";
-import { namelessPrototypesOf, WITH_NAMELESS } from "./nameless.ts";
+import { rememberProcess, runtimeInternals } from "../platform/process_state.ts";
+import type { WorkerRuntime } from "../platform/runtime.ts";
+import { FetchDispatcher, isDispatcherKey } from "./fetch_dispatcher.ts";
+import type { Watcher } from "./intercept.ts";
+import { GLOBALS, GRACEFUL_FS_QUEUE, isStatelessAddon, MODULES, SET_BACK } from "./known_safe.ts";
+import { samplesOf, WITH_NAMELESS } from "./nameless.ts";
+import { OpenWork } from "./open_work.ts";
 import { propertyOf } from "./record.ts";
+import { RemovableProperties } from "./removable_properties.ts";
 import { SharedObjects } from "./shared_objects.ts";
 import { Tripwires } from "./tripwires.ts";
+import { Warnings } from "./warnings.ts";
 
 // `require`, the timer functions and `process` lead to these.
 const ALWAYS_REACHED = ["node:module", "node:timers", "node:timers/promises", "node:events"];
@@ -21,27 +24,36 @@ const ENV_PROTOTYPE = getPrototypeOf(realProcess.env);
 const { exec } = RegExp.prototype;
 const { performance } = globalThis;
 const { clearMarks, clearMeasures } = performance;
+const clearResourceTimings = Reflect.get(performance, "clearResourceTimings");
+const IS_DENO = "Deno" in globalThis;
+
+// The engine reuses what it has compiled for `eval` and `Function`, with the place from which the
+// first such code would import. On Deno, code that has no place imports past the file's registry.
+const EVALUATES = /\beval\b|\bFunction\s*\(/;
+const IMPORT_IN_TEXT = /["'`][^"'`\n]*\bimport\s*\(/;
 
 /** The state that the files of one worker would share. */
 export class Realm {
   readonly #objects: SharedObjects;
   readonly #tripwires: Tripwires;
+  readonly #work: OpenWork;
+  readonly #warnings: Warnings;
+  readonly #removable: RemovableProperties;
+  readonly #dispatcher: FetchDispatcher | undefined;
   readonly #restoreProcess = rememberProcess();
-  readonly #findOpen = rememberDescriptors();
   readonly #listeners = listenersOfProcess();
   readonly #handedOut = new Set<string>();
-  /** The pools of `node:http`, which keep sockets open for whoever asks next. */
-  readonly #agents: { destroy(): void; freeSockets: object }[] = [];
   #replaceReason: string | undefined;
+  #isRuntimeLoading = false;
 
   /** Records the worker as it is, and the objects that the runner hands to every file, by name. */
-  constructor(shared: Readonly<Record<string, unknown>>) {
+  constructor(runtime: WorkerRuntime, shared: Readonly<Record<string, unknown>>) {
     const replaceWorker = (reason: string): void => this.replaceWorker(reason);
-    this.#tripwires = new Tripwires({
+    const watcher: Watcher = {
       replaceWorker,
       redefine: (...change) => this.#objects.redefine(...change),
       record: (value, name) => this.#objects.record(value, name),
-    }, this.#findOpen !== undefined);
+    };
     this.#objects = new SharedObjects({
       replaceWorker,
       extendedByRuntime: [globalThis, realProcess, performance],
@@ -52,11 +64,28 @@ export class Realm {
         return this.#tripwires.member(owner, key, value);
       },
     });
+    this.#work = new OpenWork(watcher, runtime);
+    this.#warnings = new Warnings(watcher);
+    this.#removable = new RemovableProperties(
+      watcher,
+      (object, key) =>
+        this.#objects.has(object) && !this.#isRuntimeLoading && !isDispatcherKey(key),
+    );
+    this.#tripwires = new Tripwires({
+      ...watcher,
+      seesDescriptors: this.#work.seesDescriptors,
+      seesAllTimers: this.#work.timers.seesAll,
+      noteBackgroundJob: () => this.#work.noteBackgroundJob(),
+      recordPrototypeOf: (instance, name) => this.#recordPrototypeOf(instance, name),
+    });
     for (const object of [...runnersState(), ...runtimeInternals()]) this.#objects.ignore(object);
     // Deno redefines this global when it is first called.
     original.queueMicrotask(() => {});
     keepRemovable(globalThis);
-    this.#tripwires.arm(globalThis, "globalThis", GLOBALS);
+    this.#tripwires.arm(globalThis, "globalThis", {
+      ...GLOBALS,
+      safeIf: { fetch: () => this.#noteFetch() },
+    });
     this.#tripwires.arm(realProcess, "process", GLOBALS.parts!.process);
     this.#tripwires.arm(performance, "performance", GLOBALS.parts!.performance);
     for (const url of ALWAYS_REACHED) this.#arm(url, builtin(url)!);
@@ -71,8 +100,9 @@ export class Realm {
       const value = propertyOf(globalThis, name)?.value;
       if (value) this.#recordNameless(name, value);
     }
+    this.#dispatcher = IS_DENO ? undefined : new FetchDispatcher();
     // Looking at a lazy global has loaded parts of the runtime, which may use whatever they like.
-    this.#replaceReason = undefined;
+    this.#replaceReason = this.#warnings.replaceReason = undefined;
   }
 
   /** Notes that the worker holds something that no later file may meet. */
@@ -92,30 +122,65 @@ export class Realm {
     if (!surface) return this.replaceWorker(`it imported ${url}`);
     const exports = this.#objects.byRuntime(() => builtin(url)!);
     if (url === "node:fs") keepRemovable(exports);
+    if (url === "node:net") this.#work.handles.watchSockets(builtin("node:net"));
+    if (url === "node:util") this.#warnings.watchDeprecations(exports);
     this.#arm(url, exports);
     for (const name of surface.brings?.split(" ") ?? []) {
       this.handOut(`node:${name}`);
     }
     this.#objects.record(exports, url);
     this.#recordNameless(url, exports);
-    if (/^node:https?$/.test(url)) this.#agents.push(Reflect.get(exports, "globalAgent"));
+    // Requests change the agent past its getter, so it cannot wait until a file reads that.
+    this.#objects.record(Reflect.get(exports, "globalAgent"), `${url}.globalAgent`);
+  }
+
+  /** Sees a module's code before it runs. */
+  noteCode(url: string, code: string, rootUrl: string): void {
+    this.#dispatcher?.noteModule(url);
+    if (!isProjectUrl(url, rootUrl)) return;
+    this.#removable.noteCode(code);
+    if (apply(exec, EVALUATES, [code]) && apply(exec, IMPORT_IN_TEXT, [code])) {
+      this.replaceWorker("it imports from code that it makes with eval or Function");
+    }
+  }
+
+  /** Hears that a file loads a native addon. */
+  noteAddon(path: string): void {
+    if (isStatelessAddon(path)) this.#work.noteBackgroundJob();
+    else this.replaceWorker(`it loaded the native addon ${path.replace(/.*[\\/]/, "")}`);
   }
 
   /** Puts the worker back as it was. Returns why it cannot be used again, if it cannot. */
   async reset(): Promise<string | undefined> {
     try {
-      if (this.#replaceReason === undefined) await this.#windDown();
-      return this.#replaceReason ?? this.#objects.restore() ?? this.#finish();
+      if (this.#replaceReason !== undefined) return this.#replaceReason;
+      this.#removeListeners();
+      return await this.#work.end() ?? this.#replaceReason ?? this.#warnings.replaceReason ??
+        this.#objects.restore() ?? this.#finish();
     } catch {
       return "it broke something that the check needs";
     }
   }
 
   #excused<Result>(load: () => Result): Result {
-    const replaceReason = this.#replaceReason;
-    const result = load();
-    this.#replaceReason = replaceReason;
-    return result;
+    const [replaceReason, wasLoading] = [this.#replaceReason, this.#isRuntimeLoading];
+    this.#isRuntimeLoading = true;
+    try {
+      return load();
+    } finally {
+      this.#replaceReason = replaceReason;
+      this.#isRuntimeLoading = wasLoading;
+    }
+  }
+
+  /** `fetch` leaves connections, which are closed or else seen. */
+  #noteFetch(): boolean {
+    if (!this.#work.seesDescriptors) return false;
+    if (!this.#dispatcher) return true;
+    this.handOut("node:net");
+    // It unpacks a response on another thread.
+    this.handOut("node:zlib");
+    return this.#work.timers.seesAll && this.#dispatcher.noteFetch();
   }
 
   #arm(url: string, exports: object): void {
@@ -124,21 +189,21 @@ export class Realm {
   }
 
   #recordNameless(name: string | symbol, value: unknown): void {
-    for (const prototype of namelessPrototypesOf(String(name), value)) {
-      this.#objects.record(prototype, `a prototype of ${String(name)}'s`, undefined, true);
-    }
+    for (const sample of samplesOf(String(name), value)) this.#recordPrototypeOf(sample, name);
   }
 
-  /** Ends, through their own functions, the things that have more to them than properties. */
-  async #windDown(): Promise<void> {
+  #recordPrototypeOf(instance: unknown, name: string | symbol): void {
+    if (!isObject(instance)) return;
+    const prototype = getPrototypeOf(instance);
+    this.#objects.record(prototype, `a prototype of ${String(name)}'s`, undefined, true);
+  }
+
+  /** They are removed through `process`, since a signal's listener has more to it than a property. */
+  #removeListeners(): void {
     for (const [event, listener] of listenersOfProcess()) {
       const isOld = this.#listeners.some(([old, known]) => old === event && known === listener);
       if (!isOld) realProcess.removeListener(event, listener);
     }
-    const pooling = this.#agents.filter(({ freeSockets }) => Object.keys(freeSockets).length > 0);
-    for (const agent of pooling) agent.destroy();
-    // Their sockets tell them of the end in the next turn but one.
-    if (pooling.length > 0) await nextTurn().then(nextTurn);
   }
 
   #finish(): string | undefined {
@@ -147,8 +212,10 @@ export class Realm {
     setPrototypeOf(realProcess.env, ENV_PROTOTYPE);
     apply(clearMarks, performance, []);
     apply(clearMeasures, performance, []);
-    const open = this.#findOpen?.();
-    if (open) return `it left ${open} open`;
+    if (clearResourceTimings) apply(clearResourceTimings, performance, []);
+    this.#warnings.reset();
+    this.#removable.reset();
+    this.#dispatcher?.reset();
     // `RegExp.$1` and its kin tell of the last match.
     apply(exec, /(?:)/, [""]);
     return this.#replaceReason;

@@ -61,6 +61,11 @@ export class SharedObjects {
     apply(put, this.#seen, [object, undefined]);
   }
 
+  /** Whether an object has a record. */
+  has(object: unknown): boolean {
+    return apply(find, this.#seen, [object]) !== undefined;
+  }
+
   /** Changes a property for good. */
   redefine(object: object, key: Key, property: Property): boolean {
     const isAllowed = define(object, key, property);

@@ -1,43 +1,59 @@
 // Makes every function that is not known to be safe tell when it is called.
 import { isObject } from "../platform/builtins.ts";
+import { type Callable, proxyOf, type Watcher } from "./intercept.ts";
 import type { Surface } from "./known_safe.ts";
-import { type Key, type Property, propertyOf } from "./record.ts";
+import { type Key, propertyOf } from "./record.ts";
 
 const { apply, construct, get: read, getPrototypeOf, ownKeys } = Reflect;
+const { then } = Promise.prototype;
+const { isPromise } = process.getBuiltinModule("node:util").types;
 const ROOTS: readonly unknown[] = [null, Object.prototype, Function.prototype];
 
-type Callable = (...args: unknown[]) => unknown;
-
-/** The realm, as its tripwires see it. */
-export interface Watcher {
-  replaceWorker(reason: string): void;
-  redefine(object: object, key: Key, property: Property): boolean;
-  record(value: unknown, name: string): void;
+/** What the tripwires need of the realm. */
+export interface TripwireWatcher extends Watcher {
+  readonly seesDescriptors: boolean;
+  readonly seesAllTimers: boolean;
+  noteBackgroundJob(): void;
+  recordPrototypeOf(instance: unknown, name: string): void;
 }
 
 interface Armed {
   readonly name: string;
   readonly surface: Surface;
   readonly safe: RegExp;
+  readonly background: RegExp;
+  readonly revealing: RegExp;
+}
+
+function patternOf(...lists: (string | false | undefined)[]): RegExp {
+  const words = lists.filter(Boolean).join(" ");
+  return new RegExp(`^(${words.replaceAll(" ", "|").replaceAll("*", "\\w*")})$`);
 }
 
 /** The tripwires of a worker. */
 export class Tripwires {
-  readonly #watcher: Watcher;
-  readonly #canListOpen: boolean;
+  readonly #watcher: TripwireWatcher;
   readonly #armed = new Map<object, Armed>();
 
-  constructor(watcher: Watcher, canListOpen: boolean) {
+  constructor(watcher: TripwireWatcher) {
     this.#watcher = watcher;
-    this.#canListOpen = canListOpen;
   }
 
   /** Arms an object's functions. A lazy one is armed when {@link member} is told of it. */
   arm(object: unknown, name: string, surface: Surface): void {
     if (!isObject(object) || this.#armed.has(object)) return;
-    const words = `${surface.safe} ${this.#canListOpen && surface.opening || ""}`.trim();
-    const safe = new RegExp(`^(${words.replaceAll(" ", "|").replaceAll("*", "\\w*")})$`);
-    this.#armed.set(object, { name, surface, safe });
+    const { seesDescriptors, seesAllTimers } = this.#watcher;
+    this.#armed.set(object, {
+      name,
+      surface,
+      safe: patternOf(
+        surface.safe,
+        seesDescriptors && surface.opening,
+        seesAllTimers && surface.timing,
+      ),
+      background: patternOf(surface.background),
+      revealing: patternOf(surface.revealing),
+    });
     for (const path of Object.keys(surface.parts ?? {}).filter((path) => path.includes("."))) {
       const part = path.split(".").reduce<unknown>(
         (holder, key) => holder && read(holder, key),
@@ -58,7 +74,7 @@ export class Tripwires {
     const isLone = typeof object === "object" && object !== globalThis && object !== process &&
       !name.endsWith(".prototype");
     if (isLone && !ROOTS.includes(above) && above !== EventTarget.prototype) {
-      this.arm(above, name, surface);
+      this.arm(above, name, { ...surface, parts: undefined });
     }
   }
 
@@ -66,41 +82,37 @@ export class Tripwires {
   member(owner: object, key: Key, value: unknown): unknown {
     const armed = this.#armed.get(owner);
     if (!armed || typeof key === "symbol") return value;
-    const { surface: { parts, safeIf, sharing }, safe } = armed;
+    const { parts, safeIf, sharing, backgroundIf } = armed.surface;
     const name = owner === globalThis ? key : `${armed.name}.${key}`;
     if (parts && Object.hasOwn(parts, key)) this.arm(value, name, parts[key]);
-    if (typeof value !== "function" || key === "constructor" || safe.test(key)) return value;
-    return this.#wired(
-      value as Callable,
-      name,
-      safeIf && Object.hasOwn(safeIf, key) ? safeIf[key] : undefined,
-      sharing?.includes(key) === true,
-    );
+    if (typeof value !== "function" || key === "constructor") return value;
+    const isSafe = armed.safe.test(key);
+    const isSafeFor = safeIf && Object.hasOwn(safeIf, key) ? safeIf[key] : undefined;
+    const startsJob = armed.background.test(key);
+    const reveals = armed.revealing.test(key);
+    const shares = sharing?.includes(key) === true;
+    if (isSafe && !startsJob && !reveals && !shares) return value;
+    const watcher = this.#watcher;
+    const reveal = (result: unknown): unknown => (watcher.recordPrototypeOf(result, name), result);
+    return this.#wired(value as Callable, (args, call) => {
+      if (!isSafe && !isSafeFor?.(args)) return (watcher.replaceWorker(`it used ${name}`), call());
+      if (startsJob && backgroundIf?.(args) !== false) watcher.noteBackgroundJob();
+      const result = call();
+      if (shares) watcher.record(result, `what ${name} gave`);
+      if (!reveals) return result;
+      return isPromise(result) ? apply(then, result, [reveal]) : reveal(result);
+    });
   }
 
   #wired(
     real: Callable,
-    name: string,
-    isSafe: ((args: readonly unknown[]) => boolean) | undefined,
-    shares: boolean,
+    around: (args: readonly unknown[], call: () => unknown) => unknown,
   ): Callable {
-    const trip = (args: readonly unknown[]): void => {
-      if (!isSafe?.(args)) this.#watcher.replaceWorker(`it used ${name}`);
-    };
-    const handler: ProxyHandler<Callable> = {
-      apply: (_, self, args) => {
-        trip(args);
-        const result = apply(real, self, args);
-        if (shares && isSafe?.(args)) this.#watcher.record(result, `what ${name} gave`);
-        return result;
-      },
-      construct: (
-        _,
-        args,
-        target,
-      ) => (trip(args), construct(real, args, target === wired ? real : target)),
-    };
-    const wired: Callable = new Proxy(real, Object.setPrototypeOf(handler, null));
+    const wired: Callable = proxyOf(real, {
+      apply: (_, self, args) => around(args, () => apply(real, self, args)),
+      construct: (_, args, target) =>
+        around(args, () => construct(real, args, target === wired ? real : target)) as object,
+    });
     const { prototype } = real;
     const maker = isObject(prototype) ? propertyOf(prototype, "constructor") : undefined;
     if (maker?.value === real) {

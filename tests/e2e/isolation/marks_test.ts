@@ -46,7 +46,8 @@ const PUT_BACK: Marks = {
   builtin: ['require("fs").readFileSync = 1', 'typeof (await import("node:fs")).readFileSync'],
   builtinClass: set('require("net").Socket.prototype.mark'),
   binding: set('process.binding("util").mark'),
-  constants: set('process.binding("constants").mark'),
+  // `node:crypto` adds to them as it loads.
+  constants: set('(require("crypto"), process.binding("constants")).mark'),
   promises: set('process.getBuiltinModule("fs").promises.mark'),
   options: set('require("util").inspect.defaultOptions.depth', "9"),
   maxListeners: set('require("events").defaultMaxListeners', "3"),
@@ -73,36 +74,62 @@ const PUT_BACK: Marks = {
   runnersAssert: set("assert.mark"),
   context: protoOf("t"),
   library: set('(await import("@avow/test/chain")).optionChain.mark'),
+  publicKey: protoOf(
+    'require("crypto").generateKeyPairSync("ec", { namedCurve: "P-256" }).publicKey',
+  ),
+  privateKey: protoOf('require("crypto").generateKeyPairSync("ed25519").privateKey'),
+  webKey: protoOf(
+    'await crypto.subtle.generateKey({ name: "HMAC", hash: "SHA-256" }, true, ["sign"])',
+  ),
+  fileHandle: protoOf(
+    'await require("fs/promises").open("state.js").then(async (file) => (await file.close(), file))',
+  ),
+  bigStats: protoOf('require("fs").statSync(".", { bigint: true })'),
+  segments: protoOf('new Intl.Segmenter().segment("a")'),
+  histogram: protoOf('require("perf_hooks").createHistogram()'),
+  namedChannel: set('require("diagnostics_channel").channel("named").mark'),
+  deprecation: ["0", 'warningsOf(require("util").deprecate(() => {}, "Old.", "OLD1"))'],
+  stub: [
+    'Object.defineProperty(globalThis, "matchMedia", { value: 1 })',
+    '"matchMedia" in globalThis',
+  ],
+  stubs: [
+    "Object.defineProperties(process.stdout, { stubbed: { value: 1 } })",
+    "process.stdout.stubbed",
+  ],
+  stubbedTwice: [
+    'for (const value of [1, 2]) Object.defineProperty(globalThis, "twice", { value, writable: true }); ' +
+    't.throws(() => Object.defineProperty(globalThis, "twice", { configurable: true }))',
+    "globalThis.twice",
+  ],
   closedServer: [
     'await new Promise((go) => { const server = require("http").createServer().listen(0, "127.0.0.1", () => server.close(go)); })',
     "0",
   ],
 };
 
-/** Marks that cannot be put back or cannot be seen, and so cost the worker. */
+/** Marks that cannot be put back or cannot be seen, so that the worker is replaced. */
 const LASTING: Marks = {
   frozen: ["Object.freeze(Math)", "Object.isFrozen(Math)"],
-  fixed: ['Object.defineProperty(globalThis, "fixed", { value: 1 })', "globalThis.fixed"],
+  describedStub: [
+    'Object.defineProperty(globalThis, "fixed", { value: 1 }); ' +
+    't.false(Object.getOwnPropertyDescriptor(globalThis, "fixed").configurable)',
+    "globalThis.fixed",
+  ],
+  deletedStub: [
+    'Object.defineProperty(globalThis, "kept", { value: 1 }); t.throws(() => delete globalThis.kept)',
+    "globalThis.kept",
+  ],
+  allMaxListeners: ['require("events").setMaxListeners(4)', "0"],
+  runtimeWarning: ["new Buffer(1)", "0"],
+  evaluatedImport: ['await (0, eval)("(url) => import(url)")("node:os")', "0"],
   readOnly: [
-    'Object.defineProperty(Math, "abs", { value: 1, writable: false, configurable: false })',
+    'Reflect.defineProperty(Math, "abs", { value: 1, writable: false, configurable: false })',
     "typeof Math.abs",
   ],
   lexical: ['require("vm").runInThisContext("let lexical = 1")', "typeof lexical"],
   counter: ['console.count("mark")', "0"],
-  interval: [
-    "setInterval(() => globalThis.ticked = 1, 1).unref()",
-    "await sleep(10), globalThis.ticked",
-  ],
-  promisedTimer: [
-    'require("timers/promises").setTimeout(20, 0, { ref: false }).then(() => globalThis.late = 1)',
-    "globalThis.late",
-  ],
-  abortTimer: ["AbortSignal.timeout(20).onabort = () => globalThis.late = 1", "globalThis.late"],
   descriptorLeft: ['require("fs").openSync("state.js")', "0"],
-  quietServer: [
-    'await new Promise((go) => require("net").createServer().listen(0, "127.0.0.1", go).unref())',
-    "0",
-  ],
   highWaterMark: [
     'require("stream").setDefaultHighWaterMark(true, 5)',
     'require("stream").getDefaultHighWaterMark(true)',
@@ -144,7 +171,7 @@ const OPENING = `import { createRequire } from "node:module";
 const require = createRequire(import.meta.url);`;
 
 e2e(
-  "a mark does not reach the next file, and only a lasting one costs the worker",
+  "a mark does not reach the next file, and only a lasting one replaces the worker",
   async (project) => {
     const lasting = { ...LASTING, ...project.runtime === "deno" && ON_DENO };
     // A lane stops checking its workers when it loses several in a row, so the two kinds take turns.
@@ -154,7 +181,14 @@ e2e(
     const looks = marks.map(([name, [, look]]) => `${name}: (${look})`);
     project.write(SOURCES).write({
       "_look.js": `${OPENING} import test, { assert } from "@avow/test";
-      const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+      function warningsOf(act) {
+        const codes = [];
+        const { emitWarning } = process;
+        process.emitWarning = (...args) => codes.push(args[2]);
+        act(), act();
+        process.emitWarning = emitWarning;
+        return codes;
+      }
       export const look = async (t) => JSON.stringify({ ${looks.join(",\n")} });`,
     });
     // Each file looks for every mark, and then leaves its own.
