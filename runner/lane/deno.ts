@@ -1,16 +1,15 @@
 // The main thread of a lane on Deno.
 import type { EarlyStart, LaneSetup } from "../protocol/messages.ts";
 import { denoState } from "../protocol/process_state.ts";
-import { openOnDeno } from "./stop_loop.ts";
-import { keepStartingWorkers } from "./workers.ts";
+import { HOST_SIGNALS, keepStartingWorkers } from "./workers.ts";
 
-const PATIENCE_MILLISECONDS = 30_000;
+const SETUP_TIMEOUT_MILLISECONDS = 30_000;
 
 /** A lane that was started early waits for its setup to appear in a file. */
 function awaitSetup(path: string): LaneSetup {
   const neverChanged = new Int32Array(new SharedArrayBuffer(4));
   try {
-    while (performance.now() < PATIENCE_MILLISECONDS) {
+    while (performance.now() < SETUP_TIMEOUT_MILLISECONDS) {
       const text = Deno.readTextFileSync(path);
       if (text.endsWith("\n")) return JSON.parse(text);
       Atomics.wait(neverChanged, 0, 0, 1);
@@ -24,9 +23,9 @@ function awaitSetup(path: string): LaneSetup {
 /** Runs files until the host ends the process. */
 export async function runLane(given: LaneSetup | EarlyStart): Promise<void> {
   const setup = "setupPath" in given ? awaitSetup(given.setupPath) : given;
-  // Ctrl-C reaches every process on the terminal, but it is the host that winds the run down.
-  Deno.addSignalListener("SIGINT", () => {});
-  if (Deno.build.os !== "windows") Deno.addSignalListener("SIGTERM", () => {});
+  for (const signal of Deno.build.os === "windows" ? ["SIGINT"] as const : HOST_SIGNALS) {
+    Deno.addSignalListener(signal, () => {});
+  }
 
   if (!setup.isolation.hasWorker) {
     Reflect.defineProperty(globalThis, "name", {
@@ -42,8 +41,6 @@ export async function runLane(given: LaneSetup | EarlyStart): Promise<void> {
     state: denoState(Deno),
     setInterval,
     write,
-    read: Deno.readTextFileSync,
-    openInspector: openOnDeno,
     remove: Deno.removeSync,
     exit: () => Deno.kill(Deno.pid, "SIGKILL"),
     async runWorker(): Promise<void> {

@@ -4,8 +4,8 @@ import { SHARE_ENV, Worker } from "node:worker_threads";
 import { type LaneSetup, WORKER_FINISHED } from "../protocol/messages.ts";
 import { nodeState } from "../protocol/process_state.ts";
 import { serveCalls } from "./node_calls.ts";
-import { openOnNode } from "./stop_loop.ts";
-import { keepStartingWorkers } from "./workers.ts";
+import { stopLoop } from "./stop_loop.ts";
+import { HOST_SIGNALS, keepStartingWorkers } from "./workers.ts";
 
 // These are Node 20's sizes. Node 24 lets the young generation grow to four times as much, and
 // reserves four times the room for code, all of which counts against `ulimit -d`.
@@ -13,8 +13,7 @@ const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 48, codeRangeSizeMb: 128 };
 
 const setup: LaneSetup = JSON.parse(process.argv[2]);
 
-// Ctrl-C reaches every process on the terminal, but it is the host that winds the run down.
-process.on("SIGINT", () => {}).on("SIGTERM", () => {});
+for (const signal of HOST_SIGNALS) process.on(signal, () => {});
 
 function runWorker(): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -42,6 +41,17 @@ function write(text: string): void {
   }
 }
 
+let wasAlarmed = false;
+
+function heedAlarm(): void {
+  if (wasAlarmed) return;
+  try {
+    const failure = readFileSync(setup.alarm, "utf8");
+    wasAlarmed = failure.endsWith("\n");
+    if (wasAlarmed) stopLoop(JSON.parse(failure));
+  } catch { /* Where the inspector is out of reach, the host ends the lane. */ }
+}
+
 const exit = (): void => void process.kill(process.pid, "SIGKILL");
 
 if (!setup.isolation.hasWorker) await import(setup.entry);
@@ -51,8 +61,7 @@ else {
     runWorker,
     setInterval,
     write,
-    read: (path) => readFileSync(path, "utf8"),
-    openInspector: openOnNode,
+    heedAlarm,
     remove: rmSync,
     exit,
   });

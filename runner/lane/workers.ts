@@ -1,9 +1,11 @@
-// What the main thread of a lane does on either runtime: start a worker whenever the last is spent.
+// What the main thread of a lane does on either runtime: start a worker whenever the last has ended.
 import { FRAME_ENDS, type LaneSetup, type Report } from "../protocol/messages.ts";
 import { type ProcessState, rememberState } from "../protocol/process_state.ts";
-import { type OpenInspector, stopLoop } from "./stop_loop.ts";
 
 const WATCH_MILLISECONDS = 250;
+
+/** These reach every process on the terminal, but it is the host that winds the run down. */
+export const HOST_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** The runtime, as a lane's main thread sees it. */
 export interface LaneRuntime {
@@ -12,9 +14,8 @@ export interface LaneRuntime {
   runWorker(): Promise<void>;
   setInterval(run: () => void, milliseconds: number): unknown;
   write(text: string): void;
-  /** Throws if there is no such file. */
-  read(path: string): string;
-  readonly openInspector: OpenInspector;
+  /** Breaks off the worker's busy loop, if the host has asked for that. */
+  heedAlarm?(): void;
   remove(path: string): void;
   /** Ends the process, even while a worker is in a busy loop. */
   exit(): void;
@@ -30,23 +31,16 @@ export async function keepStartingWorkers(
       runtime.write(`${marker}${FRAME_ENDS}${payload}\n`);
     } catch {
       try {
-        for (const path of [inbox, journal]) runtime.remove(path);
+        for (const path of [inbox, journal, alarm]) runtime.remove(path);
       } finally {
         runtime.exit();
       }
     }
   };
-  const heedAlarm = async (): Promise<void> => {
-    const failure = runtime.read(alarm);
-    if (!failure.endsWith("\n")) return;
-    runtime.remove(alarm);
-    await stopLoop(runtime.openInspector, failure);
-  };
   runtime.setInterval(() => {
     // A write fails once the host has gone, which a worker in a busy loop would never notice.
     send("");
-    // Mostly there is no alarm. Where the inspector is out of reach, the host ends the lane.
-    heedAlarm().catch(() => {});
+    runtime.heedAlarm?.();
   }, WATCH_MILLISECONDS);
   try {
     // One worker runs at a time, so each can have the process to itself.

@@ -17,11 +17,13 @@ export interface LaneSetup {
    * by then, a space, and some reports. A new worker first writes {@link JOURNAL_START}.
    */
   readonly journal: string;
-  /** Appears when the host wants a busy loop broken off, and holds the failure to report. */
+  /** Is empty until the host wants a busy loop broken off, and then holds the failure to report. */
   readonly alarm: string;
   readonly isolation: IsolationRules;
   /** Whether the runtime was given flags that only its own loader can honour. */
   readonly needsRuntimeLoader: boolean;
+  /** The bytes of a container's memory that fall to this lane's heap, if there is such a limit. */
+  readonly memoryShare?: number;
   /** The URL of the worker's module. */
   readonly entry: string;
   /** What Deno was given as `--location`. The lane adds it. */
@@ -134,7 +136,7 @@ export interface Job {
 /** What sets the files of one job apart. */
 export type JobFile = Pick<Job, "url" | "path" | "name" | "lines" | "match">;
 
-/** What a worker can ask the host while it loads modules: for each topic, about what and the answer. */
+/** What a worker can ask the host: for each topic, about what and the answer. */
 export interface Questions {
   /** Where static imports lead, or with `isComputed` those that the code makes as it runs. */
   "resolve"(about: { requests: readonly ModuleRequest[]; isComputed: boolean }): Resolutions;
@@ -146,6 +148,8 @@ export interface Questions {
   "syntax-fault"(url: string): SourceFault | undefined;
   /** Whether the test file at a URL passes without tests, as one of type checks does on Deno. */
   "may-be-empty"(url: string): boolean;
+  /** For how many of the last so many milliseconds the run stood still. */
+  "stalled"(milliseconds: number): number;
 }
 
 /** What a question is about. */

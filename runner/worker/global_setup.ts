@@ -56,7 +56,7 @@ export const createGlobalSetup: CreateDialect<GlobalSetupOptions> = (context, { 
     });
   }
 
-  async function serve({ task }: Call): Promise<void> {
+  async function serve(): Promise<void> {
     const changed = Object.keys({ ...before, ...process.env })
       .filter((name) => before[name] !== process.env[name]);
     const environment = Object.fromEntries(
@@ -64,8 +64,7 @@ export const createGlobalSetup: CreateDialect<GlobalSetupOptions> = (context, { 
     );
     file.host.send({ type: "provided", provided: { values, environment } });
     while (!file.stopped()) {
-      // This counts as progress, without which the file would be taken for one that hangs.
-      file.end(task);
+      file.noteProgress();
       await new original.Promise<void>((resolve) =>
         original.setTimeout(resolve, POLL_MILLISECONDS)
       );

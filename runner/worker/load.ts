@@ -1,6 +1,7 @@
 // Loads a test file, after the modules that the config asks for.
 import { describeThrown } from "./engine/failures.ts";
 import type { FileState } from "./engine/file_state.ts";
+import { loopLimit } from "./engine/loop_limit.ts";
 import { settleReported } from "./engine/task.ts";
 import type { Job, RawFailure } from "../protocol/messages.ts";
 import { original } from "./platform/builtins.ts";
@@ -13,6 +14,7 @@ export async function loadTestFile(
   registry: Registry,
   dialects: readonly Dialect[],
 ): Promise<boolean> {
+  loopLimit.current?.open(file.job);
   const loaded = await new original.Promise<boolean>((resolve) => {
     const abort = (failure: RawFailure | undefined): void => {
       if (file.abortLoading !== abort) return;

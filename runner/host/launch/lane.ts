@@ -30,9 +30,6 @@ const DRAIN_STEP_MILLISECONDS = 20;
 // Long-lived runtimes do not give back all that a worker used, so a lane is replaced in time.
 const WORKERS_PER_LANE = 100;
 
-// Deno says this when its inspector breaks off a busy loop.
-const INSPECTORS_LINES = /^(Debugger (listening|session)|Visit chrome:).*\n?|^\n$/gm;
-
 /** A running lane. */
 export class Lane {
   /** Resolves when the process is gone and all its output has been read. */
@@ -44,6 +41,10 @@ export class Lane {
   /** The modules that the present worker has been sent, by URL. */
   readonly held: Map<string, unknown> = new Map();
   readonly odds: ReuseOdds = new ReuseOdds();
+  /** Whether its own thread can break off a worker's busy loop. Otherwise the worker may. */
+  readonly breaksOffLoops: boolean;
+  /** Whether a debugger may hold its thread, for as long as the user likes. */
+  readonly isInspected: boolean;
   readonly #process: LaneProcess;
   readonly #frames: FrameReader;
   readonly #hasWorker: boolean;
@@ -63,11 +64,14 @@ export class Lane {
   #listener: LaneListener | undefined;
   #earlyText: ["stdout" | "stderr", string][] = [];
   #heldOrders: Order[] | undefined = [];
-  #spentWorkers = 0;
+  #replacedWorkers = 0;
   #cause: string | undefined;
 
   constructor(runtime: HostRuntime, request: Omit<LaneRequest, "onOutput">) {
     const { marker, inbox, journal, alarm, isolation } = request.setup;
+    this.breaksOffLoops = runtime.name === "node";
+    this.isInspected = [...request.flags, ...runtime.userFlags(request.settings)]
+      .some((flag) => /^--inspect(-brk|-wait)?(=|$)/.test(flag));
     this.#hasWorker = isolation.hasWorker;
     this.#sharesChildren = isolation.reuse === "always";
     this.#alarm = alarm;
@@ -82,10 +86,7 @@ export class Lane {
     );
     const onOutput: LaneRequest["onOutput"] = (stream, bytes) => {
       const text = decoders[stream].decode(bytes, { stream: true });
-      if (stream === "stderr") {
-        const shown = this.#wasAlarmed ? text.replace(INSPECTORS_LINES, "") : text;
-        return shown ? this.#text(stream, shown) : undefined;
-      }
+      if (stream === "stderr") return text ? this.#text(stream, text) : undefined;
       try {
         frames.push(text);
       } catch (error) {
@@ -93,7 +94,8 @@ export class Lane {
       }
     };
     try {
-      writeFileSync(journal, "", { flag: "wx", mode: 0o600 });
+      // Another user can see their names, and must find none of them free to take.
+      for (const path of [journal, alarm]) writeFileSync(path, "", { flag: "wx", mode: 0o600 });
       this.#process = runtime.startLane({ ...request, onOutput });
     } catch (error) {
       this.#removeFiles();
@@ -144,7 +146,7 @@ export class Lane {
     this.#wasAlarmed = true;
     this.usable = false;
     try {
-      writeFileSync(this.#alarm, `${JSON.stringify(failure)}\n`, { flag: "wx", mode: 0o600 });
+      writeFileSync(this.#alarm, `${JSON.stringify(failure)}\n`, { flag: "r+" });
       return true;
     } catch {
       return false;
@@ -210,7 +212,7 @@ export class Lane {
       this.#ready = report.reusable;
       this.odds.note(report.reusable);
       this.usable &&= report.reusable ||
-        (this.#hasWorker && ++this.#spentWorkers < WORKERS_PER_LANE);
+        (this.#hasWorker && ++this.#replacedWorkers < WORKERS_PER_LANE);
     }
     this.#listener?.report(report);
   }

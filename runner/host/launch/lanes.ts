@@ -48,12 +48,14 @@ export class Lanes {
   }
 
   take(): Lane {
-    return this.#spare.shift() ?? this.#start();
+    const spare = this.#spare.shift();
+    // In a watch it may have waited for days, and been killed since.
+    return spare?.usable ? spare : this.#start();
   }
 
   /** A further lane would fight the first for the inspector's port. */
   startWithoutFlags(): Lane {
-    return this.#start([]);
+    return this.#flags.length === 0 ? this.take() : this.#start([]);
   }
 
   /** Ends every lane at once. */
@@ -76,6 +78,7 @@ export class Lanes {
       needsRuntimeLoader: this.runtime.userFlags(settings).some((flag) =>
         CHANGES_LOADING.test(flag)
       ),
+      memoryShare: memoryShare(settings.concurrency),
       entry: this.#entry,
     };
     const environment = testEnvironment(settings);
@@ -91,6 +94,12 @@ export class Lanes {
       );
     }
   }
+}
+
+/** The engine sizes each heap as if it had the container to itself. The host needs a share too. */
+function memoryShare(lanes: number): number | undefined {
+  const limit = process.constrainedMemory();
+  return limit ? limit / (lanes + 1) : undefined;
 }
 
 /** The variables that tests get besides the host's own. */

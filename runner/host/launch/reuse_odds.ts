@@ -1,5 +1,5 @@
-// Recording a worker costs about as much as starting it. Where file after file costs its worker,
-// that is thrown away each time, so a lane then tries only now and again.
+// Recording a worker costs about as much as starting it. Where the worker is replaced after
+// every file, that is thrown away each time, so a lane then tries only now and again.
 
 const LOSSES_BEFORE_PAUSE = 3;
 const WORKERS_PER_TRY = 4;

@@ -13,7 +13,7 @@ export interface RunningTask {
 }
 
 /** Cleanup that a worker has promised. */
-export interface Owed {
+export interface PendingCleanup {
   readonly scope: number;
   readonly label: string;
 }
@@ -22,7 +22,7 @@ export interface Owed {
 export class Activity {
   readonly #timeout: number;
   readonly #running = new Map<number, RunningTask>();
-  readonly #owed = new Map<number, string[]>();
+  readonly #pending = new Map<number, string[]>();
 
   constructor(timeout: number) {
     this.#timeout = timeout;
@@ -34,8 +34,8 @@ export class Activity {
       const { scope, label, cleanup, limit } = report;
       this.#running.set(report.task, { scope, label, cleanup, limit, holdsThread: true });
     } else if (report.type === "cleanup") {
-      if (!this.#owed.has(report.scope)) this.#owed.set(report.scope, []);
-      this.#owed.get(report.scope)!.push(report.label);
+      if (!this.#pending.has(report.scope)) this.#pending.set(report.scope, []);
+      this.#pending.get(report.scope)!.push(report.label);
     } else if (task && report.type === "wait") {
       task.holdsThread = false;
     } else if (task && report.type === "limit") {
@@ -50,7 +50,7 @@ export class Activity {
   after(reports: readonly Report[]): Activity {
     const copy = new Activity(this.#timeout);
     for (const [id, task] of this.#running) copy.#running.set(id, { ...task });
-    for (const [scope, labels] of this.#owed) copy.#owed.set(scope, [...labels]);
+    for (const [scope, labels] of this.#pending) copy.#pending.set(scope, [...labels]);
     for (const report of reports) copy.take(report);
     return copy;
   }
@@ -78,12 +78,14 @@ export class Activity {
     return limits.reduce((longest, limit) => Math.max(longest, limit), limits[0] ?? withoutTask);
   }
 
-  owed(): Owed[] {
-    return [...this.#owed].flatMap(([scope, labels]) => labels.map((label) => ({ scope, label })));
+  pendingCleanup(): PendingCleanup[] {
+    return [...this.#pending].flatMap(([scope, labels]) =>
+      labels.map((label) => ({ scope, label }))
+    );
   }
 
   #settle({ scope, label }: RunningTask): void {
-    const labels = this.#owed.get(scope) ?? [];
+    const labels = this.#pending.get(scope) ?? [];
     if (labels.includes(label!)) labels.splice(labels.indexOf(label!), 1);
   }
 }

@@ -42,7 +42,7 @@ export interface TitleCounts {
 
 const NONE: readonly never[] = [];
 const INTERRUPTED = "the run was interrupted";
-const MOST_OWED_SHOWN = 50;
+const MOST_PENDING_SHOWN = 50;
 
 /** Turns one worker's reports into events. */
 export class FileRecord {
@@ -149,17 +149,18 @@ export class FileRecord {
     this.#concludeRest("its worker was lost");
     // The hooks of groups are the last that should be cut from the list.
     const rank = ({ scope }: { scope: number }): number => Number(this.#scopes[scope].isTest);
-    const owed = activity.owed().sort((a, b) => rank(a) - rank(b) || b.scope - a.scope).map(
-      ({ scope, label }) => {
-        const { title, isTest } = this.#scopes[scope];
-        return !isTest && title.endsWith(label) ? `- ${title}` : `- ${label} of "${title}"`;
-      },
-    );
-    if (owed.length === 0) return;
-    const unshown = owed.splice(MOST_OWED_SHOWN).length;
-    if (unshown > 0) owed.push(`… and ${unshown} more`);
+    const pending = activity.pendingCleanup().sort((a, b) => rank(a) - rank(b) || b.scope - a.scope)
+      .map(
+        ({ scope, label }) => {
+          const { title, isTest } = this.#scopes[scope];
+          return !isTest && title.endsWith(label) ? `- ${title}` : `- ${label} of "${title}"`;
+        },
+      );
+    if (pending.length === 0) return;
+    const unshown = pending.splice(MOST_PENDING_SHOWN).length;
+    if (unshown > 0) pending.push(`… and ${unshown} more`);
     const heading = "This cleanup did not run to its end, because the worker was lost:";
-    this.fault({ kind: "crash", message: [heading, ...owed].join("\n") });
+    this.fault({ kind: "crash", message: [heading, ...pending].join("\n") });
   }
 
   /** Leaves the tests that have no verdict yet to the file's own runner. */

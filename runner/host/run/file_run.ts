@@ -8,6 +8,7 @@ import { ISOLATIONS } from "../../protocol/isolation.ts";
 import type { FileEnd } from "../../protocol/events.ts";
 import type {
   Answer,
+  Order,
   Provided,
   Questions,
   RawFailure,
@@ -20,6 +21,8 @@ import { Activity } from "./activity.ts";
 import { FileRecord, type TitleCounts } from "./file_record.ts";
 import type { Lane } from "../launch/lane.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
+import { Stalls } from "./stalls.ts";
+import { Watchdog } from "./watchdog.ts";
 
 /** What the files of a run have in common. */
 export interface RunContext {
@@ -36,23 +39,7 @@ export interface RunContext {
   foreseeFailure?(): void;
 }
 
-// A thread that is merely slow still runs its cleanup, so it gets this long past its limit.
-const GRACE_MILLISECONDS = 2000;
-// How much longer a lane gets to break off a busy loop.
-const STOPPING_MILLISECONDS = 4000;
-// A first start may have to download the project's dependencies.
-const START_MILLISECONDS = 300_000;
-const RESTART_MILLISECONDS = 60_000;
-
-// A worker whose event loop turns is heard from more often than this.
-const BUSY_MILLISECONDS = 500;
-// A busy loop can cause these, so they are no sign of progress.
-const NO_PROGRESS: ReadonlySet<Report["type"]> = new Set([
-  "output",
-  "failure",
-  "cleanup",
-  "import",
-]);
+type Reply = Omit<Extract<Order, { type: "answer" }>, "type">;
 
 /** Why a worker gave its files up to their runner, and how far each had come. */
 export interface WorkerHandOver {
@@ -72,22 +59,16 @@ export class FileRun {
   readonly #record: FileRecord;
   readonly #activity: Activity;
   readonly #imports = new Set<string>();
-  #moreTime = "";
-  #silence = 0;
-  /** How long the present silence may last, once that has been worked out. */
-  #allowance: number | undefined;
-  /** Set while the file loads. */
-  #loadTimeout: number | undefined;
-  #waited = 0;
+  readonly #stalls = new Stalls();
+  #watchdog: Watchdog | undefined;
+  /** Set while the worker waits for an answer, which it takes once. */
+  #reply: ((content: Reply) => void) | undefined;
   #cutShort = false;
   #replaceReason: string | undefined;
   #finished = false;
   #stoppedBy: "fail-fast" | "interrupt" | undefined;
   #withdrawn = false;
-  /** The busy loop that the lane is breaking off. */
-  #loop: RawFailure | undefined;
   #isLoopReported = false;
-  #awaitsDebugger = false;
   #refusesOnly = false;
   #killedFor: RawFailure | undefined;
   #onDone: () => void = () => {};
@@ -104,8 +85,8 @@ export class FileRun {
   async run(job: PreparedJob, isLast: () => boolean = () => true): Promise<FileEnd[]> {
     const { graph } = this.#context;
     const { held } = this.#lane;
-    this.#awaitsDebugger = job.debug;
-    this.#loadTimeout = job.loadTimeout;
+    const kill = (failure: RawFailure): void => this.kill(failure);
+    const watchdog = this.#watchdog = new Watchdog(job, this.#lane, this.#activity, kill);
     const urls = (job.files ?? [job]).map(({ url }) => url);
     const startedAt = performance.now();
     const lostBecause = await new Promise<string | void>((resolve) => {
@@ -127,7 +108,7 @@ export class FileRun {
     for (const url of urls) graph.release(url, held);
     if (lostBecause !== undefined && !this.#withdrawn && !this.handOver) {
       const message = `The worker crashed. ${lostBecause}`;
-      const failure: RawFailure = this.#killedFor ?? this.#loop ?? { kind: "crash", message };
+      const failure: RawFailure = this.#killedFor ?? watchdog.loop ?? { kind: "crash", message };
       this.#record.abandon(this.#isLoopReported ? undefined : failure, this.#activity);
     }
     const { current } = this.#record;
@@ -150,6 +131,8 @@ export class FileRun {
     this.#stoppedBy = cause;
     if (this.#lane.isWaitingForWorker) this.withdraw();
     else this.#lane.send({ type: "stop", cause });
+    // A worker that waits for a slow answer would hear nothing else, and run no cleanup.
+    if (cause === "interrupt") this.#reply?.({ error: "The run was interrupted." });
   }
 
   /** Ends the lane, and blames nothing for it. */
@@ -164,44 +147,15 @@ export class FileRun {
     this.#lane.kill();
   }
 
-  /** Time is counted in the host's own ticks, so that a stall of the host blames no test. */
+  /** Lets time pass for the job's limits. */
   tick(milliseconds: number): void {
-    this.#silence = this.#lane.isWaitingForWorker ? 0 : this.#silence + milliseconds;
-    this.#waited = this.#lane.isWaitingForWorker ? this.#waited + milliseconds : 0;
-    const patience = this.#lane.hasStarted ? RESTART_MILLISECONDS : START_MILLISECONDS;
-    if (this.#waited > patience && !this.#awaitsDebugger) {
-      const message = `No worker was ready for this file after ${patience / 1000} seconds.`;
-      this.kill({ kind: "timeout", message });
-    }
-    if (this.#silence > BUSY_MILLISECONDS) this.#lane.tieToHost();
-    if (this.#silence <= GRACE_MILLISECONDS) return;
-    // The task that holds the thread may have told only the journal of its start, and its limit.
-    const allowance = this.#allowance ??= this.#activity.after(this.#lane.unsentReports())
-      .allowance(this.#loadTimeout);
-    // A busy thread cannot hear of an interrupt. Only cleanup is worth waiting for then.
-    if (this.#stoppedBy === "interrupt" && this.#activity.owed().length === 0) {
-      this.kill({
-        kind: "interrupted",
-        message: "The run was interrupted while this kept the thread busy.",
-      });
-    }
-    if (this.#silence <= allowance + GRACE_MILLISECONDS) return;
-    const failure: RawFailure = {
-      kind: "timeout",
-      message:
-        `Timed out: the thread stayed busy past the limit of ${allowance} ms, and was stopped.`,
-      hint: `Look for an endless loop. If the work needs longer, ${this.#moreTime}pass --timeout.`,
-    };
-    if (!this.#lane.stopLoop(failure)) return this.kill(failure);
-    this.#loop = failure;
-    this.#silence -= STOPPING_MILLISECONDS;
+    this.#stalls.tick();
+    this.#watchdog?.tick(milliseconds, this.#stoppedBy === "interrupt");
   }
 
   #hear(report: Report, job: PreparedJob): void {
     if (this.#finished) return;
-    if (!NO_PROGRESS.has(report.type)) this.#silence = 0;
-    if (report.type === "plan") this.#loadTimeout = undefined;
-    this.#allowance = undefined;
+    this.#watchdog!.hear(report);
     this.#activity.take(report);
     if (report.type === "forbid-only") this.#refusesOnly = !this.#context.settings.isOnlyChosen;
     if (report.type === "hand-over") {
@@ -227,7 +181,6 @@ export class FileRun {
       this.#imports.add(nameOf(this.#context.settings.root, fileURLToPath(report.url)));
     } else if (report.type === "plan") this.#checkPlan(report, isFirstPlan);
     else if (report.type === "failure" && !report.isTentative) this.#context.foreseeFailure?.();
-    else if (report.type === "loop-seen") this.#loop = report.failure;
     else if (report.type === "loop-stopped") {
       this.#isLoopReported = true;
       this.#lane.kill();
@@ -256,19 +209,25 @@ export class FileRun {
       "module": (url) => graph.renew(url, held),
       "syntax-fault": (url) => graph.faultIn(url),
       "may-be-empty": (url) => graph.compiler.mayBeEmpty(url),
+      "stalled": (milliseconds) =>
+        this.#lane.isInspected ? milliseconds : this.#stalls.within(milliseconds),
+    };
+    const reply = this.#reply = (content: Reply): void => {
+      if (this.#reply !== reply) return;
+      this.#reply = undefined;
+      this.#lane.send({ type: "answer", ...content });
     };
     try {
-      this.#lane.send({ type: "answer", answer: await answers[topic](subject as never) });
+      reply({ answer: await answers[topic](subject as never) });
     } catch (error) {
-      this.#lane.send({ type: "answer", error: (error as Error).message });
+      reply({ error: (error as Error).message });
     }
   }
 
   #checkPlan(
-    { paths, leftOutByOnly, moreTime }: Extract<Report, { type: "plan" }>,
+    { paths, leftOutByOnly }: Extract<Report, { type: "plan" }>,
     isFirst: boolean,
   ): void {
-    this.#moreTime = `${moreTime} or `;
     const { allowOnly } = this.#context.settings;
     if (leftOutByOnly !== undefined && (!allowOnly || this.#refusesOnly)) {
       this.#record.fault({

@@ -1,13 +1,12 @@
 // The host's part in `globalSetup`: one worker of its own sets up, waits, and tears down.
 import type { SetupModule } from "../../protocol/dialects.ts";
-import type { Provided } from "../../protocol/messages.ts";
+import { NO_TIMEOUT, type Provided } from "../../protocol/messages.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
 import type { Lanes } from "../launch/lanes.ts";
 import type { TestFile } from "../settings.ts";
 import type { PreparedJob } from "./jobs.ts";
 import { FileRun, type RunContext } from "./file_run.ts";
-
-const TICK_MILLISECONDS = 100;
+import { INTERRUPT_LIMIT, TICK_MILLISECONDS } from "./watchdog.ts";
 
 /** The global setup of one run. */
 export class GlobalSetup {
@@ -18,6 +17,7 @@ export class GlobalSetup {
   #isUp = false;
   /** Set from the end of the setup to the start of the teardown. */
   #isServing = false;
+  #sinceInterrupt: number | undefined;
 
   constructor(
     modules: readonly SetupModule[],
@@ -27,7 +27,7 @@ export class GlobalSetup {
   ) {
     const { path, name } = modules.findLast(({ path }) => path)!;
     const file = { path: path!, name };
-    const lane = lanes.take();
+    const lane = lanes.startWithoutFlags();
     let settle: (provided?: Provided) => void;
     this.provided = new Promise((resolve) => settle = resolve);
     this.#run = new FileRun(
@@ -39,14 +39,22 @@ export class GlobalSetup {
       [file],
       lane,
     );
-    const ticker = setInterval(() => {
-      // No limit applies to what it does for the tests, such as a server's building of a page.
-      if (!this.#isServing) this.#run.tick(TICK_MILLISECONDS);
-    }, TICK_MILLISECONDS);
+    const ticker = setInterval(() => this.#tick(), TICK_MILLISECONDS);
     const unfiltered = { match: [], grep: [], only: false, failFast: false, modulesKey: undefined };
+    // Its modules may start a server as they load. A debugger's breakpoint is the test file's.
+    const { isTimeoutChosen, timeout } = context.settings;
+    const unhurried = {
+      loadTimeout: isTimeoutChosen ? timeout : NO_TIMEOUT,
+      breakpoint: undefined,
+    };
     this.#ended = prepare(file)
       .then((job) =>
-        this.#run.run({ ...job, ...unfiltered, dialects: { globalSetup: { modules } } })
+        this.#run.run({
+          ...job,
+          ...unfiltered,
+          ...unhurried,
+          dialects: { globalSetup: { modules } },
+        })
       )
       .catch(({ message }) =>
         context.emit({ type: "fault", file: name, failure: { kind: "load", message } })
@@ -60,6 +68,7 @@ export class GlobalSetup {
 
   /** Gives up a setup that has not ended. One that has must outlive the tests' own cleanup. */
   interrupt(): void {
+    this.#sinceInterrupt ??= 0;
     if (!this.#isUp) this.#run.stop("interrupt");
   }
 
@@ -72,6 +81,16 @@ export class GlobalSetup {
     this.#isServing = false;
     if (this.#isUp) this.#run.stop("fail-fast");
     await this.#ended;
+  }
+
+  #tick(): void {
+    // No limit applies to what it does for the tests, such as a server's building of a page.
+    if (this.#isServing) return;
+    this.#run.tick(TICK_MILLISECONDS);
+    if (this.#sinceInterrupt === undefined) return;
+    // Once the terminal has closed, nobody is left to end a teardown that hangs.
+    this.#sinceInterrupt += TICK_MILLISECONDS;
+    if (this.#sinceInterrupt >= INTERRUPT_LIMIT.milliseconds) this.kill(INTERRUPT_LIMIT.message);
   }
 }
 

@@ -7,9 +7,7 @@ import { groupByRealm, joinJobs, type PreparedJob } from "./jobs.ts";
 import { FileRun, type RunContext } from "./file_run.ts";
 import type { Lane } from "../launch/lane.ts";
 import type { Lanes } from "../launch/lanes.ts";
-
-const TICK_MILLISECONDS = 100;
-const INTERRUPT_MILLISECONDS = 30_000;
+import { INTERRUPT_LIMIT, TICK_MILLISECONDS } from "./watchdog.ts";
 
 /** The files of one job. */
 type JobFiles = readonly TestFile[];
@@ -84,7 +82,7 @@ export class Pool {
     this.#cannotStart = true;
   }
 
-  /** Ends every running file at once, with whatever cleanup it still owes. */
+  /** Ends every running file at once, whatever cleanup is pending. */
   kill(message: string): void {
     this.stop("interrupt");
     for (const run of this.#running) run.kill({ kind: "interrupted", message });
@@ -149,8 +147,7 @@ export class Pool {
     for (const run of this.#running) run.tick(TICK_MILLISECONDS);
     if (this.stoppedBy !== "interrupt") return;
     this.#sinceInterrupt += TICK_MILLISECONDS;
-    if (this.#sinceInterrupt < INTERRUPT_MILLISECONDS) return;
-    this.kill("The run was interrupted, and this had not ended 30 seconds later.");
+    if (this.#sinceInterrupt >= INTERRUPT_LIMIT.milliseconds) this.kill(INTERRUPT_LIMIT.message);
   }
 }
 

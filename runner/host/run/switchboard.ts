@@ -8,6 +8,8 @@ import type { Lanes } from "../launch/lanes.ts";
 import { CLEANUP_MILLISECONDS, type SharedNote } from "../../protocol/messages.ts";
 import type { TestFile } from "../settings.ts";
 
+const POLL_MILLISECONDS = 5;
+
 interface SharedWorker {
   readonly lane: Lane;
   readonly run: FileRun;
@@ -55,11 +57,11 @@ export class Switchboard {
   /** Waits, within bounds, for the workers' teardowns, then ends the workers. */
   async close(isForced: () => boolean): Promise<void> {
     const limit = Math.max(this.#context.settings.timeout, CLEANUP_MILLISECONDS);
-    const deadline = performance.now() + limit;
     for (const shared of this.#workers.values()) {
       const isBusy = (): boolean => shared.peers.size > 0 && !shared.hasFailed;
-      while (isBusy() && performance.now() < deadline && !isForced()) {
-        await new Promise((resolve) => setTimeout(resolve, 5));
+      // The wait is counted in steps, so that a stall of the host uses none of it up.
+      for (let waited = 0; isBusy() && waited < limit && !isForced(); waited += POLL_MILLISECONDS) {
+        await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
       }
       if (isBusy()) {
         shared.run.kill({

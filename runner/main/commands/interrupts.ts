@@ -1,4 +1,4 @@
-// Ctrl-C and SIGTERM: the first lets cleanup run, and a second ends the run at once.
+// Ctrl-C, SIGTERM and SIGHUP let cleanup run. A second Ctrl-C or SIGTERM ends the run at once.
 import type { Terminal } from "../../host/report/types.ts";
 
 // A launcher such as npx passes on the signal that the terminal has already sent to every process.
@@ -16,7 +16,10 @@ export class Interrupts {
   constructor(terminal: Terminal) {
     this.#terminal = terminal;
     process.on("SIGINT", () => this.hearCtrlC());
-    if (process.platform !== "win32") process.on("SIGTERM", () => this.#hear(143));
+    if (process.platform === "win32") return;
+    process.on("SIGTERM", () => this.#hear(143));
+    // A closing terminal and its shell each send this, so a second one is no sign of impatience.
+    process.on("SIGHUP", () => this.interrupt(129));
   }
 
   /** Aborts at the first signal. */

@@ -1,4 +1,4 @@
-// What a worker does once its lane has broken off a busy loop. The engine's own stack and every
+// What a worker does once a busy loop has been broken off. The engine's own stack and every
 // pending microtask went with the loop, so no test can go on. Cleanup can still run.
 import type { RawFailure } from "../../protocol/messages.ts";
 import { pause } from "../platform/builtins.ts";

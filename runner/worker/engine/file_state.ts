@@ -91,7 +91,7 @@ export class FileState {
   readonly #lateCleanup: Passed[] = [];
   readonly #written = new Map<number | undefined, number>();
   readonly #strays = new Map<ScopeInfo | undefined, Set<string>>();
-  #lastProgress: number = original.now();
+  #lastProgress: number;
   #polledAt = 0;
   #tasks = 0;
   #scopes = 0;
@@ -101,6 +101,7 @@ export class FileState {
   constructor(job: Job, host: HostLine) {
     this.job = job;
     this.host = host;
+    this.#lastProgress = host.now();
     this.files = job.files ?? [job];
     this.#titles = this.files.map(({ match }) => new TitleFilter({ match, grep: job.grep }));
   }
@@ -138,18 +139,18 @@ export class FileState {
   /** Counts a task as running, and returns its number. */
   begin(task: RunningTask): number {
     this.running.add(task);
-    this.#lastProgress = original.now();
+    this.#lastProgress = this.host.now();
     return ++this.#tasks;
   }
 
   end(task: RunningTask): void {
     this.running.delete(task);
-    this.#lastProgress = original.now();
+    this.#lastProgress = this.host.now();
   }
 
   /** Keeps a wait that has a limit of its own from being taken for a hang. */
   noteProgress(): void {
-    this.#lastProgress = original.now();
+    this.#lastProgress = this.host.now();
   }
 
   /** Reports a failure. Without a scope, or after the scope's verdict, it is the file's. */
@@ -219,7 +220,7 @@ export class FileState {
     this.host.beat();
     this.#takeOrders();
     const { timeout, loadTimeout } = this.job;
-    const idle = original.now() - this.#lastProgress;
+    const idle = this.host.now() - this.#lastProgress;
     if (idle < timeout) return;
     const running = [...this.running];
     // A task that set its own limit has announced that quiet is to be expected.
@@ -246,7 +247,7 @@ export class FileState {
 
   /** Called when the event loop has nothing left that could end the running tasks. */
   stall(milliseconds: number): void {
-    if (original.now() - this.#lastProgress < milliseconds) return;
+    if (this.host.now() - this.#lastProgress < milliseconds) return;
     if (this.onStall && this.running.size === 0) return this.onStall();
     const message = "This can never end: nothing is left that could make it go on.";
     if (this.running.size === 0) {
@@ -290,8 +291,8 @@ export class FileState {
   /** With none of the user's code to give up, a file that does not end can only be ended. */
   #noteOwnWait(): void {
     const after = this.#lastProgress;
-    if (this.#ownWait?.after !== after) this.#ownWait = { after, since: original.now() };
-    if (this.job.isSharedWorker || original.now() - this.#ownWait.since < CLEANUP_MILLISECONDS) {
+    if (this.#ownWait?.after !== after) this.#ownWait = { after, since: this.host.now() };
+    if (this.job.isSharedWorker || this.host.now() - this.#ownWait.since < CLEANUP_MILLISECONDS) {
       return;
     }
     const message =

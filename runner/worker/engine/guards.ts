@@ -4,6 +4,7 @@ import { installRecorder, RECORDER_NAME, sharedRecorder } from "../../../assert/
 import { type BusyLoop, cleanUpAfter, seeLoop } from "./busy_loop.ts";
 import { describeHere, describeThrown, rememberRecording } from "./failures.ts";
 import { type FileState, runningFile } from "./file_state.ts";
+import { LoopLimit, loopLimit } from "./loop_limit.ts";
 import { markReported, owner, settleReported, type Task } from "./task.ts";
 import type { LaneSetup, RawFailure } from "../../protocol/messages.ts";
 import type { WorkerRuntime } from "../platform/runtime.ts";
@@ -17,6 +18,9 @@ export function installGuards(runtime: WorkerRuntime, setup: LaneSetup): void {
   installRecorder(rememberRecording);
   countRewrittenAssertions();
   watchTimers();
+  if (setup.isolation.hasWorker && !runtime.prepareToUnwind) {
+    loopLimit.current = new LoopLimit(cleanUpAfter);
+  }
   let loop: BusyLoop | undefined;
   // The lane calls this through the inspector, and unwinds the stack if it returns true.
   Reflect.set(runningFile, "noteLoop", (failure: RawFailure): boolean => {

@@ -3,6 +3,7 @@ import { NO_TIMEOUT, type RawFailure } from "../../protocol/messages.ts";
 import { type AsyncContext, createAsyncContext } from "../platform/async_context.ts";
 import { isObject, original, type Timer } from "../platform/builtins.ts";
 import { describeThrown, explanationOf } from "./failures.ts";
+import { BROKEN_OFF, loopLimit } from "./loop_limit.ts";
 import type { Scope } from "./scope.ts";
 import type { Passed } from "./passed.ts";
 import { awaitableOf } from "./awaitable.ts";
@@ -86,7 +87,7 @@ export class Task {
     const cleanup = this.isCleanup || undefined;
     const { label } = this;
     const task = this.#id;
-    const start = { type: "start", task, scope, label, cleanup, limit: this.#allowance() } as const;
+    const start = { type: "start", task, scope, label, cleanup, limit: this.allowance() } as const;
     // While others run, the host must know of this one, or it would give them its raw output.
     // It must also know of cleanup, which it waits for and allows more time.
     if (file.running.size > 1 || cleanup) file.host.send(start);
@@ -159,7 +160,7 @@ export class Task {
   setLimit(milliseconds: number | undefined, overrun?: RawFailure): void {
     if (this.ended) return;
     this.#limitTo(milliseconds, overrun);
-    this.scope.file.host.send({ type: "limit", task: this.#id, milliseconds: this.#allowance() });
+    this.scope.file.host.send({ type: "limit", task: this.#id, milliseconds: this.allowance() });
     this.#watchDeadline();
   }
 
@@ -172,7 +173,7 @@ export class Task {
 
   /** Gives the task up if its own limit has run out, and says whether it had. */
   expire(): boolean {
-    if (this.#deadline > original.now()) return false;
+    if (this.#deadline > this.scope.file.host.now()) return false;
     this.giveUp(this.#timedOut(), true);
     return true;
   }
@@ -192,10 +193,26 @@ export class Task {
       : " Its promise did not settle.";
   }
 
+  /**
+   * How long it may keep the thread, if it has a limit. A runner's default limit fails a slow test,
+   * but is no reason to take it for an endless loop.
+   */
+  allowance(): number | undefined {
+    if (this.limit === undefined) return undefined;
+    return min(
+      max(this.limit, this.#startedWithLimit ? this.scope.file.job.timeout : 0),
+      NO_TIMEOUT,
+    );
+  }
+
   /** Calls the body, and says whether there is anything to wait for. */
   #start(body: () => unknown): boolean {
     try {
-      const result = body();
+      const result = loopLimit.current ? loopLimit.current.callBody(this, body) : body();
+      if (result === BROKEN_OFF) {
+        this.#endsAfterBody = false;
+        return true;
+      }
       const awaitable = isObject(result) ? awaitableOf(result) : undefined;
       if (awaitable) this.#await(awaitable);
       return awaitable !== undefined || this.awaitedCall !== undefined;
@@ -240,16 +257,7 @@ export class Task {
     this.limit = milliseconds;
     this.#overrun = overrun;
     const isEndless = milliseconds === undefined || milliseconds >= NO_TIMEOUT;
-    this.#deadline = isEndless ? Infinity : original.now() + milliseconds;
-  }
-
-  /** A runner's default limit fails a slow test, but is no reason to take it for an endless loop. */
-  #allowance(): number | undefined {
-    if (this.limit === undefined) return undefined;
-    return min(
-      max(this.limit, this.#startedWithLimit ? this.scope.file.job.timeout : 0),
-      NO_TIMEOUT,
-    );
+    this.#deadline = isEndless ? Infinity : this.scope.file.host.now() + milliseconds;
   }
 
   #watchDeadline(): void {
@@ -259,13 +267,13 @@ export class Task {
       // Timers keep no exact order, and a test that is overdue must be blamed before its step.
       [...this.scope.running].some((task) => task.expire());
       if (!this.ended) this.#watchDeadline();
-    }, max(this.#deadline - original.now(), 1));
+    }, max(this.#deadline - this.scope.file.host.now(), 1));
   }
 
   /** A timer cannot fire while the body keeps the thread, so the clock is read as well. */
   #checkDeadline(): void {
     if (this.#deadline === Infinity || !this.scope.policy.timesBusyCode) return;
-    if (original.now() > this.#deadline) this.fail(this.#timedOut());
+    if (this.scope.file.host.now() > this.#deadline) this.fail(this.#timedOut());
   }
 
   #timedOut(): RawFailure {

@@ -1,5 +1,6 @@
 // Watches the timers that tests set. The runtime forgets whose timer it was by the time it
 // announces an error, and a file should not end while a short timer could still fail it.
+import { loopLimit } from "./loop_limit.ts";
 import { owner, type Task } from "./task.ts";
 import { original, type Timer } from "../platform/builtins.ts";
 import { builtin } from "../platform/node_modules.ts";
@@ -66,7 +67,8 @@ function watching(schedule: Schedule, name: string): Schedule {
     const handle = schedule(function (this: unknown, ...args: unknown[]): unknown {
       timer.due = Infinity;
       if (!repeats) watched.delete(timer);
-      return callFor(task, callback as () => unknown, this, args);
+      const call = (): unknown => callFor(task, callback as () => unknown, this, args);
+      return loopLimit.current ? loopLimit.current.call(task, call) : call();
     }, ...rest);
     const delay = name !== "setImmediate" && Number(rest[0]) || 0;
     const timer: WatchedTimer = { handle, task, repeats, due: original.now() + delay };

@@ -124,6 +124,8 @@ export class Registry implements Supplier {
     if (this.#around.hasUserHooks() && !isOwnUrl(parent)) {
       return await this.#around.importByRuntime(specifier, parent, attributes);
     }
+    // The caller may be under a limit for busy code, which must not take in a wait for the host.
+    await undefined;
     return (await importGraph(this.instanceFor({ specifier, attributes }, parent), this)).namespace;
   }
 

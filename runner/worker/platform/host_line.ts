@@ -31,6 +31,8 @@ export interface Wire {
 const FRAME_OVERHEAD_BYTES = 64;
 const DEPOSIT_MILLISECONDS = 20;
 const BEAT_MILLISECONDS = 200;
+// The clock is read many times a second, unless the thread is busy or stands still.
+const GAP_MILLISECONDS = 750;
 
 const encoder = new TextEncoder();
 const encode = encoder.encode.bind(encoder);
@@ -69,6 +71,8 @@ export class HostLine {
   #flushes = 0;
   #flushedAt = 0;
   #lastSignOfLife = 0;
+  #clockReadAt = original.now();
+  #uncounted = 0;
 
   constructor(marker: string, wire: Wire) {
     this.#marker = marker;
@@ -155,6 +159,20 @@ export class HostLine {
     this.send({ type: "beat" });
   }
 
+  /**
+   * The clock of time limits. It stands while the worker waits for the host, as for a slow
+   * transformer or a download, and while the whole run is suspended.
+   */
+  now(): number {
+    const gap = original.now() - this.#clockReadAt;
+    if (gap > GAP_MILLISECONDS) {
+      const stalled = this.ask("stalled", gap);
+      this.#uncounted += stalled;
+    }
+    this.#clockReadAt = original.now();
+    return this.#clockReadAt - this.#uncounted;
+  }
+
   /** Takes the oldest order of a type, if one has arrived. */
   take<Type extends Order["type"]>(type: Type): Extract<Order, { type: Type }> | undefined {
     this.#readOrders();
@@ -168,8 +186,12 @@ export class HostLine {
     const since = original.now();
     for (;;) {
       const order = this.take(type);
-      if (order) return order;
       const waited = original.now() - since;
+      if (order) {
+        this.#uncounted += waited;
+        this.#clockReadAt += waited;
+        return order;
+      }
       if (waited > BEAT_MILLISECONDS) this.beat();
       sleep(neverChanged, 0, 0, waited > 1000 ? 10 : 0.1 + waited / 100);
     }

@@ -37,7 +37,10 @@ export interface WorkerRuntime {
   countHandles?(): number;
   /** Whether child processes are running, and if so whether the event loop may be waiting for one. */
   children(): "awaited" | "unawaited" | undefined;
-  /** Readies the runtime for losing the present stack. It may announce `error` as uncaught. */
+  /**
+   * Readies the runtime for losing the present stack. It may announce `error` as uncaught. Absent
+   * where the lane cannot break off a busy loop.
+   */
   prepareToUnwind?(error: Error): void;
   /** Tells those who listen for the end of the process that it has come. */
   announceEnd(): void;

@@ -27,53 +27,56 @@ test.after(() => note("after")); test.after.always(async () => { await sleep(5);
       "before's teardown",
     ],
   });
-  // Deno ends a worker whose timer is broken off. The failure still has its line.
-  const inCallback = (start: string): Case => {
-    const broken = looping(`${start}; await ${FOREVER};`);
-    if (project.runtime !== "deno") return broken;
-    return {
-      ...broken,
-      story: ["fault: crash", ...broken.story],
-      notes: broken.notes!.slice(0, 1),
-    };
+  const isDeno = project.runtime === "deno";
+  // Deno can break off only a call that avow has made, and does not say where it spun.
+  const afterAwait = looping("await sleep(1); spin();");
+  const lost = {
+    story: ["fault: crash", ...afterAwait.story],
+    notes: afterAwait.notes!.slice(0, 1),
   };
   const cases = {
     "at-once": looping("spin();", ""),
     "before-await": looping("spin();"),
-    "after-await": looping("await sleep(1); spin();"),
-    "in-timer": inCallback("setTimeout(spin, 1)"),
-    "in-immediate": inCallback("setImmediate(spin)"),
+    "after-await": { ...afterAwait, ...isDeno && lost },
+    "in-timer": looping(`setTimeout(spin, 1); await ${FOREVER};`),
+    "in-immediate": looping(`setImmediate(spin); await ${FOREVER};`),
   };
   const result = await runCases(project, {
     ...cases,
     "hot": looping("for (;;);"),
     // Older Nodes run hooks around each microtask, and abort if one of those is broken off.
-    ...!/20|22/.test(project.runtime) && { microtasks: looping("for (;;) await null;") },
+    ...project.runtime === "node24" && { microtasks: looping("for (;;) await null;") },
     "loading": {
       body: `${SPIN} test.after.always(() => note("always")); spin();`,
       story: ["fault: timeout", "file failed"],
-      notes: ["always"],
+      notes: isDeno ? [] : ["always"],
     },
     "neighbours": {
       body: `${SPIN} for (const name of ["b", "c"]) {
   test(name, (t) => { t.teardown(() => note(name)); return ${FOREVER}; }); }
-test("a", async () => { await sleep(5); spin(); });`,
+test("a", () => new Promise(() => setTimeout(spin, 5)));`,
       story: ["a: failed timeout", "b: not-run", "c: not-run", "file failed"],
       notes: ["c", "b"],
     },
     "again-in-cleanup": {
       body: `${SPIN} test("a", (t) => { t.timeout(200); t.teardown(spin); spin(); });
 test.after.always(() => note("always"));`,
-      story: ["a: failed timeout timeout", "fault: crash", "file failed"],
+      story: ["a: failed timeout timeout", ...isDeno ? [] : ["fault: crash"], "file failed"],
+      notes: isDeno ? ["always"] : [],
     },
-  }, ["--timeout=3s", "--concurrency=9"]);
+    "gives-itself-time": {
+      body: `test("a", (t) => { t.timeout(60_000);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5500); t.pass(); });`,
+      story: ["a: passed", "file passed"],
+    },
+  }, ["--timeout=3s", "--concurrency=11"]);
   for (const name in cases) {
     const events = eventsOf(result, name);
     const [failure] = events.find((event) =>
       event.type === "test-end" && event.title === "a"
     ).failures;
     assert.match(failure.message, /stayed busy past the limit of 200 ms/);
+    if (isDeno) continue;
     assert.deepEqual([failure.frames[0].file, failure.frames[0].line], [`${name}.test.ts`, 3]);
   }
-  assert.doesNotMatch(result.stdout, /Debugger|chrome/);
 });

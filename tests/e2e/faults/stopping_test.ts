@@ -49,9 +49,9 @@ function hasStarted(project: Project, ...names: string[]): () => boolean {
 for (
   const [isolate, signal, code, isToGroup] of [
     ["worker", "SIGINT", 130, false],
-    ["worker", "SIGTERM", 143, true],
+    ["worker", "SIGHUP", 129, true],
     ["process", "SIGINT", 130, true],
-    ["reset", "SIGTERM", 143, false],
+    ["reset", "SIGTERM", 143, true],
   ] as const
 ) {
   const target = isToGroup ? "every process" : "the host";
@@ -109,7 +109,7 @@ test.after.always(() => note("always"));`,
   assert.equal(result.code, 130);
 });
 
-e2e("Ctrl-C waits for a busy test when cleanup is owed", async (project) => {
+e2e("Ctrl-C waits for a busy test when cleanup is pending", async (project) => {
   const busy =
     `note("started"); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3500);`;
   // A quick file comes first, so that the worker is warm enough to hold its reports back.

@@ -55,7 +55,7 @@ export const denoWorker: WorkerRuntime & { kill(): void } = {
   pid,
   kill,
 
-  connect({ inbox, journal }) {
+  connect({ inbox, journal, alarm }) {
     const file = Deno.openSync(inbox);
     file.seekSync(0, Deno.SeekMode.End);
     const read = file.readSync.bind(file);
@@ -67,7 +67,7 @@ export const denoWorker: WorkerRuntime & { kill(): void } = {
       read: (into) => read(into) ?? 0,
       abandon(): void {
         try {
-          for (const path of [inbox, journal]) removeSync(path);
+          for (const path of [inbox, journal, alarm]) removeSync(path);
         } finally {
           kill();
         }

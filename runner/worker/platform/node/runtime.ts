@@ -54,7 +54,7 @@ let onIdle: (() => void) | undefined;
 export const nodeWorker: WorkerRuntime = {
   pid: process.pid,
 
-  connect({ inbox, journal }) {
+  connect({ inbox, journal, alarm }) {
     watchNativeFiles();
     const file = openSync(inbox, "r");
     let position = fstatSync(file).size;
@@ -71,7 +71,9 @@ export const nodeWorker: WorkerRuntime = {
       read,
       abandon(): void {
         try {
-          for (const path of [inbox, journal]) withNativeFiles(() => rmSync(path, { force: true }));
+          for (const path of [inbox, journal, alarm]) {
+            withNativeFiles(() => rmSync(path, { force: true }));
+          }
         } finally {
           kill();
         }

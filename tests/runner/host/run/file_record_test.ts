@@ -64,13 +64,13 @@ Deno.test("a lost worker is blamed on the test that held the thread, or else on 
   }
 });
 
-Deno.test("cleanup is owed until it has ended, and has its own allowance", () => {
+Deno.test("cleanup is pending until it has ended, and has its own allowance", () => {
   const owe = { type: "cleanup", scope: 2, label: "tidy" } as const;
   const { activity } = hearing(owe, start(2, { label: "tidy", cleanup: true }));
-  assert.deepEqual(activity.owed(), [{ scope: 2, label: "tidy" }]);
+  assert.deepEqual(activity.pendingCleanup(), [{ scope: 2, label: "tidy" }]);
   assert.equal(activity.allowance(), 5000);
   activity.take({ type: "end", task: 2 });
-  assert.deepEqual(activity.owed(), []);
+  assert.deepEqual(activity.pendingCleanup(), []);
   assert.equal(activity.allowance(), 1000);
 });
 

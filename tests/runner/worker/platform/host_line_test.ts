@@ -43,20 +43,20 @@ const verdicts = (reports) =>
 
 Deno.test("a kill at any moment loses no verdict, and blames the right task", async () => {
   const task = fc.record({
-    owes: fc.boolean(),
+    addsCleanup: fc.boolean(),
     does: fc.constantFrom("nothing", "nothing", "prints", "imports", "waits"),
     then: fc.constantFrom("next", "next", "yield", "tick"),
   });
   const property = fc.asyncProperty(fc.array(task), fc.boolean(), async (tasks, isBroken) => {
     const { host, heard, afterKill } = connect(isBroken);
     const concluded = [];
-    let owed = 0;
-    for (const [scope, { owes, does, then }] of tasks.entries()) {
-      if (owes) host.queue({ type: "cleanup", scope, label: `hook ${owed++}` });
+    let pending = 0;
+    for (const [scope, { addsCleanup, does, then }] of tasks.entries()) {
+      if (addsCleanup) host.queue({ type: "cleanup", scope, label: `hook ${pending++}` });
       host.deposit({ type: "start", task: scope, scope });
       assert.deepEqual([running(afterKill()), verdicts(afterKill())], [[scope], concluded]);
-      // While the worker lives, the host must know what is owed, and take no ended task for running.
-      assert.equal(activityOf(heard).owed().length, owed);
+      // While the worker lives, the host must know what is pending, and take no ended task for running.
+      assert.equal(activityOf(heard).pendingCleanup().length, pending);
       assert.deepEqual(running(heard).filter((other) => other !== scope), []);
 
       if (does === "prints") host.send({ type: "output", scope, stream: "log", text: "" });
