@@ -1,5 +1,6 @@
 // Parsing, and the few things that every pass needs to know about the tree.
 import { type EcmaScriptModule, type OxcError, parseSync, visitorKeys } from "oxc-parser";
+import { type Language, languageOf } from "./extensions.ts";
 import { findExcessDepth, MAX_SOURCE_LENGTH, TOO_DEEP, tooLarge } from "./limits.ts";
 import { Lines } from "./lines.ts";
 import { SourceError } from "./source_error.ts";
@@ -12,9 +13,6 @@ export interface Node {
   // deno-lint-ignore no-explicit-any
   readonly [field: string]: any;
 }
-
-/** The grammars that a file's extension can select. */
-export type Language = "js" | "jsx" | "ts" | "tsx";
 
 /** A parsed file. */
 export interface Parsed {
@@ -83,10 +81,6 @@ export function moduleRequests(parsed: Parsed): { start: number; end: number; va
     .flatMap(({ moduleRequest }) => moduleRequest ?? []);
   const byPlace = new Map(requests.map((request) => [request.start, request]));
   return [...byPlace.values()].sort((a, b) => a.start - b.start);
-}
-
-function languageOf(filename: string): Language {
-  return (/\.[cm]?(tsx?|jsx)$/.exec(filename)?.[1] ?? "js") as Language;
 }
 
 /** The first diagnostic that is more than a warning. */

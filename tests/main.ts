@@ -8,7 +8,7 @@ const QUICK = [
   "tests/assert/diagram_test.ts",
   "tests/assert/portable_test.ts",
   "tests/assert/instrument/bindings_test.ts",
-  "tests/assert/instrument/compile_test.ts",
+  "tests/compiler/compile_test.ts",
   "tests/assert/instrument/meaning_test.ts",
   "tests/assert/instrument/recorder_test.ts",
   "tests/chain",

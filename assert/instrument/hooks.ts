@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { relative, sep } from "node:path";
 import process from "node:process";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { isScript } from "../../compiler/extensions.ts";
 import { lowerOptionsFor } from "../../compiler/compiler_options.ts";
 import { SourceError } from "../../compiler/source_error.ts";
 import { withInlineMap } from "../../compiler/source_map.ts";
@@ -19,13 +20,12 @@ export interface Loaded {
   shortCircuit?: boolean;
 }
 
-const SCRIPT = /\.([cm]?[jt]s|[jt]sx)$/;
 const JAVASCRIPT = /\.[cm]?js$/;
 const ROOT = process.cwd();
 
 /** Whether a file is the project's own source. */
 export function isProjectScript(path: string): boolean {
-  return SCRIPT.test(path) && !/[\\/](node_modules|deno[\\/]npm)[\\/]/.test(path);
+  return isScript(path) && !/[\\/](node_modules|deno[\\/]npm)[\\/]/.test(path);
 }
 
 /** A file's text with its assertions rewritten, or `undefined` if it has none. */

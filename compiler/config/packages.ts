@@ -40,10 +40,7 @@ export function packageEntry(specifier: string, from: string): PackageEntry | un
     targets(conditions) {
       const map = isPrivate ? own.imports ?? {} : manifestIn(folder).exports;
       if (!map) return undefined;
-      const table = isRecord(map) && /^[.#]/.test(Object.keys(map)[0]) ? map : { ".": map };
-      const match = bestMatch(table, isPrivate ? specifier : `.${subpath}`);
-      return offered(match?.value, conditions).flatMap((pattern) => {
-        const target = pattern.split("*").join(match!.star);
+      return targetsIn(map, isPrivate ? specifier : `.${subpath}`, conditions).flatMap((target) => {
         if (target[0] === ".") return join(folder, target);
         const other = isPrivate && target[0] !== "#" ? packageEntry(target, folder) : undefined;
         return other?.targets(conditions) ?? other?.place ?? [];
@@ -55,6 +52,17 @@ export function packageEntry(specifier: string, from: string): PackageEntry | un
 /** What a folder's package.json holds, if it has one. */
 export function manifestIn(folder: string): Record<string, unknown> {
   return readJsonObject(join(folder, "package.json")) ?? {};
+}
+
+/** The targets that a package's `exports` or `imports` has for `./sub` or `#name`, the best first. */
+export function targetsIn(map: unknown, key: string, conditions: readonly string[]): string[] {
+  const match = bestMatch(bySubpath(map), key);
+  return offered(match?.value, conditions).map((target) => target.split("*").join(match!.star));
+}
+
+/** `exports` may be short for its entry for `.`. */
+export function bySubpath(map: unknown): Record<string, unknown> {
+  return isRecord(map) && /^[.#]/.test(Object.keys(map)[0]) ? map : { ".": map };
 }
 
 function offered(value: unknown, conditions: readonly string[]): string[] {

@@ -8,6 +8,8 @@ export interface SourceFault {
   readonly message: string;
   readonly line: number;
   readonly column: number;
+  /** False if the file's syntax is not to blame, as when the compiler itself cannot be loaded. */
+  readonly isSyntaxError?: boolean;
 }
 
 /** A module, ready to run. */

@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, extname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { languageOf } from "../../../compiler/extensions.ts";
 import { decodeUtf8, readSource } from "../../../compiler/read_text.ts";
 import type { SourceFault } from "../../protocol/modules.ts";
 import { COMPILER_FOLDERS, PACKAGE_URL } from "../../protocol/own_modules.ts";
@@ -25,7 +26,6 @@ import { noticesAbout } from "./unhonoured.ts";
 const NAMES_AVOW = /["'](jsr:|npm:)?(@avow\/test|ava)[@"']/;
 const IMPORTS_BY_REQUIRE = /^import\s+[\w$]+\s*=\s*require\(/m;
 const JAVASCRIPT = /^(\.[cm]?js)?$/;
-const NEEDS_LOWERING = /^\.([cm]?ts|[jt]sx)$/;
 
 /** What compiling depends on. */
 export interface CompilerSetting {
@@ -103,7 +103,7 @@ export class Compiler {
   ): Promise<Compiled & Partial<Pick<Translation, "consulted">>> {
     const extension = extname(path);
     const isSuite = this.assertionsOf(url) !== undefined;
-    const isScript = JAVASCRIPT.test(extension) || NEEDS_LOWERING.test(extension) ||
+    const isScript = JAVASCRIPT.test(extension) || languageOf(path) !== "js" ||
       (isSuite && this.#setting.settings.extensions.includes(extension.slice(1)));
     if (!isScript && extension !== ".json") return { format: "runtime", code: "" };
     // A package is not the user's to mend, and the runtime loads it with Latin-1 in a comment.
@@ -148,16 +148,19 @@ export class Compiler {
   }
 
   /** Whether the JavaScript of a module has a top-level await. */
-  async awaits(code: string): Promise<boolean> {
+  async awaits(url: string, code: string): Promise<boolean> {
     if (!/\bawait\b/.test(code)) return false;
+    const { cache } = this.#setting;
+    const cached = cache.read(`await in ${url}`, code) as { awaits: boolean } | undefined;
+    if (cached) return cached.awaits;
     const { parseSource } = await import("../../../compiler/syntax.ts");
     const { awaitsAtTop } = await import("../../../compiler/format.ts");
+    let awaits = false;
     try {
-      return awaitsAtTop(parseSource(code, "as_written.mjs"));
-    } catch {
-      // Loading it reports what is wrong.
-      return false;
-    }
+      awaits = awaitsAtTop(parseSource(code, "as_written.mjs"));
+    } catch { /* Loading it reports what is wrong. */ }
+    cache.write(`await in ${url}`, code, { awaits });
+    return awaits;
   }
 
   #formatOf(url: string, path: string, text: string): "module" | "commonjs" {
@@ -207,7 +210,9 @@ export class Compiler {
     const cached = cache.read(name, inputs) as Translation | undefined;
     const isCurrent = ([other, stamp]: [string, string]): boolean => stampOf(other) === stamp;
     if (cached && Object.entries(cached.consulted).every(isCurrent)) return cached;
-    const { translate } = await import("./translate.ts");
+    const { translate } = await import("./translate.ts").catch((cause) => {
+      throw new Error(`avow could not load its compiler. Install avow again. ${cause.message}`);
+    });
     const translation = translate(
       text,
       recipe,
@@ -222,8 +227,8 @@ export class Compiler {
 
 /** What was thrown while a module was compiled, as the fault of its source. */
 export function faultOf(error: unknown): SourceFault {
-  const { message, line = 1, column = 1 } = error as Error & Record<string, never>;
-  return { message, line, column };
+  const { name, message, line = 1, column = 1 } = error as Error & Record<string, never>;
+  return { message, line, column, isSyntaxError: name === "SyntaxError" };
 }
 
 /** In a checkout the compiler changes without a new version number. */

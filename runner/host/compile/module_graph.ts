@@ -38,6 +38,7 @@ interface Known extends Delivered {
 }
 
 const REQUIRED = /\brequire\((["'])([^"'\n]+)\1\)/g;
+const IMPORTED = /\b(?:import|from)\s*(["'])([^"'\n]+)\1/g;
 
 /** Answers workers' questions about modules, for one run. */
 export class ModuleGraph {
@@ -136,12 +137,15 @@ export class ModuleGraph {
 
   /** What a worker lacks of a prepared module and its imports. From now on it counts as held. */
   deliver(url: string, held: Held, delivery: Delivered[] = []): Delivered[] {
-    const known = this.#known.get(url);
-    if (!known || held.get(this.#key + url) === known) return delivery;
-    held.set(this.#key + url, known);
-    delivery.push({ source: known.source, targets: known.targets });
-    for (const targets of [known.targets.import, known.targets.require]) {
-      for (const specifier in targets) this.deliver(targets[specifier], held, delivery);
+    // A loop, since a chain of imports may be longer than the stack is deep.
+    for (const pending = [url]; pending.length > 0;) {
+      const next = pending.pop()!;
+      const known = this.#known.get(next);
+      if (!known || held.get(this.#key + next) === known) continue;
+      held.set(this.#key + next, known);
+      const { source, targets } = known;
+      delivery.push({ source, targets });
+      pending.push(...Object.values(targets.import), ...Object.values(targets.require));
     }
     return delivery;
   }
@@ -207,7 +211,23 @@ export class ModuleGraph {
     if (typeof url !== "string" || !this.compiler.isModuleByName(url)) return;
     const known = await this.#prepare(url);
     if (known.source.awaits !== undefined) return;
-    known.source = { ...known.source, awaits: await this.compiler.awaits(known.source.code) };
+    const awaits = await this.#reachesAwait(url);
+    known.source = { ...known.source, awaits };
+  }
+
+  /** Whether a module that was left as it was written, or one that it imports, awaits at the top. */
+  async #reachesAwait(entry: string): Promise<boolean> {
+    const reached = new Set([entry]);
+    for (const parent of reached) {
+      const { code, format } = (await this.#current(parent)).source;
+      if (format !== "module") continue;
+      if (await this.compiler.awaits(parent, code)) return true;
+      for (const [, , specifier] of code.matchAll(IMPORTED)) {
+        const target = await this.targetOf({ kind: "import", parent, specifier });
+        if (typeof target === "string" && target.startsWith("file:")) reached.add(target);
+      }
+    }
+    return false;
   }
 
   #current(url: string): Known | Promise<Known> {

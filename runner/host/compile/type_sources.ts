@@ -1,12 +1,13 @@
 // Finds the file that declares a module's types, for the few things that tsc emits by them.
 import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, resolve } from "node:path";
+import { isTypeScript } from "../../../compiler/extensions.ts";
 import { manifestIn, packageEntry } from "../../../compiler/config/packages.ts";
 import type { Source } from "../../../compiler/types/declarations.ts";
 import { isSettled, stampOf } from "../../protocol/stamp.ts";
 import { compilerOptionsFor, type Project } from "../project/project.ts";
 import { readSource } from "../../../compiler/read_text.ts";
-import { aliasesOf, isTypeScript, localEntryOf, sourcesOf, twinsOf } from "./resolve/typescript.ts";
+import { aliasesOf, localEntryOf, sourcesOf, twinsOf } from "./resolve/typescript.ts";
 
 /** The files that were looked at, each with its stamp. One that was missing has an empty stamp. */
 export type Consulted = Record<string, string>;

@@ -3,6 +3,7 @@ import { realpathSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { isAbsolute, resolve } from "node:path";
 import process from "node:process";
+import { SCRIPT_EXTENSIONS } from "../../../compiler/extensions.ts";
 import { type Isolation, ISOLATIONS } from "../../protocol/isolation.ts";
 import type { Preload } from "../../protocol/messages.ts";
 import type { Settings } from "../settings.ts";
@@ -27,8 +28,6 @@ export interface ResolvedSettings {
   readonly settings: Settings;
   readonly report: ReportChoices;
 }
-
-const EXTENSIONS = ["ts", "mts", "cts", "tsx", "js", "mjs", "cjs", "jsx"];
 
 /** Finds the project and its config. Options win. Throws a `UsageError` for a bad key or value. */
 export async function resolveSettings(
@@ -186,7 +185,7 @@ function isolationOf({ isolate, workerThreads }: Config): Isolation | undefined 
   );
 }
 
-function extensionsOf({ extensions = EXTENSIONS, typescript }: Config): string[] {
+function extensionsOf({ extensions = SCRIPT_EXTENSIONS, typescript }: Config): string[] {
   const names = Array.isArray(extensions) ? extensions : Object.keys(extensions);
   const typed = typescript ? typescript.extensions ?? ["ts", "mts", "cts"] : [];
   return [...new Set([...names, ...typed])];
@@ -196,7 +195,7 @@ function extensionsOf({ extensions = EXTENSIONS, typescript }: Config): string[]
 function preloadOf([first, ...args]: readonly unknown[], root: string): Preload {
   const specifier = first as string;
   const isPath = /^\.\.?[\\/]/.test(specifier) || isAbsolute(specifier);
-  const endings = EXTENSIONS.map((extension) => `.${extension}`);
+  const endings = SCRIPT_EXTENSIONS.map((extension) => `.${extension}`);
   const ending = ["", ...endings, ...isPath ? endings.map((ending) => `/index${ending}`) : []]
     .find((ending) => statOf(resolve(root, specifier + ending))?.isFile());
   if (ending !== undefined) {

@@ -1,5 +1,6 @@
 // Which files are the code under test.
 import { resolve } from "node:path";
+import { SCRIPT_EXTENSIONS } from "../../../compiler/extensions.ts";
 import { classify } from "../discover/classify.ts";
 import { baseOf, listMatcherOf, type Matcher, matcherOf, tidyGlob } from "../discover/globs.ts";
 import { hasExtension, nameOf } from "../discover/names.ts";
@@ -12,8 +13,6 @@ export interface Scope {
   /** The files that count even if no test loads them, and the globs that lead to no file. */
   included(): { paths: Set<string>; idleGlobs: string[] };
 }
-
-const SCRIPTS = ["ts", "mts", "cts", "tsx", "js", "mjs", "cjs", "jsx"];
 
 /** The scope of a run's coverage. `files` are tests whatever their names. */
 export async function scopeOf(settings: Settings, files: readonly TestFile[]): Promise<Scope> {
@@ -37,7 +36,7 @@ export async function scopeOf(settings: Settings, files: readonly TestFile[]): P
       enters: (path) => path !== settings.coverage,
       // A module goes by its real path, also when a test reaches it through a link.
       file(path, realPath): void {
-        const isScript = hasExtension(path, SCRIPTS);
+        const isScript = hasExtension(path, SCRIPT_EXTENSIONS);
         if (isScript && matches(nameOf(root, path)) && has(realPath)) paths.push(realPath);
       },
       unreadable() {},

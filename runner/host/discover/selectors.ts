@@ -1,6 +1,7 @@
 // The paths on the command line: files, folders, globs and `file:3,8-12`.
 import { readdirSync, realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
+import { SCRIPT_EXTENSIONS } from "../../../compiler/extensions.ts";
 import { statOf } from "../project/json_file.ts";
 import { ancestorsOf } from "../project/manifests.ts";
 import { didYouMean } from "../config/spelling.ts";
@@ -62,19 +63,7 @@ export async function selectorOf(text: string, root: string): Promise<Selector> 
 export function refusalOf({ name }: Found, settings: Settings): string | undefined {
   if (isUnderscoredHelper(name, settings.conventions)) return "a leading underscore marks a helper";
   if (name.split("/").includes("node_modules")) return "it is in node_modules";
-  if (
-    hasExtension(name, [
-      ...settings.extensions,
-      "ts",
-      "mts",
-      "cts",
-      "tsx",
-      "js",
-      "mjs",
-      "cjs",
-      "jsx",
-    ])
-  ) return;
+  if (hasExtension(name, [...settings.extensions, ...SCRIPT_EXTENSIONS])) return;
   return /\.d\.\w+$/.test(name)
     ? "it only declares types"
     : `its extension is not one of ${settings.extensions.join(", ")}`;

@@ -1,4 +1,5 @@
-// Applies a project's import map. Every worker on Deno loads this module, so it imports nothing.
+// Applies a project's import map.
+import { bySubpath, targetsIn } from "../../../compiler/config/packages.ts";
 
 /** From specifiers to absolute URLs. Keys that are paths are absolute URLs too. Null blocks one. */
 export type SpecifierMap = Readonly<Record<string, string | null>>;
@@ -10,8 +11,8 @@ export interface LocalPackage {
   readonly version?: string;
   /** The URL of its folder, ending in a slash. */
   readonly url: string;
-  /** From `.` and `./sub` to paths from its folder. Both may hold one `*`. */
-  readonly exports: Readonly<Record<string, string>>;
+  /** As its manifest has them. */
+  readonly exports: unknown;
 }
 
 /** An import map whose URLs are absolute, with the project's own packages. */
@@ -80,25 +81,14 @@ function localModule(packages: readonly LocalPackage[], specifier: string): stri
       : range === undefined)
   );
   if (!found) return undefined;
-  const path = exportedPath(
-    found.exports,
-    `.${registry === "jsr" ? subpath.replace(/\/$/, "") : subpath}`,
-  );
+  const key = `.${registry === "jsr" ? subpath.replace(/\/$/, "") : subpath}`;
+  const [path] = targetsIn(found.exports, key, ["deno", "node", "import"]);
   if (path !== undefined) return new URL(path, found.url).href;
   throw new TypeError(
     `${name} does not export ".${subpath}". Its exports are ${
-      Object.keys(found.exports).join(", ")
+      Object.keys(bySubpath(found.exports)).join(", ")
     }.`,
   );
-}
-
-function exportedPath(exports: LocalPackage["exports"], subpath: string): string | undefined {
-  if (Object.hasOwn(exports, subpath)) return exports[subpath];
-  for (const key of Object.keys(exports).sort((a, b) => b.indexOf("*") - a.indexOf("*"))) {
-    const [start, end] = key.split("*");
-    if (end === undefined || !subpath.startsWith(start) || !subpath.endsWith(end)) continue;
-    return exports[key].split("*").join(subpath.slice(start.length, subpath.length - end.length));
-  }
 }
 
 /** A specifier's range is one version, which may be partial and may follow `^` or `~`. */

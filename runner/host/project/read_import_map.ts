@@ -8,8 +8,6 @@ import { asUrl, type ImportMap, type LocalPackage, type SpecifierMap } from "./i
 
 type Json = Manifest["json"];
 
-const CONDITIONS = ["deno", "node", "import", "default"];
-
 /** Reads the map. `members` are the deno.json files of the workspace's members. */
 export function readImportMap(workspace: Workspace, members: readonly Manifest[]): ImportMap {
   const { top } = workspace;
@@ -111,24 +109,14 @@ function localPackage(
   registry: LocalPackage["registry"],
   folder: string,
   { name, version }: Json,
-  exported: unknown,
+  exports: unknown,
 ): LocalPackage[] {
   if (typeof name !== "string") return [];
-  const hasSubpaths = isRecord(exported) && Object.keys(exported).every((key) => key[0] === ".");
-  const exports = Object.entries(hasSubpaths ? exported : { ".": exported })
-    .flatMap(([subpath, target]) => targetsOf(target).slice(0, 1).map((path) => [subpath, path]));
   return [{
     registry,
     name,
     ...typeof version === "string" && { version },
     url: folderUrl(folder),
-    exports: Object.fromEntries(exports),
+    exports,
   }];
-}
-
-function targetsOf(target: unknown): string[] {
-  if (typeof target === "string") return [target];
-  if (Array.isArray(target)) return target.flatMap(targetsOf);
-  return Object.entries(isRecord(target) ? target : {})
-    .flatMap(([condition, inner]) => CONDITIONS.includes(condition) ? targetsOf(inner) : []);
 }

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { ModuleGraph } from "../compile/module_graph.ts";
-import { readSource } from "../compile/read_source.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 import { usesRuntimesTests } from "../discover/signs.ts";
 import { ISOLATIONS } from "../../protocol/isolation.ts";
 import type { Job } from "../../protocol/messages.ts";
@@ -129,7 +129,7 @@ export async function groupByRealm(
 async function callsIn(path: string): Promise<NonNullable<Job["lines"]>["calls"]> {
   const { callRanges } = await import("../../../assert/instrument/calls.ts");
   try {
-    return callRanges(readSource(path).text, path)
+    return callRanges(readSource(path), path)
       .map(({ start, end }) => [start.line, start.column, end.line, end.column]);
   } catch {
     // The worker reports why the file cannot be loaded.

@@ -5,7 +5,7 @@ import { isProjectUrl } from "../../protocol/urls.ts";
 import { original } from "../platform/builtins.ts";
 import { builtin, realProcess, rememberedPathOf, urlOf } from "../platform/node_modules.ts";
 import { withOwnCache } from "./kept_compiler.ts";
-import { syntaxError } from "./load_errors.ts";
+import { explainOverflow, syntaxError } from "./load_errors.ts";
 import { PackageFiles } from "./package_files.ts";
 import type { Registry, Surroundings } from "./registry.ts";
 import { noteCode } from "./stacks.ts";
@@ -62,6 +62,8 @@ export class CommonJs {
   readonly #emptyWrapper = Module.wrap("");
   /** What was last handed to `_compile`, which a hook may change on the way. */
   #served: { code: string; format: string } | undefined;
+  /** How many modules are running, each required by the one before. */
+  #depth = 0;
 
   constructor(around: RequireSurroundings) {
     this.#around = around;
@@ -231,13 +233,20 @@ export class CommonJs {
       }
       noteCode(url, code);
       const { exports } = module;
-      return original.apply(body, exports, [
-        exports,
-        Object.assign(requireOf(module), this.#around.registry().hooks.requireMembers),
-        module,
-        path,
-        dirname(path),
-      ]);
+      this.#depth++;
+      try {
+        return original.apply(body, exports, [
+          exports,
+          Object.assign(requireOf(module), this.#around.registry().hooks.requireMembers),
+          module,
+          path,
+          dirname(path),
+        ]);
+      } catch (error) {
+        throw explainOverflow(error, this.#depth);
+      } finally {
+        this.#depth--;
+      }
     };
     Module.prototype._compile = function _compile(code, path, format): unknown {
       return run(this, code, path, format);

@@ -2,7 +2,7 @@
 import type { ModuleSource } from "../../protocol/modules.ts";
 import { original } from "../platform/builtins.ts";
 import { isPending, type VmModule, type VmRequest } from "../platform/vm_modules.ts";
-import { codedError, placedAmong } from "./load_errors.ts";
+import { codedError, explainOverflow, placedAmong } from "./load_errors.ts";
 
 /** A module in a registry. */
 export interface Instance {
@@ -89,6 +89,6 @@ function link(graph: readonly Instance[], supplier: Supplier): void {
     if (graph[0].module!.status === "unlinked") graph[0].module!.instantiate();
   } catch (error) {
     for (const instance of fresh) supplier.discard(instance);
-    throw placedAmong(error, fresh.map(({ source }) => source!));
+    throw placedAmong(explainOverflow(error, fresh.length), fresh.map(({ source }) => source!));
   }
 }

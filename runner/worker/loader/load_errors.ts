@@ -9,7 +9,7 @@ import { pathOf } from "../platform/node_modules.ts";
 import { ImportError } from "../platform/vm_modules.ts";
 import { placeAsTyped } from "./stacks.ts";
 
-const { SyntaxError } = globalThis;
+const { Error, RangeError, SyntaxError } = globalThis;
 const UNLINKED = /^The requested module '(.+)' does not provide an export named '(.+)'$/;
 
 function placed(error: Error, place: string): Error {
@@ -27,8 +27,20 @@ export function codedError(
 }
 
 /** The error for a module that cannot be compiled. */
-export function syntaxError(url: string, { message, line, column }: SourceFault): Error {
-  return placed(new SyntaxError(message), `${url}:${line}:${column}`);
+export function syntaxError(url: string, fault: SourceFault): Error {
+  const { message, line, column, isSyntaxError = true } = fault;
+  return placed(new (isSyntaxError ? SyntaxError : Error)(message), `${url}:${line}:${column}`);
+}
+
+/** Names the cause if the stack ran out while some hundreds of modules were being loaded. */
+export function explainOverflow(error: unknown, modulesLoading: number): unknown {
+  // Which of the two the engine says depends on what it was doing.
+  const overflow = /^Maximum call stack size exceeded$|: Stack overflow$/;
+  if (modulesLoading < 300 || !overflow.test((error as Error)?.message)) return error;
+  return new RangeError(
+    "The chain of imports is too long: the limit is about 2000 ES modules or 400 CommonJS " +
+      "modules, each importing the next. Import the later ones first, or flatten the chain.",
+  );
 }
 
 /** Where a module quotes a specifier. */

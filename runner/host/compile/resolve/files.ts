@@ -2,6 +2,7 @@
 import { realpathSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { isTypeScript, languageOf } from "../../../../compiler/extensions.ts";
 import type { ModuleRequest, Unresolved } from "../../../protocol/modules.ts";
 import { stampOf } from "../../../protocol/stamp.ts";
 import { bareUrl, isProjectUrl } from "../../../protocol/urls.ts";
@@ -11,14 +12,7 @@ import { type CompilerOptions, compilerOptionsFor, type Project } from "../../pr
 import type { Settings } from "../../settings.ts";
 import { isAsset } from "../assets.ts";
 import { notFound } from "./not_found.ts";
-import {
-  aliasesOf,
-  isTypeScript,
-  localEntryOf,
-  sourcesOf,
-  twinsOf,
-  withSuffixes,
-} from "./typescript.ts";
+import { aliasesOf, localEntryOf, sourcesOf, twinsOf, withSuffixes } from "./typescript.ts";
 
 interface FinderSetting {
   readonly settings: Settings;
@@ -65,7 +59,7 @@ export class FileFinder {
     const path = parent.startsWith("file:") ? fileURLToPath(parent) : parent;
     const isTscs = this.#project.compiler === "tsc" && isProjectUrl(parent, this.#rootUrl);
     const options = isTscs ? compilerOptionsFor(this.#project, path) : undefined;
-    return { path, options, isCompiled: isTypeScript(path) || path.endsWith(".jsx") };
+    return { path, options, isCompiled: languageOf(path) !== "js" };
   }
 
   /** For `import`. */

@@ -9,11 +9,6 @@ import type { CompilerOptions } from "../../project/project.ts";
 const BUILD_CONFIGS = ["tsconfig.json", "tsconfig.build.json", "tsconfig.lib.json"];
 const USUAL_OUTPUT = /^(dist|build|lib|out)[\\/]((esm?|[cm]js|commonjs)[\\/])?/;
 
-/** Whether a path names TypeScript. */
-export function isTypeScript(path: string): boolean {
-  return /\.([cm]?ts|tsx)$/.test(path);
-}
-
 /** TypeScript lets `./cart.js` stand for `./cart.ts`. */
 export function sourcesOf(path: string): string[] {
   const stem = path.replace(/\.[cm]?jsx?$/, "");

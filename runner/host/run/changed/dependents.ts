@@ -1,12 +1,10 @@
 // The project's import graph, read from the text of its files and turned round.
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { isScript } from "../../../../compiler/extensions.ts";
 import { bareUrl, isProjectUrl, isTestModule } from "../../../protocol/urls.ts";
 import type { ModuleGraph } from "../../compile/module_graph.ts";
 import { readSource } from "../../../../compiler/read_text.ts";
 import { type Reference, referencesIn } from "./references.ts";
-
-/** Whether a file is a module whose imports can be read. */
-export const isScript = (path: string): boolean => /\.([cm]?[jt]s|[jt]sx)$/.test(path);
 
 /** Which files depend on which. Paths are absolute. */
 export class Dependents {

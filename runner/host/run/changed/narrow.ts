@@ -2,6 +2,7 @@
 import { realpathSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
+import { isScript } from "../../../../compiler/extensions.ts";
 import type { ModuleGraph } from "../../compile/module_graph.ts";
 import { classify } from "../../discover/classify.ts";
 import type { Discovery } from "../../discover/discover.ts";
@@ -11,7 +12,7 @@ import { findRoot } from "../../project/manifests.ts";
 import { snapshotLocation } from "../../project/snapshot_location.ts";
 import { count } from "../../report/text.ts";
 import type { Settings } from "../../settings.ts";
-import { Dependents, isScript } from "./dependents.ts";
+import { Dependents } from "./dependents.ts";
 import { changedPaths } from "./git.ts";
 
 /** The files that the changes since a commit can reach, with a notice that says so. */

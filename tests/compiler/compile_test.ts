@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
-import { callRanges, eagerThrowsArguments } from "../../../assert/instrument/calls.ts";
-import { MAX_SOURCE_LENGTH } from "../../../compiler/limits.ts";
-import { compileAs, runBody, valuesOf } from "./support.ts";
+import { callRanges, eagerThrowsArguments } from "../../assert/instrument/calls.ts";
+import { MAX_SOURCE_LENGTH } from "../../compiler/limits.ts";
+import { compileAs, runBody, valuesOf } from "../assert/instrument/support.ts";
 
 Deno.test("code that needs nothing comes back as it is", () => {
   const source = '#!/usr/bin/env node\nimport a from "a";\r\nexport * from "b"; export {} from "c"';
@@ -171,6 +171,32 @@ Deno.test("long but flat code is not taken for deep", () => {
 
 Deno.test("a source past the size limit is refused", () => {
   assert.throws(() => compileAs("a.js", " ".repeat(MAX_SOURCE_LENGTH + 1)), /limit is 16777216/);
+});
+
+Deno.test("the limits are for the source, and not for what is made of it", () => {
+  const commonjsOutput = {
+    esModuleInterop: true,
+    requiresDynamicImports: true,
+    alwaysStrict: true,
+  };
+  // Each element becomes a call and an object, which nest three times as deep.
+  const elements = `${"<a>".repeat(350)}${"</a>".repeat(350)}`;
+  const jsx = { runtime: "automatic" } as const;
+  assert.equal(compileAs("a.tsx", elements, { commonjsOutput, jsx }).format, "commonjs");
+  // A diagram holds a second copy of its assertion.
+  const line = `assert(a === "${"x".repeat(60_000)}");\n`;
+  const source = `import assert from "node:assert";\n${line.repeat(150)}`;
+  assert.ok(compileAs("a.ts", source, { commonjsOutput }).code.length > MAX_SOURCE_LENGTH);
+});
+
+Deno.test("past the limit of recorded values, assertions still fail and are still counted", () => {
+  const line = `assert.deepEqual([${"a,".repeat(49)}a], all);\n`;
+  const source = `const assert = require("node:assert");\n${line.repeat(1500)}assert(!a, "last");`;
+  const { code } = compileAs("a.cjs", source, { countsAll: true });
+  assert.match(code, /\.enter\(\),assert\(!a, "last"\);$/);
+  assert.equal(code.match(/\.enter\(/g)!.length, 1501);
+  const run = () => new Function("require", "a", "all", code)(() => assert, 1, Array(50).fill(1));
+  assert.throws(run, /last/);
 });
 
 Deno.test("a huge assertion still means what it did, and records its outer parts", async () => {

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { readTsconfig } from "../../../../compiler/config/tsconfig.ts";
-import { compilerOptionsFor, readProject } from "../../../../runner/host/project/project.ts";
-import { parsedByTsc } from "../compile/oracles.ts";
-import { filesOf, tree, usage } from "../config/tree.ts";
+import { readTsconfig } from "../../compiler/config/tsconfig.ts";
+import { compilerOptionsFor, readProject } from "../../runner/host/project/project.ts";
+import { parsedByTsc } from "./oracles.ts";
+import { filesOf, tree, usage } from "../runner/host/config/tree.ts";
 
 const factory = (jsxFactory, rest = {}) => ({ compilerOptions: { jsxFactory }, ...rest });
 

@@ -2,8 +2,8 @@
 // Deno fails on some decorated private members, so for those tsc says what is right.
 import assert from "node:assert/strict";
 import { createRequire } from "node:module";
-import { installPeers, nodeExecutable } from "../../support/peers.ts";
-import { compileAs, run, withProject } from "./support.ts";
+import { installPeers, nodeExecutable } from "../support/peers.ts";
+import { compileAs, run, withProject } from "../assert/instrument/support.ts";
 
 function transpile(source: string): string {
   const typescript = createRequire(`${installPeers("typescript@5.9.3")}/`)("typescript");
@@ -156,3 +156,20 @@ Deno.test("standard decorators on classes", () =>
     log(new A().self() === A, (A as any).replaced, B.n, B.name, C.name, D.name, make() === make());
     log((A as any)[Symbol.metadata ?? Symbol.for("Symbol.metadata")].seen);
   `));
+
+Deno.test("standard decorators keep names, the text of functions, and each class's own state", () =>
+  agrees(
+    `
+    const add = (n: number) => () => (value: number) => value + n;
+    const keep = (_: unknown) => {};
+    const classes = [];
+    for (const n of [1, 2]) { class A { @add(n) x = 0; } classes.push(A); }
+    function toPrimitive() {}
+    function shadowed() {}
+    class B { @keep self() { function shadowed() {} return [B.name, shadowed.name]; } }
+    const alone = () => { const inner = () => 1; return inner(); };
+    log(classes.map((A) => new A().x), new B().self(), shadowed.name, toPrimitive.name);
+    log((0, eval)(String(alone))());
+  `,
+    { tsc: true },
+  ));

@@ -3,10 +3,10 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
-import { compile } from "../../../../assert/instrument/compile.ts";
-import { compileOptionsOf } from "../../../../runner/host/compile/compile_options.ts";
-import { compilerOptionsFor, readProject } from "../../../../runner/host/project/project.ts";
-import { installPeers } from "../../../support/peers.ts";
+import { compile } from "../../assert/instrument/compile.ts";
+import { compileOptionsOf } from "../../runner/host/compile/compile_options.ts";
+import { compilerOptionsFor, readProject } from "../../runner/host/project/project.ts";
+import { installPeers } from "../support/peers.ts";
 
 export const TYPESCRIPT = join(installPeers("typescript@5.9.3"), "node_modules", "typescript");
 export const ts = createRequire(import.meta.url)(TYPESCRIPT);

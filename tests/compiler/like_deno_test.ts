@@ -2,8 +2,8 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { run } from "../../../assert/instrument/support.ts";
-import { tree } from "../config/tree.ts";
+import { run } from "../assert/instrument/support.ts";
+import { tree } from "../runner/host/config/tree.ts";
 import { ours } from "./oracles.ts";
 
 const RUNTIME = `const make = (name) => (...args) => ({ [name]: args });

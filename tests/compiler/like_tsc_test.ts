@@ -1,6 +1,6 @@
 // Each program is compiled by tsc and by avow under a range of options, and must log the same.
 import assert from "node:assert/strict";
-import { tree } from "../config/tree.ts";
+import { tree } from "../runner/host/config/tree.ts";
 import { emittedByTsc, logOf, ours } from "./oracles.ts";
 
 const INSTALLED = { "node_modules/typescript/package.json": { version: "5.9.3" } };
