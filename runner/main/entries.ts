@@ -13,6 +13,7 @@ void (() => [
   import("../worker/thread_entry.ts"),
   import("../worker/loader/hooks_thread.ts"),
   import("../dialects/mocha/host/ask_mocha.ts"),
+  import("../dialects/node_test/host/ask_borp.ts"),
   // What a worker loads on first need.
   import("../dialects/ava/worker/snapshot/store.ts"),
   import("../dialects/mocha/worker/mod.ts"),

@@ -120,9 +120,13 @@ function runBody(scope: Scope, test: Test): Passed {
   const teardowns = new Teardowns();
   const tearDown = registerCleanup(() => teardowns.run());
   const { reported, path } = scope;
+  const absorb = (failure: RawFailure, error: unknown): void => {
+    if (test.excuses?.(error) !== false) return;
+    scope.fail({ ...failure, hint: "The test is marked as failing, but with another error." });
+  };
   const options = {
     label: reported === scope ? undefined : stepLabel(path.slice(reported.path.length)),
-    absorb: test.failing ? () => {} : undefined,
+    absorb: test.failing ? absorb : undefined,
   };
   const site = { scope, group: test.parent, test };
   const passed = runCall(test, site, teardowns, options, (bodyPassed) => {

@@ -60,6 +60,8 @@ export interface Test extends Runnable, Marked {
   readonly parent: Group;
   /** Whether its body must fail. */
   failing?: boolean;
+  /** Says whether an error is one that `failing` excuses. Without it, any is. */
+  excuses?(error: unknown): boolean;
   /** Whether it runs, and counts as a todo whatever happens. Text is the reason. */
   runsAsTodo?: boolean | string;
   /** Whether a filter of its own runner leaves it out. */

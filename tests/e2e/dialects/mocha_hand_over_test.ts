@@ -56,7 +56,7 @@ e2e("old versions, other interfaces and parallel runs are Mocha's too", async (p
   });
   const result = await project.run();
   assert.deepEqual(result.outcomes, { "a > passes": "passed", "a > fails": "failed" });
-  assert.deepEqual(result.faults.map(({ file }) => file), ["spec/b.js"]);
+  assert.deepEqual(result.faults.map(({ failure }) => failure.message), ["hook"]);
 }, ["node24"]);
 
 e2e("a member of Mocha's API that avow lacks has Mocha run the files", async (project) => {

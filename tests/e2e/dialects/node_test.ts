@@ -1,6 +1,8 @@
 // The rest of node:test, and the flags of `node --test`.
 import assert from "node:assert/strict";
+import { dirname } from "node:path";
 import { e2e } from "../harness.ts";
+import { installPeers, nodeExecutable } from "../../support/peers.ts";
 import { noticesOf, runNode, TWO, verdictsOf, writeProject } from "./support.ts";
 
 const IMPORTS = 'const { after, before, describe, it, mock, test } = require("node:test");';
@@ -112,7 +114,7 @@ test("b", (t) => t.assert.snapshot(0));`,
   assert.equal(project.read("a.test.js.snapshot"), ours.replace("\n1\n", "\n2\n"));
 }, ["deno"]);
 
-e2e("the flags of the test script hold, or are refused by name", async (project) => {
+e2e("the flags of the test script hold", async (project) => {
   const files = {
     "unit/a.js": `${IMPORTS}
 test("slow", () => sleep(2000));
@@ -137,10 +139,6 @@ exports.globalTeardown = () => mark("down");`,
     "cart": "passed",
     "cart > odd": "passed",
   });
-  assert.match(
-    (await run("--test-rerun-failures=x")).stderr,
-    /does not support --test-rerun-failures/,
-  );
 }, TWO);
 
 e2e("a retry takes back the subtests of the try before", async (project) => {
@@ -162,3 +160,123 @@ for (let n = 0; n < 60; n++) {
   const outcomes = Object.values((await project.run()).outcomes);
   assert.deepEqual(outcomes, Array(120).fill("failed"));
 }, TWO);
+
+/** Files whose verdict depends on the version of Node. */
+const BY_VERSION = {
+  skip: 'test("a", (t) => { t.skip(); assert.fail(); });',
+  skipInSuite: 'describe("s", () => { it("a", async (t) => { t.skip(); assert.fail(); }); });',
+  skipInSubtest: 'test("a", (t) => t.test("b", (t) => { t.skip(); assert.fail(); }));',
+  unawaited: 'test("a", (t) => void t.test("b", () => sleep(200)));',
+  expected: 'test("a", { expectFailure: /no/ }, () => assert.fail("no"));',
+  unexpected: 'test("a", { expectFailure: { match: /no/ } }, () => assert.fail("other"));',
+  ...Object.fromEntries([4, 5].map((length) => [
+    `plan${length}`,
+    `test("a", (t) => { t.plan(1); Promise.resolve()${
+      ".then(() => {})".repeat(length - 1)
+    }.then(() => t.assert.ok(1)); });`,
+  ])),
+};
+
+e2e("a file fails where it fails under the same version of Node", async (project) => {
+  const names = Object.keys(BY_VERSION).map((name) => `${name}.test.js`);
+  const texts = Object.values(BY_VERSION).map((text, at) => [names[at], IMPORTS + text]);
+  writeProject(project, "node --test", Object.fromEntries(texts));
+  const node = nodeExecutable(Number(project.runtime.slice(4)) as 20);
+  const failing = names.filter((name) =>
+    !new Deno.Command(node, { args: ["--test", name], cwd: project.root }).outputSync().success
+  );
+  const { events } = await project.run();
+  const failed = events.filter((event) => event.type === "file-end" && event.outcome === "failed");
+  assert.deepEqual(failed.map(({ file }) => file).sort(), failing.sort());
+  assert.ok(failing.length > 0 && failing.length < names.length);
+}, ["node20", "node22", "node24"]);
+
+e2e("expectFailure takes a pattern, and t.assert knows about mocks", async (project) => {
+  writeProject(project, "node --test", {
+    "a.test.js": `${IMPORTS}
+test("fits", { expectFailure: /no/ }, () => assert.fail("no"));
+test("other error", { expectFailure: { label: "why", match: TypeError } }, () => assert.fail());
+test("mocks", (t) => {
+  const send = t.mock.fn();
+  assert.throws(() => t.assert.called(send), /never called/);
+  send(1), send(2);
+  t.assert.callCount(send, 2), t.assert.nthCalledWith(send, 1, 1), t.assert.lastCalledWith(send, 2);
+  assert.throws(() => t.assert.callCount(send, 1));
+  assert.throws(() => t.assert.lastCalledWith(send, 1));
+});`,
+  });
+  assert.deepEqual((await project.run()).outcomes, {
+    "fits": "known-failure",
+    "other error": "failed",
+    "mocks": "passed",
+  });
+}, ["deno"]);
+
+e2e("under --test-isolation=none all files load first, and share their hooks", async (project) => {
+  writeProject(project, "node --test --test-isolation=none", {
+    "a.test.js": `${IMPORTS} mark("a loads");
+test("a", (t) => { mark(require("path").basename(t.filePath)); globalThis.left = 1; });`,
+    "b.test.js": `${IMPORTS} mark("b loads"); test.beforeEach(() => mark("each"));
+test("b", () => assert(!globalThis.left));`,
+    "c.test.js": 'throw new Error("broken");',
+  });
+  const expected = await runNode(project, ["--test", "--test-isolation=none"]);
+  const result = await project.run();
+  assert.deepEqual(project.marks().slice(expected.marks.length), expected.marks.slice(0, 5));
+  assert.deepEqual(result.outcomes, { a: "passed", b: "failed" });
+  assert.equal(result.test("b").file, "b.test.js");
+  assert.deepEqual(result.faults.map(({ file }) => file), ["c.test.js"]);
+}, TWO);
+
+e2e("Node runs what avow does not know", async (project) => {
+  const files = {
+    "a.test.js": `${IMPORTS}
+describe("a", () => { it("passes", () => {}); it("fails", () => assert.equal(1, 2)); it.skip("waits"); });
+require("./helper.js")();`,
+    "helper.js": `${IMPORTS} module.exports = () => test("from a helper", () => {});`,
+    "b.test.js": `${IMPORTS} test("b", (t) => t.test("inner", () => {}));`,
+  };
+  const outcomes = {
+    "a > passes": "passed",
+    "a > fails": "failed",
+    "a > waits": "skipped",
+    "from a helper": "passed",
+    "b": "passed",
+    "b > inner": "passed",
+  };
+  const env = { PATH: `${dirname(nodeExecutable(24))}:${Deno.env.get("PATH")}` };
+  writeProject(project, "node --test --no-addons", { ...files, "c.test.js": "assert.fail();" });
+  const whole = await project.run([], { env });
+  assert.deepEqual(whole.outcomes, outcomes);
+  assert.equal(whole.test("from a helper").file, "a.test.js");
+  assert.equal(whole.test("a > fails").failures[0].frames[0].line, 2);
+  assert.deepEqual(whole.faults.map(({ file }) => file), ["c.test.js"]);
+  assert.match(noticesOf(whole), /does not know the flag --no-addons/);
+
+  writeProject(project, "node --test", {
+    ...files,
+    "c.test.js": `${IMPORTS} test("c", () => void test.run({ files: [] }).resume());`,
+  });
+  const part = await project.run([], { env });
+  assert.deepEqual([part.outcomes, part.faults], [{ ...outcomes, c: "passed" }, []]);
+  assert.match(noticesOf(part), /runs 1 file \(c\.test\.js\), because run\(\)/);
+}, ["deno", "node20", "node24"]);
+
+e2e("borp's config and its verdicts hold", async (project) => {
+  Deno.symlinkSync(`${installPeers("borp@1.0.1")}/node_modules`, `${project.root}/node_modules`);
+  writeProject(project, "borp", {
+    "spec/a.js": `${IMPORTS} test("passes", () => {}); test.todo("todo", () => assert.fail());`,
+    "other.test.js": "assert.fail();",
+  });
+  project.write({ ".borp.yaml": "files:\n  - 'spec/*.js'\n" });
+  assert.equal((await runNode(project, ["node_modules/borp/borp.js"])).code, 1);
+  assert.deepEqual((await project.run()).outcomes, { passes: "passed", todo: "failed" });
+
+  writeProject(project, "borp --coverage --check-coverage", {
+    "spec/a.js": `${IMPORTS} test("passes", () => void require("../lib.js"));`,
+    "lib.js": "\nexports.unused = () => {\n  return 1;\n};",
+  });
+  const gated = await project.run();
+  assert.deepEqual([gated.code, gated.outcomes], [1, { passes: "passed" }]);
+  assert.match(gated.faults[0].failure.message, /does not meet/);
+}, ["node24"]);

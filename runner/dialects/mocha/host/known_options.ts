@@ -1,4 +1,5 @@
 // The options of Mocha's that avow is known to honour, or that cannot change a verdict.
+import { isKnownNodeFlag, NODE_SETTINGS } from "../../shared/host/node_flags.ts";
 import type { MochaAnswer } from "./answer.ts";
 
 const namesIn = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
@@ -16,10 +17,6 @@ const HARMLESS = namesIn(`
 const REPORTERS = namesIn(`
   doc dot github-actions json json-stream landing list markdown min nyan progress spec tap xunit
 `);
-const NODE_SWITCHES =
-  /^(no-)?(expose[-_]gc|experimental-.+|harmony.*|(trace|throw|pending)[-_].+|v8-.+|enable-source-maps|preserve-symlinks.*|deprecation|warnings|use[-_]strict|strip-types)$/;
-const NODE_SETTINGS =
-  /^(import|(experimental-)?loader|conditions|max[-_].+|unhandled-rejections|env-file|stack-trace-limit|dns-result-order|disable-warning)$/;
 
 /** Why Mocha must run a suite with these options itself, if it must. */
 export function reasonToHandOver({ options }: MochaAnswer): string | undefined {
@@ -45,7 +42,9 @@ export function nodeFlagsOf({ options }: MochaAnswer): string[] {
 }
 
 function isForNode(name: string, value: unknown): boolean {
-  return NODE_SETTINGS.test(name) ? value !== true : NODE_SWITCHES.test(name);
+  // Mocha loses the value of such a flag unless it follows a `=`.
+  const lacksValue = NODE_SETTINGS.test(name) && value === true;
+  return name !== "require" && isKnownNodeFlag(name) && !lacksValue;
 }
 
 function nodeFlag(name: string, value: unknown): string {

@@ -13,6 +13,7 @@ export interface Options {
   readonly signal?: AbortSignal;
   readonly timeout?: number | null;
   readonly plan?: number;
+  readonly tags?: readonly string[];
 }
 
 /** A test or a suite as it was declared. */
@@ -61,6 +62,14 @@ export function checkOptions({ concurrency, timeout, signal }: Options): void {
 /** A `skip` or a `todo` as the engine takes it: its reason, or whether it is set at all. */
 export function markOf(value: unknown): boolean | string {
   return typeof value === "string" && value || (value !== undefined && value !== false);
+}
+
+/** What `expectFailure` says of the error, in any form that `assert.throws` takes. */
+export function expectedErrorOf({ expectFailure: given }: Options): unknown {
+  if (typeof given !== "function" && typeof given !== "object") return undefined;
+  const keys = Object.keys(given ?? {});
+  const isWrapped = keys.length > 0 && keys.every((key) => key === "match" || key === "label");
+  return isWrapped ? (given as { match?: unknown }).match : given;
 }
 
 /** Calls a function, with a callback if it has room for one, and returns what to wait for. */

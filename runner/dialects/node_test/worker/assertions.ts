@@ -3,11 +3,14 @@ import type { FileState } from "../../../worker/engine/file_state.ts";
 import { original } from "../../../worker/platform/builtins.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
 import { saveExactly, saveText } from "../../../worker/platform/real_files.ts";
+import { MOCK_ASSERTIONS } from "./mock_assertions.ts";
 
 type Serializers = readonly ((value: never) => unknown)[];
-type Assertion = (this: { readonly fullName: string }, ...args: never[]) => unknown;
+type Asserter = { readonly fullName: string; readonly filePath: string };
+type Assertion = (this: Asserter, ...args: never[]) => unknown;
 
 interface Stored {
+  readonly path: string;
   readonly entries: Record<string, string>;
   readonly counts: Map<string, number>;
 }
@@ -26,7 +29,8 @@ export class Assertions {
   readonly #fs = builtin("node:fs");
   readonly #updates: boolean;
   #usual: [string, Assertion][] | undefined;
-  #stored: Stored & { readonly path: string } | undefined;
+  /** By the path of the test file. */
+  readonly #stored = new Map<string, Stored>();
 
   constructor(file: FileState) {
     this.#file = file;
@@ -34,7 +38,7 @@ export class Assertions {
   }
 
   /** Makes the `t.assert` of one test. */
-  bind(t: { readonly fullName: string }, count: () => void): object {
+  bind(t: Asserter, count: () => void): object {
     const bound = Object.create(null);
     for (const [name, assertion] of [...this.#usual ??= this.#makeUsual(), ...this.custom]) {
       bound[name] = (...args: unknown[]): unknown => (count(), original.apply(assertion, t, args));
@@ -44,10 +48,12 @@ export class Assertions {
 
   /** Writes what was recorded. Only a run of the whole file drops the entries that nobody claimed. */
   save(isWhole: boolean): void {
-    if (!this.#updates || !this.#stored) return;
-    const { path } = this.#stored;
+    if (this.#updates) this.#stored.forEach((stored) => this.#save(stored, isWhole));
+  }
+
+  #save({ path, entries: recorded }: Stored, isWhole: boolean): void {
     const kept = isWhole || !this.#fs.existsSync(path) ? {} : this.#readEntries(path);
-    const entries = { ...kept, ...this.#stored.entries };
+    const entries = { ...kept, ...recorded };
     const keyOf = (id: string): string =>
       original.stringify(id).slice(1, -1).replace(/`|\$\{/g, "\\$&");
     const lines = Object.keys(entries).map((id) => [keyOf(id), escaped(entries[id])])
@@ -63,8 +69,8 @@ export class Assertions {
       assert.strictEqual(actual, expected);
     const serialize = (value: unknown, { serializers = this.serializers } = {}): string =>
       `${serializers.reduce((text, serializer) => serializer(text as never), value)}`;
-    const snapshot = (name: string, text: string): void => {
-      const { entries, counts, path } = this.#open();
+    const snapshot = ({ fullName: name, filePath }: Asserter, text: string): void => {
+      const { entries, counts, path } = this.#open(filePath);
       const id = `${name} ${counts.set(name, (counts.get(name) ?? 0) + 1).get(name)}`;
       if (this.#updates) entries[id] = text;
       if (!(id in entries)) throw this.#missing(`The snapshot "${id}" is not in ${path}.`);
@@ -75,7 +81,7 @@ export class Assertions {
       ok: (value: unknown, message?: string | Error) =>
         assert.ok(value, message ?? "The expression evaluated to a falsy value."),
       snapshot(value: unknown, options?: object): void {
-        snapshot(this.fullName, `\n${serialize(value, options)}\n`);
+        snapshot(this, `\n${serialize(value, options)}\n`);
       },
       fileSnapshot: (value: unknown, path: string, options?: object) => {
         const text = serialize(value, options);
@@ -85,15 +91,17 @@ export class Assertions {
     };
     return [
       ...Object.entries(assert).filter(([name]) => OF_NODE.test(name)),
-      ...Object.entries(own),
+      ...Object.entries({ ...MOCK_ASSERTIONS, ...own }),
     ] as never;
   }
 
-  #open(): Stored & { readonly path: string } {
-    if (this.#stored) return this.#stored;
-    const path = this.resolvePath(this.#file.job.path);
-    const entries = this.#updates ? Object.create(null) : this.#readEntries(path);
-    return this.#stored = { path, entries, counts: new Map() };
+  #open(testPath: string): Stored {
+    if (!this.#stored.has(testPath)) {
+      const path = this.resolvePath(testPath);
+      const entries = this.#updates ? Object.create(null) : this.#readEntries(path);
+      this.#stored.set(testPath, { path, entries, counts: new Map() });
+    }
+    return this.#stored.get(testPath)!;
   }
 
   #readEntries(path: string): Record<string, string> {

@@ -53,7 +53,7 @@ export class TestContext {
   }
 
   get filePath(): string {
-    return this.#test.shared.file.job.path;
+    return this.#test.filePath;
   }
 
   get signal(): AbortSignal {
@@ -75,6 +75,14 @@ export class TestContext {
     return this.#test.scope.retries;
   }
 
+  get tags(): readonly string[] {
+    return this.#test.tags;
+  }
+
+  get workerId(): number | undefined {
+    return this.#test.shared.file.job.lane;
+  }
+
   get mock(): Tracker {
     return this.#test.mock;
   }
@@ -86,6 +94,10 @@ export class TestContext {
   diagnostic(message: unknown): void {
     const { file, id } = this.#test.scope;
     file.write("log", `${message}`, id);
+  }
+
+  log(message: unknown): void {
+    this.diagnostic(message);
   }
 
   plan(count: number, options?: object): void {

@@ -1,6 +1,8 @@
 // `node:test`, declared into the file that is running.
-import type { NodeTestOptions } from "../options.ts";
+import { NODE_TEST, type NodeTestOptions } from "../options.ts";
+import { currentTraits } from "../versions.ts";
 import { type FileState, runningFile } from "../../../worker/engine/file_state.ts";
+import type { Policy } from "../../../worker/engine/policy.ts";
 import { realProcess } from "../../../worker/platform/node_modules.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
 import { type Options, readDeclaration } from "./arguments.ts";
@@ -14,13 +16,16 @@ import { Root } from "./suites.ts";
 /** What every file of a worker gets the same of, by name. */
 export const SHARED_BY_NODE_TESTS: Readonly<Record<string, unknown>> = { TestContext, Tracker };
 
+const TRAITS = currentTraits();
+
 // Under --isolate=none a helper keeps the functions that an earlier file got.
 const holders = new WeakMap<FileState, () => Holder>();
 
 /** Any module of a file may import it, so every file has it. Until then it costs nothing. */
 export function createNodeTest(context: DialectContext): Dialect {
-  const { file, tree } = context;
+  const { file, tree, engine } = context;
   const options = file.job.dialects.nodeTest as NodeTestOptions | undefined;
+  const rootPolicy: Policy = options?.forceExit ? { ...POLICY, lateWork: "dropped" } : POLICY;
   let made: { readonly shared: Shared; readonly exports: object } | undefined;
   let onDeclared: (() => void) | undefined;
 
@@ -31,6 +36,12 @@ export function createNodeTest(context: DialectContext): Dialect {
       file,
       tree,
       options,
+      traits: TRAITS,
+      rootPolicy,
+      handOver(reason): never {
+        file.handOver(NODE_TEST, reason);
+        throw engine.markReported(new Error(`Node runs this file, because ${reason}.`));
+      },
       assertions,
       mock,
       mockModule,
@@ -52,12 +63,25 @@ export function createNodeTest(context: DialectContext): Dialect {
     modules: { "node:test": () => (made ??= make()).exports },
     async beforeFile(): Promise<void> {
       if (!options) return;
-      // Node starts each file as a program, and code asks these whether it is being tested.
-      realProcess.env.NODE_TEST_CONTEXT ??= "child-v8";
-      if (!file.job.keepsState) context.loader.registry.hooks = { mainUrl: file.job.url };
+      if (options.cwd !== realProcess.cwd()) realProcess.chdir(options.cwd);
+      if (!options.sharesRealm) {
+        // Node starts each file as a program, and code asks these whether it is being tested.
+        realProcess.env.NODE_TEST_CONTEXT ??= "child-v8";
+        realProcess.env.NODE_TEST_WORKER_ID = `${file.job.lane ?? 1}`;
+        context.loader.registry.hooks = { mainUrl: file.job.url };
+      }
       for (const specifier of options.preloads) await context.load(specifier);
     },
-    mayBeEmpty: () => tree.root.policy === POLICY && options !== undefined,
+    /** As in Node, a file that fails to load does not keep the others in its process from running. */
+    async loadFile(): Promise<boolean> {
+      for (const [index, { url }] of file.job.files?.entries() ?? []) {
+        file.turnTo(index);
+        await context.loader.registry.run(url)
+          .catch((error) => file.fail(engine.describeThrown("load", error)));
+      }
+      return file.job.files !== undefined;
+    },
+    mayBeEmpty: () => tree.root.policy === rootPolicy && options !== undefined,
     /** To `node --test`, a file that declares nothing is one test, which ends when its work has. */
     async afterFile(): Promise<void> {
       await tree.built();
@@ -65,7 +89,12 @@ export function createNodeTest(context: DialectContext): Dialect {
       await new Promise<void>((resolve) => onDeclared = file.onStall = resolve);
       onDeclared = file.onStall = undefined;
       if (tree.root.children.length > 0 || file.failed) return;
-      tree.addTest(tree.root, { title: file.job.name, policy: POLICY, serial: true, body() {} });
+      tree.addTest(tree.root, {
+        title: file.job.name,
+        policy: rootPolicy,
+        serial: true,
+        body() {},
+      });
     },
     afterTests(isWhole): void {
       if (tree.isBuilding) {
@@ -80,7 +109,7 @@ export function createNodeTest(context: DialectContext): Dialect {
   };
 }
 
-function exportsOf({ assertions, mock }: Shared, holder: () => Holder): object {
+function exportsOf({ assertions, mock, handOver }: Shared, holder: () => Holder): object {
   const declarer = (add: "addTest" | "addSuite") => {
     const variant = (forced: Options) => (...given: unknown[]): Promise<void> =>
       holder()[add](readDeclaration(given, forced));
@@ -109,11 +138,7 @@ function exportsOf({ assertions, mock }: Shared, holder: () => Holder): object {
       setDefaultSnapshotSerializers: (list: never[]) => void (assertions.serializers = [...list]),
       setResolveSnapshotPath: (resolve: never) => void (assertions.resolvePath = resolve),
     },
-    run(): never {
-      throw new Error(
-        'avow does not have run() of node:test. Use run() of "@avow/test/runner", or run this file with Node.',
-      );
-    },
+    run: () => handOver("run() of node:test is used, which avow lacks"),
   });
   return { ...test, default: test };
 }

@@ -10,6 +10,7 @@ import { Task } from "../../../worker/engine/task.ts";
 import type { Group, Tree } from "../../../worker/engine/tree.ts";
 import { type AsyncContext, createAsyncContext } from "../../../worker/platform/async_context.ts";
 import { type Body, callBody, type Declaration, markOf, type Options } from "./arguments.ts";
+import type { NodeTestTraits } from "../versions.ts";
 import type { Assertions } from "./assertions.ts";
 import type { MockModule, Tracker } from "./mock.ts";
 
@@ -22,6 +23,9 @@ export const POLICY: Policy = {
   rejectionsCount: "at once",
   timesBusyCode: false,
   takesLateTests: true,
+  lateWork: "awaited",
+  forceExit: "give Node --test-force-exit",
+  mayExitAfterTests: true,
   moreTime: "give the test a longer timeout option",
 };
 
@@ -30,11 +34,16 @@ export interface Shared {
   readonly file: FileState;
   readonly tree: Tree;
   readonly options: NodeTestOptions | undefined;
+  readonly traits: NodeTestTraits;
+  /** That of the file's own group. */
+  readonly rootPolicy: Policy;
+  /** Ends the present code, and has Node run the file, for a reason that follows "because". */
+  readonly handOver: (reason: string) => never;
   readonly assertions: Assertions;
   readonly mock: Tracker;
   readonly mockModule: MockModule;
-  /** The `t` of the test that has a scope, and whether it has skipped itself. */
-  readonly running: WeakMap<Scope, { readonly context: object; readonly isSkipped: unknown }>;
+  /** The `t` of the test that has a scope, and whether its per-test hooks are left out. */
+  readonly running: WeakMap<Scope, { readonly context: object; readonly skipsHooks: boolean }>;
 }
 
 /** The names of the hooks. */
@@ -52,6 +61,9 @@ export abstract class Holder {
   readonly concurrency: number;
   readonly timeout: number | undefined;
   readonly todo: boolean | string;
+  readonly tags: readonly string[];
+  /** The path of the test file that declared it. */
+  readonly filePath: string;
   /** The scopes of the tests within it that are running. */
   readonly active = new Set<Scope>();
   /** What its hooks and its function are called with. */
@@ -70,6 +82,9 @@ export abstract class Holder {
       ? Infinity
       : Number(concurrency ?? parent?.concurrency ?? 1) || 1;
     this.timeout = timeout ?? undefined;
+    const tags = (declared?.tags ?? []).map((tag) => tag.toLowerCase());
+    this.tags = Object.freeze([...new Set([...parent?.tags ?? [], ...tags])]);
+    this.filePath = shared.file.files[shared.file.fileIndex].path;
     this.todo = markOf(todo) || (parent?.todo ?? false);
   }
 
@@ -87,7 +102,7 @@ export abstract class Holder {
       timeout: this.hookLimit(options),
       body: ({ scope }) => {
         const test = this.shared.running.get(scope);
-        return test?.isSkipped ? undefined : callBody(fn, test?.context);
+        return test?.skipsHooks ? undefined : callBody(fn, test?.context);
       },
     });
   }

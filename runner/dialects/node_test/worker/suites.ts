@@ -8,7 +8,7 @@ import type { Group, Hook } from "../../../worker/engine/tree.ts";
 import { nextTurn, original, type Timer } from "../../../worker/platform/builtins.ts";
 import { type Body, callBody, type Declaration, markOf, type Options } from "./arguments.ts";
 import { current, Holder, POLICY, type Shared } from "./holder.ts";
-import { isFocused, testOf } from "./test_run.ts";
+import { expectsFailure, isFocused, testOf } from "./test_run.ts";
 
 /** The file or a suite. */
 abstract class GroupHolder extends Holder {
@@ -18,6 +18,7 @@ abstract class GroupHolder extends Holder {
   }
 
   addSuite(declared: Declaration): Promise<void> {
+    if (expectsFailure(this, declared)) this.shared.handOver("a suite has expectFailure");
     new Suite(this, declared).build();
     return this.whenRun();
   }
@@ -50,7 +51,7 @@ export class Root extends GroupHolder {
   constructor(shared: Shared, startTests: () => Promise<void>) {
     super(shared);
     const { root } = shared.tree;
-    if (root.policy === DEFAULT_POLICY) root.policy = POLICY;
+    if (root.policy === DEFAULT_POLICY) root.policy = shared.rootPolicy;
     this.group = root;
     this.context = contextOf(this);
     this.#startTests = startTests;
@@ -67,7 +68,10 @@ export class Root extends GroupHolder {
 
   /** A file may await its tests, so they start without waiting for it to load. */
   protected whenRun(): Promise<void> {
-    if (this.group.policy !== POLICY) return original.Promise.resolve();
+    const { rootPolicy, options, file } = this.shared;
+    // Where files share a process, the hooks of the last hold for the tests of the first.
+    const mustWait = options?.sharesRealm && file.abortLoading;
+    if (this.group.policy !== rootPolicy || mustWait) return original.Promise.resolve();
     return this.#starting ??= nextTurn().then(() => this.shared.tree.built()).then(() => {
       this.#starting = undefined;
       return this.#startTests();
@@ -175,13 +179,19 @@ class Suite extends GroupHolder {
   }
 }
 
-function contextOf({ path, shared }: Holder): object {
+function contextOf({ path, shared, filePath }: Holder): object {
+  const log = (message: unknown): void => shared.file.write("log", `${message}`, undefined);
   let signal: AbortSignal | undefined;
   return {
     name: path.at(-1) ?? "<root>",
     fullName: path.join(" > ") || "<root>",
-    filePath: shared.file.job.path,
-    diagnostic: (message: unknown) => shared.file.write("log", `${message}`, undefined),
+    filePath,
+    attempt: 0,
+    diagnostic: log,
+    log,
+    get passed(): never {
+      return shared.handOver('"passed" of a suite is used, which avow lacks');
+    },
     get signal(): AbortSignal {
       return signal ??= new original.AbortController().signal;
     },

@@ -1,6 +1,6 @@
 // One try of a test: its body, its subtests and what it has asked to be done after it.
 import type { RawFailure } from "../../../protocol/messages.ts";
-import { describeHere } from "../../../worker/engine/failures.ts";
+import { describeHere, describeThrown } from "../../../worker/engine/failures.ts";
 import {
   andThen,
   type Passed,
@@ -13,7 +13,15 @@ import type { Scope } from "../../../worker/engine/scope.ts";
 import { Task } from "../../../worker/engine/task.ts";
 import { createGroup, type Group, type Test } from "../../../worker/engine/tree.ts";
 import { nextTurn, original } from "../../../worker/platform/builtins.ts";
-import { type Body, callBody, type Declaration, markOf, type Options } from "./arguments.ts";
+import { builtin } from "../../../worker/platform/node_modules.ts";
+import {
+  type Body,
+  callBody,
+  type Declaration,
+  expectedErrorOf,
+  markOf,
+  type Options,
+} from "./arguments.ts";
 import { type Subject, TestContext } from "./context.ts";
 import { current, Holder, POLICY } from "./holder.ts";
 import { Tracker } from "./mock.ts";
@@ -32,7 +40,8 @@ export function testOf(holder: Holder, declared: Declaration): Omit<Test, "paren
     only: isFocused(holder, declared),
     skip: Boolean(declared.skip) && markOf(declared.skip),
     runsAsTodo: markOf(declared.todo) || holder.todo,
-    failing: Boolean(declared.expectFailure),
+    failing: expectsFailure(holder, declared),
+    excuses: (error) => fits(error, expectedErrorOf(declared)),
     isLeftOut: holder.leavesOut(declared.name),
     hasChildren: true,
     timeout: holder.limitOf(declared.timeout),
@@ -42,12 +51,28 @@ export function testOf(holder: Holder, declared: Declaration): Omit<Test, "paren
   };
 }
 
-/** Node heeds `only` just when it is told to. */
-export function isFocused({ shared: { file } }: Holder, { only }: Options): boolean {
-  if (only && !file.job.only) {
-    file.notice('As under node --test, "only" has no effect without --only.');
+/** Node heeds `only` just when it is told to, or runs all files in one process. */
+export function isFocused({ shared: { file, options } }: Holder, { only }: Options): boolean {
+  const isHeeded = file.job.only || options?.sharesRealm === true;
+  if (only && !isHeeded) file.notice('As under node --test, "only" has no effect without --only.');
+  return Boolean(only) && isHeeded;
+}
+
+/** Whether a test or a suite must fail. */
+export function expectsFailure({ shared }: Holder, { expectFailure }: Options): boolean {
+  return shared.traits.hasExpectFailure && markOf(expectFailure) !== false;
+}
+
+function fits(error: unknown, expected: unknown): boolean {
+  try {
+    const rethrow = (): never => {
+      throw error;
+    };
+    if (expected !== undefined) builtin("node:assert").throws(rethrow, expected as object);
+    return true;
+  } catch {
+    return false;
   }
-  return Boolean(only) && file.job.only;
 }
 
 class TestRun extends Holder implements Subject {
@@ -91,6 +116,12 @@ class TestRun extends Holder implements Subject {
     return this.#abort.signal;
   }
 
+  /** A `skip` in its options leaves them out in every version. */
+  get skipsHooks(): boolean {
+    const { runsAfterEachOnSkip } = this.shared.traits;
+    return (runsAfterEachOnSkip ? markOf(this.#declared.skip) : this.isSkipped) !== false;
+  }
+
   get hasPassed(): boolean {
     return this.#task?.ended === true && !this.scope.firstFailure;
   }
@@ -122,6 +153,7 @@ class TestRun extends Holder implements Subject {
         for (const { active } of holders) active.delete(scope);
         this.#isOver = true;
         scope.skipped ||= this.isSkipped;
+        if (scope.failed && shared.options?.excusesNothing) scope.isTodo = false;
         if (!this.#abort && !this.#mock) return true;
         return new Task(scope, { label: "the end of the test", isCleanup: true }).run(() => {
           this.#abort?.abort();
@@ -133,14 +165,38 @@ class TestRun extends Holder implements Subject {
   callFunction(task: Task): unknown {
     this.#task = task;
     task.verify = () => this.plan?.verify();
-    const result = current.run(this, () => callBody(this.#declared.fn, this.context));
-    if (!result && this.#subtests.length === 0) return this.plan?.settled();
+    let result: PromiseLike<unknown> | undefined;
+    try {
+      result = current.run(this, () => callBody(this.#declared.fn, this.context));
+    } catch (error) {
+      return this.#throwUnlessExcused(error);
+    }
+    if (!result && this.#subtests.length === 0 && !this.plan) return undefined;
     return (async () => {
-      await result;
+      try {
+        await result;
+      } catch (error) {
+        return this.#throwUnlessExcused(error);
+      }
+      // Node counts the assertions of four microtasks after a body has ended. Three pass anyway.
+      if (this.plan) await undefined;
       // Node waits for subtests only until the first time that none is left.
-      if (this.#unfinished > 0) await (this.#wasDrained ? nextTurn() : this.#allSubtests());
+      const waits = this.shared.traits.awaitsSubtests && !this.#wasDrained;
+      if (this.#unfinished > 0) await (waits ? this.#allSubtests() : nextTurn());
       await this.plan?.settled();
     })();
+  }
+
+  /** In some places, what a test throws after `t.skip()` does not fail the run. */
+  #throwUnlessExcused(error: unknown): void {
+    const { traits: { skipExcusesFailure: where }, options, file } = this.shared;
+    const isPlaceFit = this.path.length === 1
+      ? where !== "nowhere"
+      : where === "in suites too" && !this.scope.parent;
+    if (!this.isSkipped || !isPlaceFit || options?.excusesNothing) throw error;
+    this.plan = undefined;
+    const { message } = describeThrown("thrown", error);
+    file.notice(`"${this.scope.title}" threw after t.skip(), which Node allows: ${message}`);
   }
 
   /** Fails the subtests that outlive the test's body, and waits for their cleanup. */
@@ -183,9 +239,13 @@ class TestRun extends Holder implements Subject {
       const message = `The subtest "${declared.name}" was started after its parent had ended.`;
       return this.scope.fail(describeHere("misuse", message, "Await the work that starts it."));
     }
+    if (expectsFailure(this, this.#declared)) {
+      this.shared.handOver("a test with expectFailure has subtests");
+    }
     const child = { ...testOf(this, declared), parent };
     this.runsOnly ||= child.only === true;
-    if (child.isLeftOut || (this.scope.file.job.only && this.runsOnly && !child.only)) return;
+    const heedsOnly = this.scope.file.job.only || this.shared.options?.sharesRealm;
+    if (child.isLeftOut || (heedsOnly && this.runsOnly && !child.only)) return;
     // The tests of a suite wait until its function has declared all of its hooks.
     const isDeferred = this.#declared.isSuite;
     const start = (): Passed => runChild(this.scope, child, "subtest") ?? true;
