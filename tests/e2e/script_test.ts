@@ -127,6 +127,23 @@ e2e("a signal lets the script's tests clean up, and starts nothing more", async 
   assert.ok(!existsSync(join(project.root, "later")));
 }, ["deno", "node22"]);
 
+e2e(
+  "a narrowed run does not build for a later runner that has none of its files",
+  async (project) => {
+    project.write({
+      "package.json": manifest({
+        test: "node --test a.test.js && touch built && node --test b.test.js",
+      }),
+      "a.test.js": nodeTest("a", 'assert(!fs.existsSync("built"))'),
+      "b.test.js": nodeTest("b", 'assert(fs.existsSync("built"))'),
+    });
+    assert.deepEqual((await project.run(["a.test.js"])).outcomes, { a: "passed" });
+    assert.ok(!existsSync(join(project.root, "built")));
+    assert.deepEqual((await project.run(["b.test.js"])).outcomes, { b: "passed" });
+  },
+  ["node22"],
+);
+
 e2e("watch mode has what the script sources", async (project) => {
   const body = (title) => `test("${title}", (t) => t.is(process.env.DATABASE, "test"));`;
   project.write({

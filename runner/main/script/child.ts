@@ -1,24 +1,19 @@
 // An avow that a test script has started, under another avow. It runs one runner's command, and
 // sends the events to that parent.
 import { connect } from "node:net";
-import { resolve } from "node:path";
 import process from "node:process";
 import { parseArguments } from "../../host/config/arguments.ts";
 import type { CommandOptions } from "../../host/config/options.ts";
-import { resolveSettings } from "../../host/config/settings_of.ts";
-import { discover } from "../../host/discover/discover.ts";
-import { selectorOf } from "../../host/discover/selectors.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
-import { listOf } from "../../host/project/json_file.ts";
 import { findRoot } from "../../host/project/manifests.ts";
 import { nameOf } from "../../host/project/name_of.ts";
 import { openReporters } from "../../host/report/reporters.ts";
 import { Tally } from "../../host/run/tally.ts";
-import { HOST_DIALECTS } from "../host_dialects.ts";
 import { runDirectly } from "../direct_run.ts";
 import { addressIn, type Instructions, receive, send, type ToChild } from "./channel.ts";
 import { runnerOf, runnerOfConfig, underTyped, withRunnerConfig } from "./command_options.ts";
 import { NOT_A_RUNNER, stopIntercepting } from "./intercept.ts";
+import { ownShareOf } from "./own_share.ts";
 import { runnerOptionsOf } from "./programs.ts";
 import { INTERCEPTED, LEAVE_ALONE } from "./variables.ts";
 
@@ -32,6 +27,7 @@ export async function childCommand(
   args: readonly string[],
   watch: Watch,
 ): Promise<number | undefined> {
+  const isLeftAlone = Boolean(process.env[LEAVE_ALONE]);
   stopIntercepting(folder);
   if (args[0] === INTERCEPTED) {
     const options = runnerOptionsOf(args.slice(1));
@@ -39,7 +35,7 @@ export async function childCommand(
     return await runAsChild(runtime, folder, { ...options, ownTests: true }, watch);
   }
   const invocation = parseArguments(args, {}, runnerOptionsOf);
-  if (invocation.command !== "run" || process.env[LEAVE_ALONE]) return undefined;
+  if (invocation.command !== "run" || isLeftAlone) return undefined;
   return await runAsChild(runtime, folder, invocation.options, watch);
 }
 
@@ -137,21 +133,4 @@ async function optionsFor(
 /** nyc counts by rewriting what Node's own loader reads, which avow's does not go through. */
 function isUnderNyc({ coverage }: CommandOptions): boolean {
   return process.env.NYC_CONFIG !== undefined && coverage === undefined;
-}
-
-/** The files that the command would run and some paths select, each with the lines asked for. */
-async function ownShareOf(paths: readonly string[], options: CommandOptions): Promise<string[]> {
-  const { settings } = await resolveSettings(options, process.env, HOST_DIALECTS);
-  const { files } = await discover({ ...settings, shard: undefined });
-  const selectorsOf = (paths: readonly string[]) =>
-    Promise.all(paths.map((path) => selectorOf(resolve(path), settings.root)));
-  const excluded = await selectorsOf(paths.flatMap((path) => path[0] === "!" ? path.slice(1) : []));
-  const named = paths.filter((path) => path[0] !== "!");
-  const wanted = await selectorsOf(named.length > 0 ? named : listOf(settings.root));
-  return [...new Set(files.map(({ path }) => path))]
-    .filter((path) => !excluded.some(({ matches }) => matches(path)))
-    .flatMap((path) =>
-      wanted.filter(({ matches }) => matches(path))
-        .map(({ lines }) => lines ? `${path}:${lines.join()}` : path)
-    );
 }

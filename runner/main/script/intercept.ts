@@ -5,6 +5,8 @@ import { delimiter, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import type { Environment } from "../../host/config/options.ts";
+import { statOf } from "../../host/project/json_file.ts";
+import { ancestorsOf, packageManifest } from "../../host/project/manifests.ts";
 import { ownUrl } from "../../protocol/own_modules.ts";
 import { CALLS_JEST, LAUNCHER } from "./programs.ts";
 import { quoted } from "./shell_syntax.ts";
@@ -13,17 +15,20 @@ import { INTERCEPTED, LEAVE_ALONE, PARENT_FOLDER } from "./variables.ts";
 /** The exit code of an avow that was asked to stand in for a command which is no runner. */
 export const NOT_A_RUNNER = 111;
 
-// A task runner must not remember a run that avow narrowed, nor answer for one from its cache. A
-// daemon would outlive the preload.
-const TASK_RUNNERS = {
-  NX_SKIP_NX_CACHE: "true",
-  NX_DAEMON: "false",
-  NX_TUI: "false",
-  TURBO_FORCE: "true",
-  TURBO_REMOTE_ONLY: "true",
-  TURBO_REMOTE_CACHE_READ_ONLY: "true",
-  TURBO_DAEMON: "false",
-};
+/**
+ * A task runner must not remember a run that avow narrowed, nor answer for one from its cache. A
+ * daemon would outlive the preload.
+ */
+function taskRunnerVariables(root: string): Environment {
+  const version = ancestorsOf(root)
+    .map((folder) => packageManifest(join(folder, "node_modules", "turbo"))?.json.version)
+    .find(Boolean);
+  // TURBO_CACHE came with Turborepo 2.3, which warns of the older three.
+  const turbo = /^(1|2\.[0-2])\./.test(String(version))
+    ? { TURBO_FORCE: "true", TURBO_REMOTE_ONLY: "true", TURBO_REMOTE_CACHE_READ_ONLY: "true" }
+    : { TURBO_CACHE: "local:,remote:" };
+  return { ...turbo, NX_SKIP_NX_CACHE: "true", NX_DAEMON: "false", NX_TUI: "false" };
+}
 
 const binOf = (folder: string): string => join(folder, "bin");
 const flagOf = (folder: string): string =>
@@ -34,6 +39,7 @@ const pathNameIn = (environment: Environment): string =>
 /** Fills a private folder. Returns the path that starts a child, and the script's environment. */
 export function intercept(
   folder: string,
+  root: string,
   environment: Environment,
 ): { avow: string; environment: Environment } {
   const bin = binOf(folder);
@@ -58,7 +64,9 @@ export function intercept(
   case $NODE_OPTIONS in *"$flag"*) ;; *) export NODE_OPTIONS="$NODE_OPTIONS $flag";; esac
 fi
 bin=${quoted(bin)}
-exec "$(PATH=\${PATH##*"$bin":}; command -v ${runtime} || echo /${runtime}-is-not-installed)" "$@"`,
+real=${quoted(onPath(runtime, environment) ?? `/${runtime}-is-not-installed`)}
+case $PATH in *"$bin":*) real=$(PATH=\${PATH##*"$bin":}; command -v ${runtime} || echo "$real");; esac
+exec "$real" "$@"`,
     );
   }
   writeFileSync(join(folder, "preload.cjs"), preloadOf(folder));
@@ -67,7 +75,8 @@ exec "$(PATH=\${PATH##*"$bin":}; command -v ${runtime} || echo /${runtime}-is-no
     avow,
     environment: {
       ...environment,
-      ...TASK_RUNNERS,
+      ...taskRunnerVariables(root),
+      [LEAVE_ALONE]: "",
       [PARENT_FOLDER]: folder,
       [pathName]: bin + delimiter + environment[pathName],
       NODE_OPTIONS: `${environment.NODE_OPTIONS ?? ""} ${flagOf(folder)}`,
@@ -83,6 +92,13 @@ export function stopIntercepting(folder: string): void {
   env.NODE_OPTIONS = env.NODE_OPTIONS?.replaceAll(flagOf(folder), "").trim() ?? "";
   if (env.NODE_OPTIONS === "") delete env.NODE_OPTIONS;
   delete env[PARENT_FOLDER];
+  env[LEAVE_ALONE] = "1";
+}
+
+/** The path of the first program of a name on the PATH. */
+export function onPath(name: string, environment: Environment): string | undefined {
+  const folders = environment[pathNameIn(environment)]?.split(delimiter) ?? [];
+  return folders.map((folder) => join(folder, name)).find((path) => statOf(path)?.isFile());
 }
 
 function avowCommand(): string[] {
@@ -101,52 +117,67 @@ function avowCommand(): string[] {
 function preloadOf(folder: string): string {
   const json = JSON.stringify;
   return `"use strict";
-const { env, argv, execArgv, versions } = process;
-if (!versions.deno && !env.${LEAVE_ALONE} && require("node:worker_threads").isMainThread) {
-  const main = argv[1] ?? "";
-  const name = main.replace(/^.*[\\\\/]|(-[\\d.]+)?\\.[cm]?js$/g, "");
-  const owner = /^.*node_modules[\\\\/](?:@[^\\\\/]+[\\\\/])?([^\\\\/]+)/.exec(main)?.[1];
-  const [program, ...words] = ${json(avowCommand())};
-  const standIn = (command) => {
-    // The child gets the signal too, and this process must not end before its cleanup has.
-    const wait = () => {};
-    const signals = ["SIGINT", "SIGTERM", "SIGHUP"];
-    for (const signal of signals) process.on(signal, wait);
-    const { status } = require("node:child_process").spawnSync(
-      program,
-      [...words, ${json(INTERCEPTED)}, ...command],
-      { stdio: "inherit", env: { ...env, ${PARENT_FOLDER}: ${json(folder)} } },
-    );
-    if (status !== ${NOT_A_RUNNER}) process.exit(status ?? 1);
-    for (const signal of signals) process.off(signal, wait);
-  };
-  if (main === words.at(-1) || name === "avow" || /@avow[\\\\/]test[\\\\/]/.test(main)) {
-    env.${PARENT_FOLDER} = ${json(folder)};
-  } else {
-    const isLauncher = [name, owner].some((word) => ${LAUNCHER}.test(word));
-    if (!isLauncher) {
-      if (owner) standIn(["node", ...execArgv, ...argv.slice(1)]);
-      const pathName = Object.keys(env).find((key) => /^path$/i.test(key));
-      env[pathName] = env[pathName].replaceAll(${json(binOf(folder) + delimiter)}, "");
-      env.NODE_OPTIONS = env.NODE_OPTIONS.replaceAll(${json(flagOf(folder))}, "").trim();
-      if (!env.NODE_OPTIONS) delete env.NODE_OPTIONS;
-      delete env.${PARENT_FOLDER};
-    }
-    // Jest's run() is its command line, and ends the process as that does.
-    const Module = require("node:module");
-    const load = Module._load;
-    let text = "";
-    try {
-      if (!owner) text = require("node:fs").readFileSync(main, "utf8");
-    } catch {}
-    if (isLauncher || ${CALLS_JEST}.test(text)) Module._load = function (request) {
-      const exported = load.apply(this, arguments);
-      if (request !== "jest" || typeof exported.run !== "function") return exported;
-      const run = (args = argv.slice(2)) =>
-        standIn(["node", ...execArgv, "node_modules/.bin/jest", ...args.map(String)]);
-      return Object.create(exported, { run: { value: run, enumerable: true } });
+const { env, argv, execArgv } = process;
+const main = argv[1] ?? "";
+const name = main.replace(/^.*[\\\\/]|(-[\\d.]+)?\\.[cm]?js$/g, "");
+const owner = /^.*node_modules[\\\\/](?:@[^\\\\/]+[\\\\/])?([^\\\\/]+)/.exec(main)?.[1];
+const isLauncher = [name, owner].some((word) => ${LAUNCHER}.test(word));
+const [program, ...words] = ${json(avowCommand())};
+
+function standIn(args) {
+  // The child gets the signal too, and this process must not end before its cleanup has.
+  const wait = () => {};
+  const signals = ["SIGINT", "SIGTERM", "SIGHUP"];
+  for (const signal of signals) process.on(signal, wait);
+  const { status } = require("node:child_process").spawnSync(
+    program,
+    [...words, ${json(INTERCEPTED)}, "node", ...execArgv, ...args],
+    { stdio: "inherit", env: { ...env, ${PARENT_FOLDER}: ${json(folder)} } },
+  );
+  for (const signal of signals) process.off(signal, wait);
+  return status === ${NOT_A_RUNNER} ? undefined : status ?? 1;
+}
+
+// As jest-cli's run() does, this leaves the process to go on, and fails it at its end.
+function replaceJest() {
+  const Module = require("node:module");
+  const load = Module._load;
+  Module._load = function (request) {
+    const jest = load.apply(this, arguments);
+    if (request !== "jest" || typeof jest.run !== "function") return jest;
+    const run = async (args, project) => {
+      const code = project ? undefined : standIn(["node_modules/.bin/jest", ...args ?? argv.slice(2)]);
+      if (code === undefined) return jest.run(args, project);
+      if (code !== 0) process.on("exit", () => process.exitCode = code);
     };
+    return Object.create(jest, { run: { value: run, enumerable: true } });
+  };
+}
+
+function callsJest() {
+  try {
+    return ${CALLS_JEST}.test(require("node:fs").readFileSync(require.resolve(main), "utf8"));
+  } catch {
+    return false;
   }
+}
+
+if (process.versions.deno || env.${LEAVE_ALONE} || !require("node:worker_threads").isMainThread) {
+  // Nothing here is a command of the script's.
+} else if (main === words.at(-1) || name === "avow" || /@avow[\\\\/]test[\\\\/]/.test(main)) {
+  env.${PARENT_FOLDER} = ${json(folder)};
+} else if (isLauncher) {
+  replaceJest();
+  // Yarn puts a "node" of its own before all others on the PATH, which starts this one.
+  if (/^yarn/.test(owner ?? name) && process.platform !== "win32") {
+    process.execPath = ${json(join(binOf(folder), "node"))};
+  }
+} else {
+  const code = owner || execArgv.includes("--test") ? standIn(argv.slice(1)) : undefined;
+  if (code !== undefined) process.exit(code);
+  if (callsJest()) replaceJest();
+  env.${LEAVE_ALONE} = "1";
+  env.NODE_OPTIONS = env.NODE_OPTIONS?.replaceAll(${json(flagOf(folder))}, "").trim() ?? "";
 }
 `;
 }

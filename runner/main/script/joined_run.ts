@@ -2,7 +2,14 @@
 import { resolve } from "node:path";
 import { nameOf } from "../../host/project/name_of.ts";
 import { Tally } from "../../host/run/tally.ts";
-import type { Coverage, Failure, RunEnd, RunEvent, RunStart } from "../../protocol/events.ts";
+import type {
+  Coverage,
+  Failure,
+  RunEnd,
+  RunEvent,
+  RunStart,
+  Shard,
+} from "../../protocol/events.ts";
 
 /** One child's part of the run. */
 export interface ChildRun {
@@ -26,10 +33,15 @@ export class JoinedRun {
   children = 0;
   failedChildren = 0;
 
-  constructor(root: string, send: (event: RunEvent) => void) {
+  constructor(root: string, shard: Shard | undefined, send: (event: RunEvent) => void) {
     this.#root = root;
     this.#send = send;
-    this.#start = { type: "run-start", format: 1, files: this.#files };
+    this.#start = {
+      type: "run-start",
+      format: 1,
+      files: this.#files,
+      shard: shard && { ...shard, allFiles: this.#allFiles },
+    };
     send(this.#start);
   }
 

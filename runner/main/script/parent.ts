@@ -7,6 +7,7 @@ import { join, resolve } from "node:path";
 import process from "node:process";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import { parseShard } from "../../host/config/value_types.ts";
 import { tether } from "../../host/launch/tether.ts";
 import { listOf } from "../../host/project/json_file.ts";
 import type { RunEvent } from "../../protocol/events.ts";
@@ -64,7 +65,7 @@ async function execute(
   const { scripts } = plan;
   const { signal, force, watch, inspector } = controls;
   const startedAt = performance.now();
-  const run = new JoinedRun(scripts.root, emit);
+  const run = new JoinedRun(scripts.root, parseShard(plan.options.shard), emit);
   for (const message of plan.notices) run.emit({ type: "notice", message });
 
   const children = new Map<Socket, Promise<void>>();
@@ -150,7 +151,8 @@ function judge(plan: ShellPlan, run: JoinedRun, ending?: string, watch?: boolean
   }
   if (watch) return true;
   if (run.children === 0) {
-    const message = `${title} ran as it is: it started no runner that avow can stand in for.`;
+    const message = `${title} ran as it is${isNarrowed ? ", with all its tests" : ""}: ` +
+      "it started no runner that avow can stand in for.";
     run.emit({ type: "notice", message });
   } else if (run.failedChildren > 0) {
     const message = `A test command failed, but the test ${scripts.kind} passes over that.`;

@@ -1,7 +1,5 @@
 // What avow knows of the programs that test scripts start. Any other program just runs.
-import { fileURLToPath } from "node:url";
 import type { CommandOptions } from "../../host/config/options.ts";
-import { ownUrl } from "../../protocol/own_modules.ts";
 import { HOST_DIALECTS } from "../host_dialects.ts";
 
 /** Fits `NAME=value`. */
@@ -81,10 +79,9 @@ function binIn(args: readonly string[]): number {
 
 /** How many of a command's first words start avow itself: 0 if it starts something else. */
 export function avowWordsIn(words: readonly string[]): number {
-  const cli = ownUrl("cli");
   const isAvow = (word: string): boolean =>
     programOf(word) === "avow" || /^((jsr|npm):)?@avow\/test(@[^/]+)?(\/cli)?$/.test(word) ||
-    word === (cli.startsWith("file:") ? fileURLToPath(cli) : cli);
+    /(^|[\\/])runner[\\/]cli\.[jt]s$/.test(word);
   const at = /^(node|deno)$/.test(programOf(words[0]))
     ? words.findIndex((word, at) => at > 0 && !/^(-|(run|x)$)/.test(word))
     : 0;

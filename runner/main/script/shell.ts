@@ -1,12 +1,12 @@
 // Starts a test script as its package manager would, with runners intercepted.
 import { type ChildProcess, spawn, type StdioOptions } from "node:child_process";
 import { writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import process from "node:process";
 import { textIfAny } from "../../host/project/files.ts";
 import { statOf } from "../../host/project/json_file.ts";
 import { ancestorsOf } from "../../host/project/manifests.ts";
-import { intercept } from "./intercept.ts";
+import { intercept, onPath } from "./intercept.ts";
 import type { Script } from "./scripts.ts";
 import type { ShellPlan } from "./shell_plan.ts";
 import { quoted } from "./shell_syntax.ts";
@@ -19,7 +19,7 @@ export function startScript(
   sharesTerminal: boolean,
 ): ChildProcess {
   const { scripts, scripts: { root }, cwd } = plan;
-  const { avow, environment: env } = intercept(folder, {
+  const { avow, environment: env } = intercept(folder, root, {
     npm_execpath: packageManagerOf(root),
     ...process.env,
     ...scripts.environment(cwd, process.env),
@@ -59,7 +59,6 @@ function shellOf(root: string): string {
 /** The path of the package manager whose lock file the project has. Tools such as run-s start it. */
 function packageManagerOf(root: string): string | undefined {
   const has = (name: string): boolean => ancestorsOf(root).some((at) => statOf(join(at, name)));
-  const names = [has("pnpm-lock.yaml") ? "pnpm" : has("yarn.lock") ? "yarn" : "npm", "npm"];
-  const folders = process.env.PATH?.split(delimiter) ?? [];
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(statOf);
+  const name = has("pnpm-lock.yaml") ? "pnpm" : has("yarn.lock") ? "yarn" : "npm";
+  return onPath(name, process.env) ?? onPath("npm", process.env);
 }

@@ -5,10 +5,12 @@ import type { CommandOptions, Config, ReportChoices } from "../../host/config/op
 import { reportChoicesOf } from "../../host/config/report_choices.ts";
 import { resolveSettings, seedOf } from "../../host/config/settings_of.ts";
 import { discover } from "../../host/discover/discover.ts";
-import { listOf } from "../../host/project/json_file.ts";
+import { listOf, statOf } from "../../host/project/json_file.ts";
 import { UsageError } from "../../host/usage_error.ts";
 import { HOST_DIALECTS } from "../host_dialects.ts";
 import { runnerOfConfig, withAbsolutePaths } from "./command_options.ts";
+import { ownShareOf } from "./own_share.ts";
+import { runnerOptionsOf } from "./programs.ts";
 import type { Scripts } from "./scripts.ts";
 import type { Rewriting, ScriptPart, ScriptStep } from "./steps.ts";
 import { INTERCEPTED, LEAVE_ALONE } from "./variables.ts";
@@ -48,6 +50,8 @@ const CLEANS_UP = /\b(down|stop|kill|rm|rimraf|del|drop|reset|(tear|shut)down|cl
 // These run a script in several packages, and keep the terminal to themselves.
 const IN_PACKAGES = /(^|\s)(-r|-ws|--(workspaces|recursive)|workspaces|turbo|nx|lerna)(\s|$)/;
 
+const CHANGES_SHELL = /^(\.|source|export|eval|cd|pushd)$/;
+
 const startsTests = ({ kind }: ScriptStep): boolean => /^(runner|avow|launcher)$/.test(kind);
 
 /** Throws a `UsageError` if what the user asked for cannot be had from this script. */
@@ -80,7 +84,7 @@ export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
     throw cannotFollow(request, "watch mode can hold only one of its test commands");
   }
 
-  const lastStarter = replaced ?? starters.at(-1);
+  const lastStarter = replaced ?? await lastNeeded(steps, options, scripts.root);
   const unneeded = !isNarrowed ? [] : steps.filter((step, at) =>
     step !== replaced && (
       step.kind === "other runner" ||
@@ -120,6 +124,32 @@ export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
         },
       }),
   };
+}
+
+/**
+ * The last step that may start a test of this run. A runner is asked ahead only where that can save
+ * what prepares it, and where the script has done nothing that could change its answer.
+ */
+async function lastNeeded(
+  steps: readonly ScriptStep[],
+  options: CommandOptions,
+  root: string,
+): Promise<ScriptStep | undefined> {
+  const starters = steps.filter(startsTests);
+  const canAsk = options.paths?.every((path) => statOf(path.replace(/:[\d,-]+$/, ""))) &&
+    !steps.some(({ words }) => CHANGES_SHELL.test(words[0]?.value ?? "export"));
+  while (canAsk && starters.length > 1) {
+    const { kind, variables, words } = starters.at(-1)!;
+    const between = steps.slice(steps.indexOf(starters[0]), steps.indexOf(starters.at(-1)!));
+    const isPlain = kind === "runner" && variables && Object.keys(variables).length === 0 &&
+      !words.some(({ needs }) => needs);
+    if (!isPlain || between.every(startsTests)) break;
+    const command = { ...runnerOptionsOf(words.map(({ value }) => value)), cwd: root };
+    const share = await ownShareOf(options.paths!, command).catch(() => undefined);
+    if (share?.length !== 0) break;
+    starters.pop();
+  }
+  return starters.at(-1);
 }
 
 /** A step's text, with avow before its runner. */
