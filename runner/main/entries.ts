@@ -14,6 +14,7 @@ void (() => [
   import("../worker/loader/hooks_thread.ts"),
   import("../dialects/mocha/host/ask_mocha.ts"),
   import("../dialects/node_test/host/ask_borp.ts"),
+  import("../dialects/shared/host/ts_node_process.ts"),
   // What a worker loads on first need.
   import("../dialects/ava/worker/snapshot/store.ts"),
   import("../dialects/mocha/worker/mod.ts"),

@@ -24,3 +24,10 @@ export interface MappedCode {
   readonly data: object;
   readonly lineLengths: readonly number[];
 }
+
+/** What was counted while one test file ran. */
+export interface FileCounts {
+  readonly scripts: readonly CountedScript[];
+  /** What a dialect's worker has to tell its own provider, such as the counters of Istanbul. */
+  readonly instrumented?: unknown;
+}

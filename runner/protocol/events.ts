@@ -254,10 +254,12 @@ export interface CoverageThresholds {
 export interface Coverage {
   /** Tells the events apart. */
   readonly type: "coverage";
-  /** The lcov file that was written. */
+  /** The lcov file that was written. Empty if the project's runner is set to write none. */
   readonly report: string;
   /** The HTML page that was written. */
   readonly page?: string;
+  /** What the reporters of the project's runner printed, if that runner made the reports. */
+  readonly summary?: string;
   /** The code under test that was loaded, or that `coverageInclude` names. */
   readonly files: readonly FileCoverage[];
   /** What the run is held to. A shard leaves that to the merge. */

@@ -1,5 +1,5 @@
 // What the host and a worker say to each other. The host turns a worker's reports into events.
-import type { CountedScript } from "./coverage.ts";
+import type { FileCounts } from "./coverage.ts";
 import type { DialectOptions } from "./dialects.ts";
 import type { Grep } from "./titles.ts";
 import type { Failure, Outcome, Output, Step } from "./events.ts";
@@ -126,7 +126,7 @@ export interface Job {
   readonly debug: boolean;
   readonly breakpoint?: Breakpoint;
   readonly trackImports: boolean;
-  readonly coverage: boolean;
+  readonly coverage?: boolean;
   /** What NODE_V8_COVERAGE is for the processes that tests start. */
   readonly v8Coverage?: string;
   /** The file is no test file, but a worker that test files share. */
@@ -190,7 +190,7 @@ export type Report =
   | { readonly type: "children" }
   | { readonly type: "ask"; readonly topic: keyof Questions; readonly subject: unknown }
   | { readonly type: "shared"; readonly note: SharedNote }
-  | { readonly type: "coverage"; readonly scripts: readonly CountedScript[] }
+  | ({ readonly type: "coverage" } & FileCounts)
   | { readonly type: "import"; readonly url: string }
   /** Which of the job's files gets new scopes from now on, and whatever has no scope. */
   | { readonly type: "file"; readonly index: number }

@@ -29,7 +29,7 @@ export async function startCoverage(job: Job): Promise<() => Promise<CountedScri
   return async () => {
     const { result } = await post<{ result: CountedScript[] }>("Profiler.takePreciseCoverage");
     return result.map(({ url, functions }) => ({ name: url, url: fileUrlOf(url), functions }))
-      .filter(({ url }) => url !== job.url && isProjectUrl(url, job.rootUrl))
+      .filter(({ url }) => isProjectUrl(url, job.rootUrl))
       .map(({ name, ...script }) => job.v8Coverage ? { ...script, mapped: mapOf(name) } : script);
   };
 }

@@ -1,10 +1,10 @@
 // What follows from coverage once it is summed: the tracefile, the page and the verdict.
-import { existsSync, readFileSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
 import type { Coverage, Fault, Notice } from "../../protocol/events.ts";
 import { readSource } from "../compile/read_source.ts";
 import { nameOf } from "../discover/names.ts";
 import { replaceFile } from "../../protocol/replace_file.ts";
+import { textIfAny } from "../project/files.ts";
 import { statOf } from "../project/json_file.ts";
 import { lcovOf } from "./lcov.ts";
 import { pageOf, SIGNATURE } from "./page.ts";
@@ -18,15 +18,18 @@ export interface Findings extends Pick<Coverage, "files" | "thresholds"> {
   readonly isJudgedElsewhere?: boolean;
 }
 
-// Istanbul's page, which the project's last runner will have left, is made to be replaced too.
-const REPLACEABLE = [SIGNATURE, "<title>Code coverage report for "];
-
 /** Writes the reports, and returns the events that tell of them and of missed thresholds. */
 export function concludeCoverage(findings: Findings): (Coverage | Fault | Notice)[] {
   const { files, thresholds, isJudgedElsewhere } = findings;
   const missed = shortfalls(files, isJudgedElsewhere ? {} : thresholds ?? {});
   const verdict = missed.length > 0 ? [faultOf(missed.join("\n"))] : [];
   return [...writeReports(findings), ...verdict];
+}
+
+/** Whether a page, if there is one, was made to be replaced: avow's own, or one of Istanbul's. */
+export function isCoveragePage(text: string | undefined): boolean {
+  return text === undefined || text.includes(SIGNATURE) ||
+    /<title>Code coverage report for |window\.generatedDatetime/.test(text);
 }
 
 /** A fault of the whole run. */
@@ -44,8 +47,7 @@ function writeReports(
   try {
     replaceFile(path, lcovOf(files));
     path = html;
-    const earlier = existsSync(path) ? readFileSync(path, "utf8") : SIGNATURE;
-    if (!REPLACEABLE.some((mark) => earlier.includes(mark))) {
+    if (!isCoveragePage(textIfAny(path))) {
       const message = `${page} is not a coverage page, so it is kept and none is written. ` +
         "Name another folder with --coverage=DIR.";
       return [{ type: "notice", message }, event];

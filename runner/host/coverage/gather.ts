@@ -1,4 +1,4 @@
-// The host's side of coverage: sums the workers' counts, and reports them when the run ends.
+// avow's own coverage: sums the workers' counts, and reports them when the run ends.
 import { existsSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { ModuleGraph } from "../compile/module_graph.ts";
@@ -7,17 +7,10 @@ import type { FileCoverage } from "../../protocol/events.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
 import type { Settings, TestFile } from "../settings.ts";
 import { concludeCoverage } from "./conclude.ts";
-import type { CountedScript } from "../../protocol/coverage.ts";
 import { Counts } from "./counts.ts";
+import type { Gatherer } from "./gatherer.ts";
 import { scopeOf } from "./scope.ts";
 import { sumCoverage } from "./sum.ts";
-
-/** Takes the counts of one run. */
-export interface Gatherer {
-  add(scripts: readonly CountedScript[]): void;
-  /** Writes the reports, and returns the events that tell of them. */
-  finish(): Promise<RawEvent[]>;
-}
 
 /** Starts on a run's coverage. `files` are tests whatever their names. */
 export async function gatherCoverage(
@@ -31,7 +24,8 @@ export async function gatherCoverage(
   const modules = new Map<string, Map<number, Counts>>();
 
   return {
-    add(scripts): void {
+    usesV8: true,
+    add({ scripts }): void {
       for (const script of scripts) {
         const path = fileURLToPath(script.url);
         if (!scope.has(path)) continue;

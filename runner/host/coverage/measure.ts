@@ -8,18 +8,9 @@ import { inlineMapOf } from "../compile/inline_map.ts";
 import { readSource } from "../compile/read_source.ts";
 import type { FileCoverage } from "../../protocol/events.ts";
 import type { Range } from "../../protocol/coverage.ts";
+import { fromIstanbul, type IstanbulFile } from "./istanbul.ts";
 
 type Input = Parameters<typeof convert>[0];
-
-/** The part of Istanbul's format that lcov needs. */
-interface Istanbul {
-  readonly statementMap: Record<string, { start: { line: number } }>;
-  readonly fnMap: Record<string, { name: string; decl: { start: { line: number } } }>;
-  readonly branchMap: Record<string, { type: string; line: number }>;
-  readonly s: Record<string, number>;
-  readonly f: Record<string, number>;
-  readonly b: Record<string, number[]>;
-}
 
 /** Measures the sources of a module. It has several if it is a bundle. `file` is absolute here. */
 export async function measure(
@@ -38,30 +29,16 @@ export async function measure(
       url: pathToFileURL(path).href,
       functions: [{ functionName: "", isBlockCoverage: true, ranges }],
     },
-  }) as unknown as Record<string, Istanbul>;
-  return Object.entries(sources).map(([file, data]) => fromIstanbul(file, data));
+  }) as unknown as Record<string, IstanbulFile>;
+  return Object.entries(sources).map(([file, data]) => {
+    // V8 does not count default values, so they would look taken whenever their function ran.
+    const counted = Object.entries(data.branchMap).filter(([, { type }]) => type !== "default-arg");
+    return fromIstanbul(file, { ...data, branchMap: Object.fromEntries(counted) });
+  });
 }
 
 /** Comments that leave out a stretch of lines are looked for in the source that a map holds. */
 function withSource(map: SourceMap, path: string): Input["sourceMap"] {
   const isOwn = map.sources.length === 1 && map.sources[0] === pathToFileURL(path).href;
   return isOwn ? { ...map, sourcesContent: [readSource(path).text] } : map;
-}
-
-function fromIstanbul(file: string, data: Istanbul): FileCoverage {
-  const lines = new Map<number, number>();
-  for (const [id, { start: { line } }] of Object.entries(data.statementMap)) {
-    lines.set(line, Math.max(lines.get(line) ?? 0, data.s[id]));
-  }
-  return {
-    file,
-    lines: [...lines].sort(([a], [b]) => a - b).map(([line, count]) => ({ line, count })),
-    functions: Object.entries(data.fnMap)
-      .map(([id, { name, decl }]) => ({ name, line: decl.start.line, count: data.f[id] })),
-    branches: Object.entries(data.branchMap)
-      // V8 does not count default values, so they would look taken whenever their function ran.
-      .filter(([, { type }]) => type !== "default-arg")
-      // An `else` that is not written is a difference of counts, which a throw can put below zero.
-      .map(([id, { line }]) => ({ line, counts: data.b[id].map((count) => Math.max(0, count)) })),
-  };
 }

@@ -6,7 +6,7 @@ import type { CountedScript, MappedCode } from "../../protocol/coverage.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
 import { inlineMapOf } from "../compile/inline_map.ts";
 import type { ModuleGraph } from "../compile/module_graph.ts";
-import type { Gatherer } from "./gather.ts";
+import type { Gatherer } from "./gatherer.ts";
 
 /** Writes each test file's counts into a folder, in Node's format. */
 export function writeV8Files(folder: string, graph: ModuleGraph): Gatherer {
@@ -47,7 +47,10 @@ export function writeV8Files(folder: string, graph: ModuleGraph): Gatherer {
   }
 
   return {
-    add(scripts): void {
+    usesV8: true,
+    v8Folder: folder,
+    add({ scripts }): void {
+      if (scripts.length === 0) return;
       writing = writing.then(() => write(scripts)).catch((error) => {
         const message = `Coverage could not be written to ${folder}: ${error.message}`;
         const hint = "Point NODE_V8_COVERAGE at a folder that you can write to.";

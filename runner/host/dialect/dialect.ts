@@ -2,6 +2,7 @@
 import type { DialectOptions, SetupModule } from "../../protocol/dialects.ts";
 import type { Config } from "../config/values.ts";
 import type { Cache } from "../project/cache.ts";
+import type { CoverageProvider, TypeCheck } from "./gates.ts";
 import type { HandOverCommand, HandOverRequest } from "./hand_over.ts";
 import type { ModuleRules } from "./modules.ts";
 import type { TestFile } from "./test_file.ts";
@@ -78,6 +79,10 @@ export interface Suite {
   /** The milliseconds allowed without progress, unless the user has chosen those. */
   readonly timeout?: number;
   readonly notices?: readonly string[];
+  /** Present if the runner's flags or config, or avow's, ask for its coverage. */
+  readonly coverage?: CoverageProvider;
+  /** The check of types that the runner makes, unless avow's `check` is `false`. */
+  readonly typeCheck?: TypeCheck;
   /** Why the runner must run the whole command itself, even if it has no test files. */
   readonly handOverAll?: string;
   /** The modules that run once around these files, which are those that avow runs itself. */

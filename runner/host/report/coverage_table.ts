@@ -3,18 +3,23 @@ import { widthOf } from "../../../assert/render/width.ts";
 import type { Coverage, FileCoverage } from "../../protocol/events.ts";
 import { gradeOf, MEASURES, percentOf, shareOf } from "./coverage_share.ts";
 import { widthOptions } from "./locale.ts";
-import { type Paint, printable } from "./text.ts";
+import { type Paint, printable, printableLines } from "./text.ts";
 
 const HEADINGS = ["Lines", "Functions", "Branches"];
 const WIDTHS = HEADINGS.map(({ length }) => Math.max(length, "100.0%".length));
 const LEAST_ROOM_FOR_LINES = 14;
 
-/** A row for each file and one for their sum, then where the reports are. */
+/** A row for each file and one for their sum, or the runner's own summary. Then where the reports are. */
 export function drawCoverage(
-  { files, report, page }: Coverage,
+  { files, report, page, summary }: Coverage,
   paint: Paint,
   columns: number,
 ): string {
+  if (summary !== undefined) {
+    const lines = summary.trim() === "" ? [] : printableLines(summary.trim());
+    const places = [report, page].flatMap((path) => path ? paint("dim", printable(path)) : []);
+    return [...lines, ...places].map((line) => `  ${line}\n`).join("") + "\n";
+  }
   if (files.length === 0) return "  No coverage: the tests loaded no code under test.\n\n";
   const names = files.map(({ file }) => printable(file));
   const width = names.reduce(

@@ -1,7 +1,7 @@
 // A slip in a report's path must not cost the user a test, a source or a config.
 import { closeSync, openSync, readSync, realpathSync, statSync } from "node:fs";
 
-/** How the reports of avow, Jest and Vitest start, and the formats of coverage. */
+/** How the reports of avow, Jest and Vitest start. */
 const REPORT_START = new RegExp(
   `^(${
     [
@@ -9,13 +9,11 @@ const REPORT_START = new RegExp(
       "::(error|warning|notice|group)",
       String.raw`\{"type":"(run-start|fault|notice)"`,
       String.raw`\{\s*"num(Total|Failed)TestSuites"`,
-      String.raw`(<[?!][^>]*>\s*)*<(testsuites?|coverage)\b`,
-      "TN:|SF:|-+\\||=+ Coverage|##teamcity",
-      String.raw`\{("total": ?\{"lines"|"[^"]+": ?\{"path"|\}\s*$)`,
+      String.raw`(<[?!][^>]*>\s*)*<testsuites?\b`,
     ].join("|")
   })`,
 );
-const REPORT_NAME = /\.(tap|xml|jsonl?|ndjson|log|out|info|lcov)$/i;
+const REPORT_NAME = /\.(tap|xml|jsonl?|ndjson|log|out)$/i;
 const STRUCTURED_START = /^[{[</]/;
 
 /** Whether writing to a path goes to a device or a pipe, such as /dev/stdout. */

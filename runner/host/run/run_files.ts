@@ -128,14 +128,16 @@ async function execute(
         .narrowToChanged(discovery, settings.changed, settings, graph);
     const tally = new Tally(files.map(({ name }) => name));
     const { own, handedOver } = await splitFiles(files, settings);
-    const gatherers = [
-      ...settings.coverage === undefined
-        ? []
-        : [await (await import("../coverage/gather.ts")).gatherCoverage(settings, graph, files)],
-      ...settings.v8Coverage === undefined
-        ? []
-        : [(await import("../coverage/v8_files.ts")).writeV8Files(settings.v8Coverage, graph)],
-    ];
+    const whole = wholeSuiteOf(settings, own, handedOver);
+    const { main } = settings.suites;
+    const coverage = (main?.coverage || settings.coverage || settings.v8Coverage)
+      ? await (await import("../coverage/open.ts")).openCoverage(settings, graph, files, !!whole)
+      : undefined;
+    // A runner that gets its whole command checks the types by itself.
+    const runnersCheck = settings.check === false || whole ? undefined : main?.typeCheck;
+    const types = settings.check || runnersCheck
+      ? new (await import("./type_check.ts")).TypeChecks(settings, runnersCheck)
+      : undefined;
     let switchboard: Promise<Switchboard> | undefined;
     const noticed = new Set<string>();
     const emit = (event: RawEvent): void => {
@@ -146,6 +148,7 @@ async function execute(
       tally.count(event);
       if (event.type === "file-end") {
         history.note(event);
+        types?.noteLoaded(event.imports);
         switchboard?.then((board) =>
           board.testFileEnded(pathToFileURL(resolve(settings.root, event.file)).href)
         );
@@ -156,6 +159,8 @@ async function execute(
     let provided: Provided | undefined;
     const prepare = async (file: TestFile): Promise<PreparedJob> => ({
       ...await prepareJob(file, settings, graph, controls),
+      ...coverage?.job,
+      ...runnersCheck?.needsLoaded && { trackImports: true },
       provided,
     });
     const context: RunContext = {
@@ -167,7 +172,7 @@ async function execute(
           .then(({ Switchboard }) => new Switchboard(context, lanes, prepare));
         switchboard.then((board) => board.fromTestFile(url, lane, note));
       },
-      cover: (scripts) => gatherers.forEach((gatherer) => gatherer.add(scripts)),
+      cover: (counts, file) => coverage?.add(counts, file),
       foreseeFailure: () => void (settings.failFast && stop("fail-fast")),
     };
     const pool: Pool = new Pool(context, lanes, prepare);
@@ -195,14 +200,11 @@ async function execute(
       emit({ type: "notice", message });
     }
     const stops = [listening.signal, left, controls.signal, controls.force].filter((one) => !!one);
-    const checking = settings.check && import("./type_check.ts")
-      .then(({ checkTypes }) => checkTypes(settings, files, emit, AbortSignal.any(stops)));
-    const { main } = settings.suites;
+    types?.start(files, emit, AbortSignal.any(stops));
     const modules = [...own.length > 0 && main?.globalSetup?.(own) || [], ...settings.globalSetup];
     const setup = modules.length > 0 && files.length > 0 && !pool.stoppedBy
       ? new (await import("./global_setup.ts")).GlobalSetup(modules, context, lanes, prepare)
       : undefined;
-    const whole = wholeSuiteOf(settings, own, handedOver);
     // The runner has a global setup of its own, and two at once would fight over their ports.
     const isBeside = settings.concurrency > 1 && !setup && settings.runAlone.length === 0;
     const beside = isBeside ? handOver(handedOver, whole) : undefined;
@@ -227,8 +229,11 @@ async function execute(
     await lanes.close();
     history.save();
     for (const message of graph.compiler.notices()) emit({ type: "notice", message });
-    if (!pool.stoppedBy) await checking;
-    for (const gatherer of gatherers) (await gatherer.finish()).forEach((event) => emit(event));
+    if (!pool.stoppedBy) await types?.finish();
+    const hasFailed = tally.failed || pool.stoppedBy !== undefined;
+    const isNarrowed = settings.paths.length + settings.grep.length + settings.match.length > 0 ||
+      files.length < allFiles.length;
+    for (const event of await coverage?.finish({ hasFailed, isNarrowed }) ?? []) emit(event);
     // Another shard may hold the tests that match, and a change may reach none.
     const mayBeEmpty = shard || settings.passWithNoTests || whole ||
       (settings.changed !== undefined && files.length === 0);

@@ -1,12 +1,16 @@
-// `--check`: runs the project's own type checker while the tests run.
+// Checks types while the tests run: as the project's runner would, and under `--check` with the
+// project's own type checker.
 import { execFile } from "node:child_process";
 import { join, resolve } from "node:path";
 import process from "node:process";
+import { pathToFileURL } from "node:url";
 import type { Tsconfig } from "../../../compiler/config/tsconfig.ts";
 import { installedTypeScript } from "../../../compiler/config/tsconfigs.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
+import type { TypeCheck } from "../dialect/gates.ts";
 import { nameOf } from "../discover/names.ts";
+import { checksum, privateCacheFolder } from "../project/cache.ts";
 import { packageManifest } from "../project/manifests.ts";
 import { type Project, readProject } from "../project/project.ts";
 import type { Settings, TestFile } from "../settings.ts";
@@ -15,63 +19,112 @@ import { denoErrors, tscErrors } from "./type_errors.ts";
 
 const IS_DENO = "Deno" in globalThis;
 /** Windows allows a command line 32,767 characters. */
-const FILES_AT_ONCE = 200;
+const FILES_AT_ONCE = process.platform === "win32" ? 150 : 1000;
 /** The flags of `deno run` that `deno check` takes too, and needs to see the same program. */
 const FLAG_WITH_VALUE = /^(-c|--(config|import-map|conditions|lock|cert))$/;
 const FLAG_ALONE =
   /^(-c=|--(config|import-map|conditions|lock|cert|allow-import|unstable-|no-(config|lock|npm|remote)|node-modules-dir|vendor|frozen))/;
 
 /** One run of a checker. */
-interface Check {
+export interface Check {
   readonly name: string;
   readonly command: readonly string[];
   errorsIn(output: string): RawFailure[];
 }
 
-/** Emits a fault for each type error. A checker that gives no verdict is a fault too. */
-export async function checkTypes(
-  settings: Settings,
-  files: readonly TestFile[],
-  emit: (event: RawEvent) => void,
-  signal: AbortSignal,
-): Promise<void> {
-  // Two configs may hold the same file.
-  const told = new Set<string>();
-  const tell = (failure: RawFailure): void => {
-    const key = failure.message + failure.stack;
-    const [at] = framesOf(failure.stack ?? "", settings.root);
-    const title = at ? `Type error at ${at.file}:${at.line}:${at.column}` : "The type check";
-    if (!told.has(key)) emit({ type: "fault", title, failure });
-    told.add(key);
-  };
-  try {
-    const project = readProject(settings.root, settings.denoArguments);
-    const checks = project.compiler === "deno"
-      ? denoChecks(settings, files)
-      : tscChecks(project, settings.root, files, (message) => emit({ type: "notice", message }));
-    for (const check of checks) (await errorsOf(check, settings.root, signal)).forEach(tell);
-  } catch (error) {
-    if (!signal.aborted) tell({ kind: "misuse", message: (error as Error).message });
+/** The type checks of one run. */
+export class TypeChecks {
+  readonly #settings: Settings;
+  readonly #runners: TypeCheck | undefined;
+  readonly #loaded = new Set<string>();
+  #endLoading = (): void => {};
+  #checking: Promise<void> | undefined;
+
+  /** `runners` is the check of the project's runner. It follows that of `--check`. */
+  constructor(settings: Settings, runners?: TypeCheck) {
+    this.#settings = settings;
+    this.#runners = runners;
+  }
+
+  /** Emits a fault for each type error. A checker that gives no verdict is a fault too. */
+  start(files: readonly TestFile[], emit: (event: RawEvent) => void, signal: AbortSignal): void {
+    const settings = this.#settings;
+    const { root, denoArguments } = settings;
+    const loaded = new Promise<string[]>((done) =>
+      this.#endLoading = () => done([...this.#loaded])
+    );
+    // Two configs may hold the same file.
+    const told = new Set<string>();
+    const tell = (failure: RawFailure): void => {
+      const key = failure.message + failure.stack;
+      const [at] = framesOf(failure.stack ?? "", root);
+      const title = at ? `Type error at ${at.file}:${at.line}:${at.column}` : "The type check";
+      if (!told.has(key)) emit({ type: "fault", title, failure });
+      told.add(key);
+    };
+    this.#checking = (async () => {
+      if (settings.check) {
+        const project = readProject(root, denoArguments);
+        const checks = project.compiler === "deno"
+          ? denoChecks(["check"], denoArguments, files)
+          : tscChecks(project, settings, files, (message) => emit({ type: "notice", message }));
+        (await runChecks(checks, root, signal)).forEach(tell);
+      }
+      (await this.#runners?.run({ files, loaded, denoArguments, signal }))?.forEach(tell);
+    })().catch(({ message }: Error) => {
+      const hint = "To run the tests without it, pass --no-check.";
+      if (!signal.aborted) tell({ kind: "misuse", message, hint });
+    });
+  }
+
+  /** Takes the names of the modules that a test file loaded. */
+  noteLoaded(names: readonly string[] = []): void {
+    for (const name of names) this.#loaded.add(resolve(this.#settings.root, name));
+  }
+
+  /** Call it when the tests have ended. */
+  async finish(): Promise<void> {
+    this.#endLoading();
+    await this.#checking;
   }
 }
 
-function denoChecks({ denoArguments }: Settings, files: readonly TestFile[]): Check[] {
+/** The errors that some checks find, one check after the other. Throws if one gives no verdict. */
+export async function runChecks(
+  checks: readonly Check[],
+  cwd: string,
+  signal: AbortSignal,
+): Promise<RawFailure[]> {
+  const errors: RawFailure[][] = [];
+  for (const check of checks) errors.push(await errorsOf(check, cwd, signal));
+  return errors.flat();
+}
+
+/** The checks of some files by a command of Deno's, which keeps a cache of its own. */
+export function denoChecks(
+  command: readonly string[],
+  denoArguments: readonly string[],
+  files: readonly TestFile[],
+): Check[] {
   const flags = denoArguments.filter((word, index) =>
     FLAG_WITH_VALUE.test(word) || FLAG_ALONE.test(word) ||
     FLAG_WITH_VALUE.test(denoArguments[index - 1] ?? "")
   );
-  const start = [IS_DENO ? Deno.execPath() : "deno", "check", "--quiet", ...flags];
+  const start = [IS_DENO ? Deno.execPath() : "deno", ...command, "--quiet", ...flags];
   return Array.from({ length: Math.ceil(files.length / FILES_AT_ONCE) }, (_, index) => {
     const share = files.slice(index * FILES_AT_ONCE, (index + 1) * FILES_AT_ONCE);
-    const command = [...start, ...share.map(({ name }) => `./${name}`)];
-    return { name: "deno check", command, errorsIn: denoErrors };
+    return {
+      name: `deno ${command[0]}`,
+      command: [...start, ...share.map(({ path }) => pathToFileURL(path).href)],
+      errorsIn: denoErrors,
+    };
   });
 }
 
 /** The root's config with all that it refers to, and the config of each test. */
 function tscChecks(
   { tsconfigs }: Project,
-  root: string,
+  { root, cache }: Settings,
   files: readonly TestFile[],
   notice: (message: string) => void,
 ): Check[] {
@@ -89,11 +142,16 @@ function tscChecks(
     const others = missed.length > 1 ? ` and ${missed.length - 1} more` : "";
     notice(`--check leaves out ${missed[0].name}${others}, which no tsconfig includes.`);
   }
+  const kept = cache && privateCacheFolder(root);
   return configs.map(({ path, options }) => ({
     name: `tsc -p ${nameOf(root, path)}`,
     command: [
       ...tscFor(path, root),
       ...["-p", path, "--noEmit", "--pretty", "false"],
+      // With `outFile`, tsc keeps no such record.
+      ...kept && !options.outFile
+        ? ["--incremental", "--tsBuildInfoFile", join(kept, `${checksum(path)}.tsbuildinfo`)]
+        : [],
       ...options.emitDeclarationOnly ? ["--emitDeclarationOnly", "false"] : [],
     ],
     errorsIn: (output) => tscErrors(output, root),

@@ -34,9 +34,11 @@ export async function rulesOf(
   options: CommandOptions,
 ): Promise<Rules> {
   const { root, coverage, ignoreChanges } = settings;
+  const runnersCoverage = settings.suites.main?.coverage?.folder;
   const own = [
     ...cacheFolders(root),
     ...coverage ? [resolve(coverage, "lcov.info"), resolve(coverage, "index.html")] : [],
+    ...runnersCoverage && !isWithin(root, runnersCoverage) ? [runnersCoverage] : [],
     ...report.reporters.map(({ file }) => file),
   ].flatMap((path) => path ? [nameOf(root, resolve(path))] : []);
   const isListed = await listMatcherOf(ignoreChanges);

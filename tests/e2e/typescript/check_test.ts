@@ -41,21 +41,23 @@ e2e("--check reports tsc's errors in every referenced config", async (project) =
   assert.equal((await project.run(["--check"])).code, 0);
 }, ["deno", "node24"]);
 
-e2e("--check runs deno check in a Deno project", async (project) => {
+e2e("a Deno project's types are checked, as deno test checks them", async (project) => {
   project.write({
     "package.json": null,
     "deno.json": '{ "compilerOptions": { "lib": ["deno.ns", "es2020"] } }',
     "n.ts": '\nexport const n: number = "one";\nexport const m: 1 = 2;',
     "a_test.ts": 'import "./n.ts"; Deno.test("runs", () => {});',
   });
-  const result = await project.run(["--check"]);
+  const result = await project.run();
   assert.deepEqual([result.code, result.outcomes], [1, { runs: "passed" }]);
+  assert.deepEqual(placesOf(await project.run(["--check"])), placesOf(result));
   assert.deepEqual(placesOf(result), ["types TS2322 n.ts:2:14", "types TS2322 n.ts:3:14"]);
   assert.equal(
     result.faults[0].failure.message,
     "Type 'string' is not assignable to type 'number'.",
   );
-  assert.equal((await project.run()).code, 0);
+  assert.equal((await project.run(["--no-check"])).code, 0);
+  assert.equal((await project.run(["deno", "test", "--no-check"])).code, 0);
   project.write({ "n.ts": 'import type { T } from "./gone.ts"; export type { T };' });
   assert.equal((await project.run(["--check"])).code, 1);
   project.write({ "n.ts": "" });

@@ -5,6 +5,7 @@ import { DENO_TEST, type DenoTestConfig, NEEDS_DENO_TEST } from "../options.ts";
 import { readFlags } from "./flags.ts";
 import { needsDenoTest } from "./hand_over/foresee.ts";
 import { testConfigsAt } from "./test_config.ts";
+import { denoTypeCheck } from "./type_check.ts";
 
 /** Reads deno.json, and the command line of `deno test` if there is one. */
 export const read: ReadSuite = ({ root, cwd, command, chosen }) => {
@@ -38,6 +39,7 @@ export const read: ReadSuite = ({ root, cwd, command, chosen }) => {
     leavesNodeEnv: typed !== undefined,
     passWithNoTests: typed?.flags.includes("--permit-no-files"),
     handOverAll,
+    typeCheck: denoTypeCheck(typed?.flags ?? [], cwd),
     planOf(file, text) {
       const config = configOf(file.path);
       const dialects = { [DENO_TEST]: config };

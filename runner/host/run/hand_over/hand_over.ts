@@ -111,7 +111,7 @@ export class HandOvers {
         (names.length > MOST_NAMES_SHOWN ? ", …" : "");
       say(`${dialect} runs ${count(names.length, "file")} (${shown}), because ${reason}.`);
     }
-    if (this.#settings.coverage) {
+    if (this.#settings.coverage && !this.#settings.suites.main?.coverage) {
       say(`The files that ${dialect} runs add nothing to avow's coverage.`);
     }
   }
