@@ -31,6 +31,8 @@ export interface Settings {
   readonly suites: Suites;
   /** Globs of further files that their own runner runs. */
   readonly handOver: readonly string[];
+  /** Why that runner must run every file. It ends a sentence after "because". */
+  readonly handOverAll?: string;
   /** Those of avow's config. A suite may have more. */
   readonly globalSetup: readonly SetupModule[];
   /** Further conditions for the `exports` and `imports` of packages. */

@@ -48,6 +48,8 @@ export const OPTIONS = {
   notices: { type: "strings", scope: "internal" },
   /** Whether a run may select no test, because another command of the test script may have some. */
   passWithNoTests: { type: "switch", scope: "internal" },
+  /** Why the project's runner must run every file. It ends a sentence after "because". */
+  handOverAll: { type: "text", scope: "internal" },
   /** Globs that say which files are tests. Exclusions (`!glob`) alone narrow the defaults. */
   files: { type: "someGlobs" },
   /** The extensions of test files, without dots. Of an object, only the keys count. */

@@ -92,6 +92,7 @@ export async function resolveSettings(
     match: listOf(chosen.match).filter((pattern) => pattern !== ""),
     grep: listOf(chosen.grep).filter((pattern) => pattern !== "").map(parseGrep),
     suites,
+    handOverAll: options.handOverAll,
     handOver: [...config.handOver ?? [], ...options.handOver ?? []],
     globalSetup: listOf(chosen.globalSetup).map((name) => setupModuleOf(name, root)),
     conditions,

@@ -33,7 +33,7 @@ export async function compareCommand(
     return verdictsOf(events);
   }
 
-  const theirs = await runWith("the project's runner", { handOver: ["**"] });
+  const theirs = await runWith("the project's runner", { handOverAll: "the runs are compared" });
   if (interrupts.exitCode) return interrupts.exitCode;
   if (theirs.handedOver.size === 0 || theirs.tests === 0) {
     throw new UsageError(

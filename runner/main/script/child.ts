@@ -114,7 +114,7 @@ async function optionsFor(
   const runner = runnerOfConfig(typed.config);
   if (hasSeveral && runner && scripted.command && runnerOf(scripted.command) !== runner) return;
   const prefix = root === parent.root ? "" : `${nameOf(parent.root, root)}/`;
-  const handOver = [...parent.handOver, ...isUnderNyc(typed) ? ["**"] : []].flatMap((glob) => {
+  const handOver = parent.handOver.flatMap((glob) => {
     const [, sign, path] = /^(!?)(.*)$/s.exec(glob)!;
     if (path.startsWith("**")) return glob;
     return `${path}/`.startsWith(prefix) ? sign + (path.slice(prefix.length) || "**") : [];
@@ -122,6 +122,7 @@ async function optionsFor(
   const options = withRunnerConfig({
     ...underTyped(scripted, typed),
     handOver: [...typed.handOver ?? [], ...handOver],
+    handOverAll: typed.handOverAll ?? nycReason(typed),
     ownTests: scripted.ownTests && parent.ownTests,
     passWithNoTests: hasSeveral && isNarrowed,
   });
@@ -131,6 +132,7 @@ async function optionsFor(
 }
 
 /** nyc counts by rewriting what Node's own loader reads, which avow's does not go through. */
-function isUnderNyc({ coverage }: CommandOptions): boolean {
-  return process.env.NYC_CONFIG !== undefined && coverage === undefined;
+function nycReason({ coverage }: CommandOptions): string | undefined {
+  if (process.env.NYC_CONFIG === undefined || coverage !== undefined) return undefined;
+  return "nyc cannot measure avow's workers (--no-coverage keeps them in avow)";
 }

@@ -1,6 +1,6 @@
 // Reads a test script, and those that it runs, as a list of steps that can each be rewritten.
 import { readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import { isRecord, readJsonObject, statOf } from "../../host/project/json_file.ts";
 import {
   ASSIGNMENT,
@@ -234,10 +234,12 @@ function kindOf({ root }: Scripts, words: readonly string[]): ScriptStep["kind"]
   return mayStartRunner(root, words) ? "launcher" : "other";
 }
 
-/** Whether the command is a bare `tsc` whose config says `noEmit`. */
+/** Whether the command is a `tsc` whose config says `noEmit`, and whose flags say nothing else. */
 function emitsNothing(root: string, words: readonly string[]): boolean {
-  if (words.join(" ") !== "tsc") return false;
-  const options = readJsonObject(join(root, "tsconfig.json"))?.compilerOptions;
+  const line = words.filter((word) => word !== "--pretty").join(" ");
+  const [found, project = "."] = /^tsc(?: (?:-p|--project) (\S+))?$/.exec(line) ?? [];
+  const path = resolve(root, project, project.endsWith(".json") ? "" : "tsconfig.json");
+  const options = found && readJsonObject(path)?.compilerOptions;
   return isRecord(options) && options.noEmit === true;
 }
 

@@ -20,7 +20,7 @@ export interface HandedOver {
 /** Parts the files that avow runs from those that are known to need their runner. */
 export async function splitFiles(
   files: readonly TestFile[],
-  { root, suites, handOver }: Settings,
+  { root, suites, handOver, handOverAll }: Settings,
 ): Promise<{ own: TestFile[]; handedOver: HandedOver[] }> {
   const isListed = await listMatcherOf(handOver);
   const own: TestFile[] = [];
@@ -28,8 +28,9 @@ export async function splitFiles(
   for (const file of files) {
     // The pool reports a plan that cannot be made, as the failure of that file alone.
     const { dialect, handOver: planned } = await suites.planOf(file).catch(() => undefined) ?? {};
-    const reason = dialect && ((await suites.suiteOf(dialect)).handOverAll ?? planned ??
-      (isListed(nameOf(root, file.path)) && '"handOver" in the config says so'));
+    const reason = dialect &&
+      ((await suites.suiteOf(dialect)).handOverAll ?? planned ?? handOverAll ??
+        (isListed(nameOf(root, file.path)) && '"handOver" in the config says so'));
     if (reason) handedOver.push({ file, dialect, reason });
     else own.push(file);
   }
