@@ -1,7 +1,7 @@
 // The run-time side of the rewrite. Every worker loads this file, so it stays small and imports
 // nothing. Tests may replace any global or method, so what is needed is taken at load time, and
 // arrays are read by index.
-import type { Clue, Observed, Probe, Recording, Watch } from "./recording.ts";
+import type { Clue, Observed, Probe, Recording, WatchedFunction } from "./recording.ts";
 
 /**
  * The non-enumerable global through which rewritten code reaches the recorder. It is a plain name
@@ -21,22 +21,22 @@ export type StoredSite = [string, number, number, string, string, StoredProbe[]]
  * probe. The recorder itself stands for the value of a part that was not evaluated. The count is 0
  * for a matcher, and -1 after a spread.
  */
-type Call = [site: string, count: number, ...values: unknown[]];
+type RecordedCall = [site: string, count: number, ...values: unknown[]];
 
 /** What rewritten code calls. */
 interface Recorder {
   /** The call that is under way, until it ends or is taken. */
-  pending: Call | undefined;
+  pending: RecordedCall | undefined;
   /** That call's last argument. */
   last: unknown;
-  report: ((error: unknown, call: Call) => void) | undefined;
+  report: ((error: unknown, call: RecordedCall) => void) | undefined;
   apply: typeof Reflect.apply;
-  enter(last: unknown, call: Call): unknown;
+  enter(last: unknown, call: RecordedCall): unknown;
   leave(result?: unknown): unknown;
   /** Wraps the callback, if it goes to an array's own method, which cannot tell. */
-  watch(watch: Watch): void;
+  watch(watch: WatchedFunction): void;
   /** `call` is still the bare site if an argument threw. Returns the error. */
-  fail(error: unknown, call: Call | string): unknown;
+  fail(error: unknown, call: RecordedCall | string): unknown;
 }
 
 /**
@@ -54,7 +54,7 @@ export function sharedRecorder(name: string): Recorder {
 
   // Two kinds of message quote the running code, and so would show the rewrite: the engine's
   // "x is not a function", and the one that node:assert makes up for a bare `assert(value)`.
-  function restoreMessage(error: unknown, call: Call | string): void {
+  function restoreMessage(error: unknown, call: RecordedCall | string): void {
     const own = (key: string) => getOwnPropertyDescriptor(error, key)?.value;
     const message = own("message");
     const site = (): StoredSite => parse(typeof call === "string" ? call : call[0]);
@@ -149,10 +149,10 @@ export function takeRecording(args?: ArrayLike<unknown>): Recording | undefined 
 }
 
 class LazyRecording implements Recording {
-  #call: Call;
+  #call: RecordedCall;
   #decoded: Recording | undefined;
 
-  constructor(call: Call) {
+  constructor(call: RecordedCall) {
     this.#call = call;
   }
 
@@ -166,7 +166,7 @@ class LazyRecording implements Recording {
 }
 
 /** Probes are stored in the order in which they produce their values. */
-function decode(call: Call): Recording {
+function decode(call: RecordedCall): Recording {
   const stored: StoredSite = parse(call[0]);
   const probes: Probe[] = [];
   const values: Observed[] = [];

@@ -2,15 +2,21 @@
 // writes these shapes and the renderers read them.
 
 /**
- * What a part tells about a search: it is the argument of `includes` or `has`, the {@link Watch} of
+ * What a part tells about a search: it is the argument of `includes` or `has`, the {@link WatchedFunction} of
  * an `every` or a `some`, or lies within the callback of one.
  */
 export type Clue = "sought" | "watch" | "callback";
 
 /** A call of `every` or `some`. The last two are there once the callback has been called. */
-export type Watch = [list: unknown, method: string, callback: unknown, item?: unknown, at?: number];
+export type WatchedFunction = [
+  list: unknown,
+  method: string,
+  callback: unknown,
+  item?: unknown,
+  at?: number,
+];
 
-/** One part of an assertion whose value is recorded. Offsets are UTF-16 units into `Site.source`. */
+/** One part of an assertion whose value is recorded. Offsets are UTF-16 units into `AssertionSite.source`. */
 export interface Probe {
   /** Where the expression starts. */
   readonly start: number;
@@ -37,7 +43,7 @@ export interface Observed {
 }
 
 /** An assertion as it was typed. */
-export interface Site {
+export interface AssertionSite {
   /** The file's name as it should be shown. */
   readonly file: string;
   /** The line on which the call starts, from 1. */
@@ -55,7 +61,7 @@ export interface Site {
 /** One evaluation of an assertion. */
 export interface Recording {
   /** The assertion that ran. */
-  readonly site: Site;
+  readonly site: AssertionSite;
   /** The parts that were evaluated, in the order in which they produced their values. */
   readonly values: readonly Observed[];
   /** The parts that power-assert would not record, if there are any. */

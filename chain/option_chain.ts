@@ -1,4 +1,12 @@
-import { answerAwait, either, isHidden, isWrong, memberOf, misuse, wrongWord } from "./manners.ts";
+import {
+  answerAwait,
+  either,
+  isHidden,
+  isWrong,
+  memberOf,
+  misuse,
+  wrongWord,
+} from "./property_access.ts";
 import type {
   ChainOptions,
   ChainRules,
@@ -73,13 +81,13 @@ interface Grammar {
 }
 
 /** What the words so far amount to. */
-interface State {
+interface ChainState {
   phrase: string;
   options: object;
   used: readonly string[];
   depth: number;
   /** The states that words have led to from here. */
-  next?: Map<string, State>;
+  next?: Map<string, ChainState>;
   /** The link for this state. Those of a target belong to an instance, and are not kept. */
   link?: object;
 }
@@ -88,7 +96,7 @@ interface State {
 const KEPT_DEPTH = 4;
 
 /** A proxy, so that making one costs the same however many words there are. */
-function createLink(grammar: Grammar, state: State, self: unknown, awaited?: unknown): object {
+function createLink(grammar: Grammar, state: ChainState, self: unknown, awaited?: unknown): object {
   const { phrase, options, used } = state;
   // A method, because it takes `this` and has no `prototype` to stand in the way of that word.
   const { call } = {
@@ -138,7 +146,7 @@ function defineWord(owner: object, word: string, get: (this: object) => unknown)
 /** What reading a declared word on `from` gives. */
 function follow(
   grammar: Grammar,
-  state: State,
+  state: ChainState,
   word: string,
   self: unknown,
   from: object,
@@ -148,7 +156,7 @@ function follow(
   let next = state.next?.get(word);
   if (!next) {
     const { phrase, used } = state;
-    const objection = objectionTo(grammar, used, word);
+    const objection = conflictMessage(grammar, used, word);
     if (objection && awaited) return;
     if (objection) {
       throw misuse(`${phrase}.${word}: ${objection}`, phrase, nextWords(grammar, used));
@@ -168,7 +176,7 @@ function follow(
     : createLink(grammar, next, self, awaited);
 }
 
-function advance(state: State, word: string, suffix: string, options: object): State {
+function advance(state: ChainState, word: string, suffix: string, options: object): ChainState {
   return {
     phrase: `${state.phrase}.${word}${suffix}`,
     options: { ...state.options, ...options },
@@ -187,28 +195,36 @@ function takeArguments(phrase: string, call: (...args: unknown[]) => unknown): o
 }
 
 function nextWords(grammar: Grammar, used: readonly string[]): string[] {
-  return [...grammar.words.keys()].filter((word) => !objectionTo(grammar, used, word));
+  return [...grammar.words.keys()].filter((word) => !conflictMessage(grammar, used, word));
 }
 
 /** Why the word cannot come next, if it cannot. */
-function objectionTo(grammar: Grammar, used: readonly string[], word: string): string | undefined {
+function conflictMessage(
+  grammar: Grammar,
+  used: readonly string[],
+  word: string,
+): string | undefined {
   if (grammar.once && used.includes(word) && typeof grammar.words.get(word) !== "function") {
     return `"${word}" is there twice. Remove one.`;
   }
-  const rival = rivalOf(grammar, used, word);
+  const rival = conflictingWord(grammar, used, word);
   if (rival !== undefined) return `"${word}" and "${rival}" exclude each other. Remove one.`;
   const earlier = grammar.notAfter.get(word)?.find((other) => used.includes(other));
   if (earlier !== undefined) return `"${word}" cannot come after "${earlier}".`;
   const all = [...used, word];
   const stranded = all.find((each) =>
     isUnmet(grammar, all, each) &&
-    grammar.needs.get(each)!.every((needed) => rivalOf(grammar, all, needed) !== undefined)
+    grammar.needs.get(each)!.every((needed) => conflictingWord(grammar, all, needed) !== undefined)
   );
   if (stranded === undefined) return;
   return `${needText(grammar, stranded)}, which the other words rule out.`;
 }
 
-function rivalOf(grammar: Grammar, used: readonly string[], word: string): string | undefined {
+function conflictingWord(
+  grammar: Grammar,
+  used: readonly string[],
+  word: string,
+): string | undefined {
   return used.find((other) =>
     other !== word &&
     grammar.exclusive.some((group) => group.includes(word) && group.includes(other))
@@ -262,7 +278,7 @@ function readGrammar(spec: ChainSpec, callback: unknown): Grammar {
   };
   for (const [word, needed] of grammar.needs) {
     if (needed.includes(word)) refuse(`"${word}" cannot need itself`);
-    if (needed.every((other) => rivalOf(grammar, [word], other) !== undefined)) {
+    if (needed.every((other) => conflictingWord(grammar, [word], other) !== undefined)) {
       refuse(`${needText(grammar, word)}, which it excludes`);
     }
   }

@@ -60,15 +60,16 @@ export type ChainWords<
 
 /** @internal The words that may follow the words `Used`. */
 export type NextWord<Spec, Used extends string, Word = WordOf<Spec>> = Word extends string
-  ? Word extends Rival<Spec, Used> | Spent<Spec, Used> ? never
-  : [Listed<Spec, "notAfter", Word> & Used] extends [never]
+  ? Word extends ConflictingWord<Spec, Used> | UsedWord<Spec, Used> ? never
+  : [ListedWords<Spec, "notAfter", Word> & Used] extends [never]
     ? [Stranded<Spec, Used | Word>] extends [never] ? Word : never
   : never
   : never;
 
 /** @internal The words of `Used` that still need another. */
 export type UnmetWord<Spec, Used extends string, Word = Used> = Word extends
-  keyof Rule<Spec, "needs"> ? [Listed<Spec, "needs", Word> & Used] extends [never] ? Word : never
+  keyof Rule<Spec, "needs">
+  ? [ListedWords<Spec, "needs", Word> & Used] extends [never] ? Word : never
   : never;
 
 /** @internal The link that a word leads to, behind a call if the word takes arguments. */
@@ -80,26 +81,27 @@ export type Reached<Spec, Word, Link> = Word extends keyof Field<Spec, "withArgu
 
 /** @internal Every word of a declaration. */
 export type WordOf<Spec> =
-  | Keys<Field<Spec, "chainableMethods">>
-  | Keys<Field<Spec, "withArguments">>;
+  | OptionKeys<Field<Spec, "chainableMethods">>
+  | OptionKeys<Field<Spec, "withArguments">>;
 
 /** @internal Words of `Used` whose needs nothing can meet any more. */
 type Stranded<Spec, Used extends string, Word = UnmetWord<Spec, Used>> = Word extends string
-  ? [Exclude<Listed<Spec, "needs", Word>, Rival<Spec, Used>>] extends [never] ? Word : never
+  ? [Exclude<ListedWords<Spec, "needs", Word>, ConflictingWord<Spec, Used>>] extends [never] ? Word
+  : never
   : never;
 
 /** @internal Words that share an exclusive group with another word of `Used`. */
-type Rival<Spec, Used, Group = Item<Rule<Spec, "exclusive">>> = Used extends string
+type ConflictingWord<Spec, Used, Group = Item<Rule<Spec, "exclusive">>> = Used extends string
   ? Group extends unknown ? Used extends Item<Group> ? Exclude<Item<Group>, Used> : never : never
   : never;
 
 /** @internal Words that may not come again. */
-type Spent<Spec, Used> = Rule<Spec, "once"> extends true
-  ? Used & Keys<Field<Spec, "chainableMethods">>
+type UsedWord<Spec, Used> = Rule<Spec, "once"> extends true
+  ? Used & OptionKeys<Field<Spec, "chainableMethods">>
   : never;
 
 /** @internal The words that a rule lists for a word. */
-type Listed<Spec, Name, Word> = Item<Field<Rule<Spec, Name>, Word>>;
+type ListedWords<Spec, Name, Word> = Item<Field<Rule<Spec, Name>, Word>>;
 
 /** @internal One rule of a declaration. */
 type Rule<Spec, Name> = Field<Field<Spec, "rules">, Name>;
@@ -111,7 +113,7 @@ type Field<Owner, Key> = Key extends keyof Owner ? NonNullable<Owner[Key]> : Rec
 type Item<List> = List extends readonly (infer Each)[] ? Each : never;
 
 /** @internal The keys of an object, as strings. */
-type Keys<Owner> = `${keyof Owner & (string | number)}`;
+type OptionKeys<Owner> = `${keyof Owner & (string | number)}`;
 
 /** @internal The values of an object. */
 type Values<Owner> = Owner[keyof Owner];

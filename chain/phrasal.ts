@@ -1,6 +1,6 @@
 import { createPhrase } from "./phrase.ts";
-import type { Elements, LooseSpec, Phrases, PhraseSpec, Shape } from "./phrase_types.ts";
-import { startReadings } from "./reading.ts";
+import type { Elements, LooseSpec, Phrases, PhraseSpec, SpecShape } from "./phrase_types.ts";
+import { startMatches } from "./matching.ts";
 
 // TypeScript cannot type each callback of a variadic list from its own neighbours, so the first four
 // specs have type parameters of their own.
@@ -49,13 +49,13 @@ export function phrasal<
   ...more: More
 ): Phrases<
   [
-    Shape<Path1, Floating1, Args1, Result1>,
-    Shape<Path2, Floating2, Args2, Result2>,
-    Shape<Path3, Floating3, Args3, Result3>,
-    Shape<Path4, Floating4, Args4, Result4>,
+    SpecShape<Path1, Floating1, Args1, Result1>,
+    SpecShape<Path2, Floating2, Args2, Result2>,
+    SpecShape<Path3, Floating3, Args3, Result3>,
+    SpecShape<Path4, Floating4, Args4, Result4>,
     ...More,
   ]
 >;
 export function phrasal(...specs: unknown[]): unknown {
-  return createPhrase(startReadings("phrasal", specs, undefined), []);
+  return createPhrase(startMatches("phrasal", specs, undefined), []);
 }

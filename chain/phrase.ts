@@ -1,11 +1,19 @@
-import { answerAwait, either, isHidden, isWrong, memberOf, misuse, wrongWord } from "./manners.ts";
-import { nextWords, type Reading, step } from "./reading.ts";
+import {
+  answerAwait,
+  either,
+  isHidden,
+  isWrong,
+  memberOf,
+  misuse,
+  wrongWord,
+} from "./property_access.ts";
+import { nextWords, type PartialMatch, step } from "./matching.ts";
 
 /**
  * A phrase of the given words, which is a function. It is a proxy because `values` functions must
  * be asked when a word is read, and no sooner.
  */
-export function createPhrase(readings: Reading[], words: string[], awaited?: object): object {
+export function createPhrase(readings: PartialMatch[], words: string[], awaited?: object): object {
   const text = words.join(".");
   const call = (...args: unknown[]): unknown => {
     if (awaited && answerAwait(awaited, args)) return;
@@ -34,7 +42,7 @@ export function createPhrase(readings: Reading[], words: string[], awaited?: obj
 
 /** The phrase that reading `key` on `from` leads to, if `key` is a word that fits there. */
 export function followWord(
-  readings: Reading[],
+  readings: PartialMatch[],
   words: string[],
   key: string | symbol,
   from: object,
@@ -46,11 +54,11 @@ export function followWord(
 }
 
 /** Whether `key` is a word that could come next. */
-export function canFollow(readings: Reading[], key: string | symbol): boolean {
+export function canFollow(readings: PartialMatch[], key: string | symbol): boolean {
   return typeof key === "string" && step(readings, key).length > 0;
 }
 
-function wrongStart(problem: string, readings: Reading[]): TypeError {
+function wrongStart(problem: string, readings: PartialMatch[]): TypeError {
   const words = nextWords(readings);
   const remedy = words.length === 0 ? "No word can start one now." : `Start with ${either(words)}.`;
   return new TypeError(`${problem} ${remedy}`);

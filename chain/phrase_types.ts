@@ -40,7 +40,7 @@ export type Phrases<Specs extends readonly unknown[], Taken = never> = Followers
 >;
 
 /** @internal What the type of a phrase needs to know about a spec. */
-export interface Shape<Path, Floating, Args extends unknown[], Result> {
+export interface SpecShape<Path, Floating, Args extends unknown[], Result> {
   path: Path;
   floating: Floating;
   fn: (options: never, ...args: Args) => Result;
@@ -65,13 +65,15 @@ type Keyed = readonly { readonly key: string }[];
  * inference: outside a condition it would rob `values` functions of their parameter's type.
  */
 type Learn<List, This> = [List] extends [Keyed] ? readonly PhraseElement<This>[]
-  : List | Sketch<List>;
+  : List | InferredSpec<List>;
 
 /**
  * @internal A list, field by field. It lets the compiler learn the keys and the listed words for
  * `fn` before it has looked into any `values` function.
  */
-type Sketch<List> = { [Index in keyof List]: { [Key in keyof List[Index]]: List[Index][Key] } };
+type InferredSpec<List> = {
+  [Index in keyof List]: { [Key in keyof List[Index]]: List[Index][Key] };
+};
 
 /** @internal Taken from a method, so that its parameter may be annotated more narrowly. */
 type ValuesFn<This> = {
@@ -90,7 +92,7 @@ type WordsOf<Element> = Element extends { readonly values: infer Values }
   : never;
 
 /** @internal One way to read the words so far: the path ahead, and the unused floating elements. */
-interface Reading<Path = readonly unknown[], Floating = unknown, Call = unknown> {
+interface PhraseState<Path = readonly unknown[], Floating = unknown, Call = unknown> {
   path: Path;
   floating: Floating;
   call: Call;
@@ -107,7 +109,7 @@ type Start<Spec> = Spec extends
   { path: infer Path; fn: (options: never, ...args: infer Args) => infer Result }
   ? [Path] extends [never] ? []
   : [
-    Reading<
+    PhraseState<
       Path,
       Spec extends { floating: readonly (infer Element)[] } ? Element : never,
       (...args: Args) => Result
@@ -120,7 +122,7 @@ type Phrase<Readings extends unknown[]> = FirstCall<Readings> & Followers<Readin
 
 /** @internal The call of the first finished reading. A path of unknown length may end anywhere. */
 type FirstCall<Readings> = Readings extends
-  [Reading<infer Path, unknown, infer Call>, ...infer Rest]
+  [PhraseState<infer Path, unknown, infer Call>, ...infer Rest]
   ? [] extends Path ? Call : FirstCall<Rest>
   : unknown;
 
@@ -132,7 +134,7 @@ type Followers<Readings extends unknown[], Taken> = {
 };
 
 /** @internal The elements that a reading can take next. */
-type Ahead<Each> = Each extends Reading<infer Path extends readonly unknown[], infer Floating>
+type Ahead<Each> = Each extends PhraseState<infer Path extends readonly unknown[], infer Floating>
   ? Path extends readonly [] ? never : Path[0] | Floating
   : never;
 
@@ -143,16 +145,16 @@ type Boxed<Element> = Element extends unknown
 
 /** @internal The readings that survive a word. */
 type StepAll<Readings, Word> = Readings extends [infer Each, ...infer Rest]
-  ? [...Step<Each, Word>, ...StepAll<Rest, Word>]
+  ? [...NextState<Each, Word>, ...StepAll<Rest, Word>]
   : [];
 
 /** @internal What a word makes of one reading: as the path's next word, then as a floating one. */
-type Step<Each, Word> = Each extends Reading<infer Path, infer Floating, infer Call>
+type NextState<Each, Word> = Each extends PhraseState<infer Path, infer Floating, infer Call>
   ? Path extends readonly [] ? []
   : Path extends readonly [infer Next, ...infer Rest] ? [
-      ...(Word extends WordsOf<Next> ? [Reading<Rest, Floating, Call>] : []),
+      ...(Word extends WordsOf<Next> ? [PhraseState<Rest, Floating, Call>] : []),
       ...([Filled<Floating, Word>] extends [never] ? []
-        : [Reading<Path, Exclude<Floating, Filled<Floating, Word>>, Call>]),
+        : [PhraseState<Path, Exclude<Floating, Filled<Floating, Word>>, Call>]),
     ]
   : [Each]
   : [];

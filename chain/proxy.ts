@@ -1,6 +1,6 @@
 import { canFollow, followWord } from "./phrase.ts";
-import type { Elements, LooseSpec, Phrases, PhraseSpec, Shape } from "./phrase_types.ts";
-import { startReadings } from "./reading.ts";
+import type { Elements, LooseSpec, Phrases, PhraseSpec, SpecShape } from "./phrase_types.ts";
+import { startMatches } from "./matching.ts";
 
 /**
  * Gives a view of an object that also has phrases. The object is not changed, its members win over
@@ -54,17 +54,17 @@ export function proxy<
   & Target
   & Phrases<
     [
-      Shape<Path1, Floating1, Args1, Result1>,
-      Shape<Path2, Floating2, Args2, Result2>,
-      Shape<Path3, Floating3, Args3, Result3>,
-      Shape<Path4, Floating4, Args4, Result4>,
+      SpecShape<Path1, Floating1, Args1, Result1>,
+      SpecShape<Path2, Floating2, Args2, Result2>,
+      SpecShape<Path3, Floating3, Args3, Result3>,
+      SpecShape<Path4, Floating4, Args4, Result4>,
       ...More,
     ],
     keyof Target
   >;
 export function proxy(object: object, ...specs: unknown[]): unknown {
   if (Object(object) !== object) throw new TypeError("proxy: pass the object first, then specs.");
-  const readings = startReadings("proxy", specs, object);
+  const readings = startMatches("proxy", specs, object);
   const methods = new WeakMap<object, unknown>();
 
   // Private fields and built-ins such as Map work only when `this` is the object itself.

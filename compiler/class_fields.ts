@@ -49,7 +49,7 @@ export function initializeAfterParameters(parsed: Parsed, edits: Edits, isLegacy
  * The transformer drops a field's standard decorators when it turns the field into an assignment.
  * In a file that has such a field, this removes the fields without a value, and returns true.
  */
-export function spareDecoratedFields(parsed: Parsed, edits: Edits): boolean {
+export function keepDecoratedFields(parsed: Parsed, edits: Edits): boolean {
   const members = /(?<!["'\w])@[\w$(]/.test(parsed.text) ? classesIn(parsed).flat() : [];
   if (!members.some(isDecoratedField)) return false;
   for (const member of members) {

@@ -4,14 +4,14 @@ import { declareCommonJsVariables } from "./commonjs/variables.ts";
 import { Edits } from "./edits.ts";
 import { awaitsAtTop, fitsCommonJs, isCommonJs } from "./format.ts";
 import { lower, type LowerOptions } from "./lower.ts";
-import { type Survey, survey } from "./scopes.ts";
+import { type ScopeAnalysis, survey } from "./scopes.ts";
 import { type SourceMap, sourceMapOf } from "./source_map.ts";
 import { moduleRequests, type Parsed, parseSource } from "./syntax.ts";
 
 /** How to compile. `filename` is absolute, and its extension picks the language. */
 export interface CompileOptions extends LowerOptions {
   /** Adds edits of the caller's own to the source as typed, such as the rewrite of assertions. */
-  edit?(parsed: Parsed, survey: Survey, edits: Edits, commonjs: boolean): void;
+  edit?(parsed: Parsed, survey: ScopeAnalysis, edits: Edits, commonjs: boolean): void;
   /** Leaves TypeScript and JSX as they are, so that every line keeps its number. */
   readonly keepsLanguage?: boolean;
   /** By default the extension decides, and failing that the syntax. */
@@ -41,7 +41,7 @@ export interface Compiled {
 export function compile(source: string, options: CompileOptions): Compiled {
   const parsed = parseSource(source, options.filename, options.commonjs);
   const edits = new Edits(parsed.text, parsed.lines);
-  let found: Survey | undefined;
+  let found: ScopeAnalysis | undefined;
   const surveyed = () => found ??= survey(parsed);
   const output = parsed.language !== "js" && options.commonjs !== false &&
     options.commonjsOutput;

@@ -1,14 +1,14 @@
 // From a project's compiler options to the options of the transformer.
 import { dirname, join } from "node:path";
 import { isRecord, readJsonObject } from "./config/json_file.ts";
-import { type CompilerOptions, statedOptions } from "./config/options.ts";
+import { parseCompilerOptions, type TsconfigOptions } from "./config/options.ts";
 import { ancestorsOf } from "./config/paths.ts";
 import { Tsconfigs } from "./config/tsconfigs.ts";
 import type { LowerOptions } from "./lower.ts";
 
 /** How to lower a file so that it means what `compiler` makes of it under these options. */
 export function lowerOptionsOf(
-  options: CompilerOptions,
+  options: TsconfigOptions,
   compiler: "deno" | "tsc",
 ): Omit<LowerOptions, "filename"> {
   const { experimentalDecorators, emitDecoratorMetadata, useDefineForClassFields } = options;
@@ -29,7 +29,7 @@ export function lowerOptionsOf(
   };
 }
 
-function jsxOf(options: CompilerOptions, compiler: "deno" | "tsc"): LowerOptions["jsx"] {
+function jsxOf(options: TsconfigOptions, compiler: "deno" | "tsc"): LowerOptions["jsx"] {
   const { jsx, jsxImportSource: importSource, reactNamespace } = options;
   if (jsx === "precompile") {
     const skip = options.jsxPrecompileSkipElements ?? [];
@@ -55,7 +55,7 @@ export function lowerOptionsFor(filename: string): Omit<LowerOptions, "filename"
   for (const folder of ancestorsOf(dirname(filename))) {
     for (const path of [join(folder, "deno.json"), join(folder, "deno.jsonc")]) {
       const stated = readJsonObject(path)?.compilerOptions;
-      if (isRecord(stated)) return lowerOptionsOf(statedOptions(stated, path), "deno");
+      if (isRecord(stated)) return lowerOptionsOf(parseCompilerOptions(stated, path), "deno");
     }
     if (config && dirname(config.path) === folder) break;
   }

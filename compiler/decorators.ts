@@ -9,7 +9,7 @@
 //
 // Computed keys run in the order in which decorators must, so they carry the decorators.
 import { DECORATOR_HELPER } from "./decorator_helper.ts";
-import { Edits, type Range } from "./edits.ts";
+import { Edits, type TextRange } from "./edits.ts";
 import { forEachChild, nextToken, type Node, parseCompiled } from "./syntax.ts";
 
 const HELPER = "__avDecorate";
@@ -45,7 +45,7 @@ function isLowered(element: Node): boolean {
   return element.type === "AccessorProperty" || element.decorators?.length > 0;
 }
 
-function span(start: number, end: number): Range {
+function span(start: number, end: number): TextRange {
   return { start, end };
 }
 

@@ -5,20 +5,20 @@ import { lastAtMost, type Lines } from "./lines.ts";
 import { remap } from "./source_map.ts";
 
 /** A stretch of the source. */
-export interface Range {
+export interface TextRange {
   readonly start: number;
   readonly end: number;
 }
 
 /** Text that takes the place of a range. It may be filled in until the edits are applied. */
-export interface Edit extends Range {
+export interface Edit extends TextRange {
   text: string;
   /** The order among edits that start at the same offset. */
   readonly rank: number;
 }
 
 /** An edit's columns in the source and in the output. */
-interface Shift extends Range {
+interface Shift extends TextRange {
   readonly outputStart: number;
   readonly outputEnd: number;
 }
@@ -44,16 +44,16 @@ export class Edits {
   }
 
   /** Surrounds a range, and returns both edits. Of two equal ranges, the first is outside. */
-  wrap(range: Range, open: string, close: string): [Edit, Edit] {
+  wrap(range: TextRange, open: string, close: string): [Edit, Edit] {
     return this.#wrap(range, open, close, this.#edits.length);
   }
 
   /** Surrounds a range, outside any equal ones. */
-  wrapOutside(range: Range, open: string, close: string): void {
+  wrapOutside(range: TextRange, open: string, close: string): void {
     this.#wrap(range, open, close, -this.#edits.length - 1);
   }
 
-  #wrap({ start, end }: Range, open: string, close: string, order: number): [Edit, Edit] {
+  #wrap({ start, end }: TextRange, open: string, close: string, order: number): [Edit, Edit] {
     // At one offset, ranges close before others open, the inner first; and the outer opens first.
     const nesting = (RANK_SCALE - (end - start)) * RANK_SCALE + order;
     const opening = { start, end: start, text: open, rank: nesting };
@@ -68,7 +68,7 @@ export class Edits {
   }
 
   /** Replaces a range that holds no other edit. Its line ends stay. */
-  replace({ start, end }: Range, text: string): void {
+  replace({ start, end }: TextRange, text: string): void {
     for (const piece of this.#source.slice(start, end).matchAll(LINE_PIECE)) {
       const from = start + piece.index;
       this.#edits.push({ start: from, end: from + piece[0].length, text, rank: 2 ** 53 });

@@ -1,11 +1,11 @@
-import { COMMONJS_NAMES, type Survey } from "./scopes.ts";
+import { COMMONJS_NAMES, type ScopeAnalysis } from "./scopes.ts";
 import { forEachChild, isFunction, type Node, type Parsed } from "./syntax.ts";
 
 /** Whether a file is CommonJS, by its extension or else its syntax. In doubt it is a module. */
 export function isCommonJs(
   { module, text }: Parsed,
   filename: string,
-  surveyed: () => Survey,
+  surveyed: () => ScopeAnalysis,
 ): boolean {
   if (/\.(cjs|mjs|mts)$/.test(filename)) return filename.endsWith(".cjs");
   if (filename.endsWith(".cts")) return !hasValueImportOrExport(module);
@@ -21,7 +21,7 @@ function hasValueImportOrExport({ staticImports, staticExports }: Parsed["module
 }
 
 /** Whether a file has no `import.meta`, and declares none of the variables of CommonJS. */
-export function fitsCommonJs({ module, text }: Parsed, surveyed: () => Survey): boolean {
+export function fitsCommonJs({ module, text }: Parsed, surveyed: () => ScopeAnalysis): boolean {
   if (module.importMetas.length > 0) return false;
   if (!/\b(require|module|exports|__dirname|__filename)\b/.test(text)) return true;
   return ![...COMMONJS_NAMES].some((name) => surveyed().top.names?.has(name));

@@ -38,8 +38,8 @@ const KEYWORDS = new Map(
 );
 
 /** The scan's state between one pair of brackets. */
-interface Level {
-  readonly outer: Level | undefined;
+interface NestingLevel {
+  readonly outer: NestingLevel | undefined;
   readonly opener: "head" | "template" | "other";
   /** The depth just inside the bracket. */
   readonly base: number;
@@ -51,11 +51,11 @@ interface Level {
   elements: number;
 }
 
-function depthOf({ base, run, angles, branches, elements }: Level): number {
+function depthOf({ base, run, angles, branches, elements }: NestingLevel): number {
   return base + run + branches * NESTED_CLAUSE + (angles + elements) * BRACKET;
 }
 
-function inside(outer: Level | undefined, opener: Level["opener"]): Level {
+function inside(outer: NestingLevel | undefined, opener: NestingLevel["opener"]): NestingLevel {
   const base = outer ? depthOf(outer) + (opener === "template" ? 2 : 1) * BRACKET : 0;
   return { outer, opener, base, run: 0, angles: 0, branches: 0, elements: 0 };
 }

@@ -1,5 +1,5 @@
 /** A place in a text. Both numbers count from 0, the column in UTF-16 units. */
-export interface Position {
+export interface TextPosition {
   line: number;
   column: number;
 }
@@ -14,7 +14,7 @@ export class Lines {
     while (end.test(text)) this.starts.push(end.lastIndex);
   }
 
-  locate(offset: number): Position {
+  locate(offset: number): TextPosition {
     const line = lastAtMost(this.starts, offset, (start) => start);
     return { line, column: offset - this.starts[line] };
   }

@@ -1,6 +1,6 @@
 // Turns TypeScript and JSX into JavaScript.
 import { type JsxOptions, transformSync } from "oxc-transform";
-import { initializeAfterParameters, spareDecoratedFields } from "./class_fields.ts";
+import { initializeAfterParameters, keepDecoratedFields } from "./class_fields.ts";
 import { lowerDecorators } from "./decorators.ts";
 import type { Edits } from "./edits.ts";
 import { appendHelpers } from "./helpers.ts";
@@ -9,7 +9,7 @@ import { linkNamespaceVariables } from "./namespaces.ts";
 import { type Precompile, precompile } from "./precompile.ts";
 import { SourceError } from "./source_error.ts";
 import { describe, firstError, offsetOf, type Parsed } from "./syntax.ts";
-import { isolate, type TypeOptions } from "./types/mod.ts";
+import { applyDeclarations, type TypeOptions } from "./types/mod.ts";
 
 type Jsx = JsxOptions & { readonly precompile?: Precompile };
 
@@ -40,10 +40,10 @@ export function lower(
   const { legacyDecorators = false, decoratorMetadata, classFields } = options;
   const jsx = jsxOf(parsed, options.jsx);
   linkNamespaceVariables(parsed, edits);
-  isolate(parsed, edits, options);
+  applyDeclarations(parsed, edits, options);
   if (classFields === "afterParameters") initializeAfterParameters(parsed, edits, legacyDecorators);
   const assignsFields = classFields === "assigned" &&
-    (legacyDecorators || !spareDecoratedFields(parsed, edits));
+    (legacyDecorators || !keepDecoratedFields(parsed, edits));
   const appendix = jsx.precompile && parsed.language.endsWith("x")
     ? precompile(parsed, edits, { ...jsx.precompile, importSource: jsx.importSource })
     : "";

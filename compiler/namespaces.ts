@@ -2,7 +2,7 @@
 // Here each becomes a local variable with an accessor on the namespace, which keeps the two in step.
 import type { Edits } from "./edits.ts";
 import type { Node, Parsed } from "./syntax.ts";
-import { namesIn } from "./targets.ts";
+import { namesIn } from "./patterns.ts";
 
 /** Adds the edits that make the variables which namespaces export stay live. */
 export function linkNamespaceVariables(parsed: Parsed, edits: Edits): void {

@@ -1,7 +1,7 @@
 // Deno's `"jsx": "precompile"`, under which plain elements become templates of HTML. This pass
 // replaces the markup between the expressions, and leaves components to the transformer.
 import { transformSync } from "oxc-transform";
-import type { Edits, Range } from "./edits.ts";
+import type { Edits, TextRange } from "./edits.ts";
 import { attributeName, escapeHtml, IS_BOOLEAN, IS_VOID } from "./precompile_html.ts";
 import { forEachChild, type Node, type Parsed } from "./syntax.ts";
 
@@ -14,7 +14,7 @@ export interface Precompile {
 
 /** An expression in a template, and the code around it. */
 interface Hole {
-  readonly range: Range;
+  readonly range: TextRange;
   readonly open: string;
   readonly close: string;
 }
@@ -31,7 +31,7 @@ export function precompile(parsed: Parsed, edits: Edits, options: Precompile): s
       attributes.every(({ name }: Node) => name && name.name !== "dangerouslySetInnerHTML");
   }
 
-  function replace(whole: Range, nodes: readonly Node[], before = "", after = ""): void {
+  function replace(whole: TextRange, nodes: readonly Node[], before = "", after = ""): void {
     const template = new Template(isPlain);
     nodes.forEach((node) => template.add(node));
     let text = `${before}__avTemplate(__avTemplates(${templates.push(template.strings) - 1})`;
@@ -142,7 +142,7 @@ class Template {
     this.strings[this.strings.length - 1] += text;
   }
 
-  #leave(range: Range, open: string, close: string): void {
+  #leave(range: TextRange, open: string, close: string): void {
     this.holes.push({ range, open, close });
     this.strings.push("");
   }

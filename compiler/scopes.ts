@@ -5,11 +5,11 @@ import { forEachChild, isFunction, keyOf, type Node, type Parsed, unwrap } from 
 
 /** Somewhere that a value comes from. */
 export type Origin =
-  | { kind: "expression"; node: Node; scope: Scope }
+  | { kind: "expression"; node: Node; scope: LexicalScope }
   | { kind: "module"; specifier: string }
   /** The first parameter of a function that was passed to `callee`. */
-  | { kind: "callback"; callee: Node; scope: Scope }
-  | { kind: "type"; name: Node; scope: Scope };
+  | { kind: "callback"; callee: Node; scope: LexicalScope }
+  | { kind: "type"; name: Node; scope: LexicalScope };
 
 /** A declared name: the property at `path` of a value from one of `origins`. */
 export interface Binding {
@@ -18,15 +18,15 @@ export interface Binding {
 }
 
 /** The names that a block or a function declares. */
-export interface Scope {
-  readonly parent: Scope | undefined;
+export interface LexicalScope {
+  readonly parent: LexicalScope | undefined;
   names: Map<string, Binding> | undefined;
 }
 
 /** A call and its surroundings. */
-export interface Call {
+export interface CallInfo {
   readonly node: Node;
-  readonly scope: Scope;
+  readonly scope: LexicalScope;
   /** The statement or concise arrow function that consists of this call, awaited or not. */
   readonly statement: Node | undefined;
   /** Set if a statement only reads properties of the result, as `expect(x).to.be.true` does. */
@@ -42,18 +42,18 @@ export interface Call {
 }
 
 /** What the walk found. */
-export interface Survey {
+export interface ScopeAnalysis {
   /** Every call, an outer one before those inside it. */
-  readonly calls: Call[];
+  readonly calls: CallInfo[];
   /** The origins of each function's parameters, by position. */
   readonly parameters: Map<Node, Origin[][]>;
-  readonly top: Scope;
+  readonly top: LexicalScope;
   /** Whether any of the variables that CommonJS provides is used without being declared. */
   readonly usesCommonJs: boolean;
 }
 
 /** The binding that a name refers to, or `undefined` for a global. */
-export function lookUp(name: string, scope: Scope | undefined): Binding | undefined {
+export function lookUp(name: string, scope: LexicalScope | undefined): Binding | undefined {
   for (; scope; scope = scope.parent) {
     const binding = scope.names?.get(name);
     if (binding) return binding;
@@ -72,13 +72,13 @@ export const COMMONJS_NAMES: ReadonlySet<string> = new Set([
 /** Walks a program. Names are looked up only afterwards, so hoisting needs no care. */
 export function survey(
   { program, filename, lines }: Parsed,
-  onIdentifier?: (node: Node, scope: Scope) => void,
-): Survey {
-  const calls: Call[] = [];
+  onIdentifier?: (node: Node, scope: LexicalScope) => void,
+): ScopeAnalysis {
+  const calls: CallInfo[] = [];
   const parameters = new Map<Node, Origin[][]>();
-  const assignments: { node: Node; scope: Scope }[] = [];
-  const commonJsUses: { name: string; scope: Scope }[] = [];
-  const top: Scope = { parent: undefined, names: undefined };
+  const assignments: { node: Node; scope: LexicalScope }[] = [];
+  const commonJsUses: { name: string; scope: LexicalScope }[] = [];
+  const top: LexicalScope = { parent: undefined, names: undefined };
   let scope = top;
   let varScope = top;
   let owner = program;
@@ -89,7 +89,12 @@ export function survey(
   let statementStart = -1;
   let chainEnd: Node | undefined;
 
-  function declare(pattern: Node, into: Scope, origins: Origin[], path: Binding["path"]): void {
+  function declare(
+    pattern: Node,
+    into: LexicalScope,
+    origins: Origin[],
+    path: Binding["path"],
+  ): void {
     switch (pattern.type) {
       case "Identifier":
         if (origins.length > 0 || !into.names?.has(pattern.name)) {
@@ -194,7 +199,7 @@ export function survey(
       case "CallExpression": {
         const isWhole = statementValue === node;
         const isRead = !isWhole && statementRoot === node;
-        const call: Call = {
+        const call: CallInfo = {
           node,
           scope,
           statement: isWhole ? statement : undefined,

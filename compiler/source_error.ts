@@ -1,4 +1,4 @@
-import type { Position } from "./lines.ts";
+import type { TextPosition } from "./lines.ts";
 
 /** Source that cannot be compiled: it has a syntax error, or it is past a limit. */
 export class SourceError extends SyntaxError {
@@ -9,7 +9,7 @@ export class SourceError extends SyntaxError {
   /** The column of the fault, from 1. */
   readonly column: number;
 
-  constructor(message: string, filename: string, position: Position = { line: 0, column: 0 }) {
+  constructor(message: string, filename: string, position: TextPosition = { line: 0, column: 0 }) {
     super(message);
     this.filename = filename;
     this.line = position.line + 1;

@@ -22,12 +22,12 @@ export interface Matcher {
 }
 
 /** The fields that are read here. Each is present on the kinds of node that it is read from. */
-interface Node extends SyntaxNode {
-  callee: Node;
-  arguments: Node[];
-  expression: Node;
-  object: Node;
-  property: Node;
+interface CallNode extends SyntaxNode {
+  callee: CallNode;
+  arguments: CallNode[];
+  expression: CallNode;
+  object: CallNode;
+  property: CallNode;
   computed?: boolean;
   name?: string;
   value?: unknown;
@@ -75,15 +75,15 @@ export function createMatcher(signature: string | Signature): Matcher {
   const most = parameters.at(-1)?.rest ? Infinity : parameters.length;
 
   function test(node: SyntaxNode | null | undefined): boolean {
-    if (node?.type !== "CallExpression" || !spells((node as Node).callee, names)) return false;
-    const args = (node as Node).arguments;
+    if (node?.type !== "CallExpression" || !spells((node as CallNode).callee, names)) return false;
+    const args = (node as CallNode).arguments;
     const plain = args.filter((argument) => !isSpread(argument)).length;
     return plain <= most && (plain >= least || plain < args.length);
   }
 
   function match(node: SyntaxNode | null | undefined): (Parameter | null)[] | null {
     if (!test(node)) return null;
-    const args = (node as Node).arguments;
+    const args = (node as CallNode).arguments;
     const firstSpread = args.findIndex(isSpread);
     if (firstSpread === -1) return assign(parameters, least, args.length);
     // What holds for both the shortest and the longest call holds for every one between them.
@@ -106,7 +106,7 @@ function assign(parameters: Parameter[], least: number, count: number): Paramete
   return filled;
 }
 
-function spells(callee: Node, names: string[]): boolean {
+function spells(callee: CallNode, names: string[]): boolean {
   let node = unwrap(callee);
   for (let index = names.length - 1; index > 0; index--) {
     if (node.type !== "MemberExpression" || memberName(node) !== names[index]) return false;
@@ -116,12 +116,12 @@ function spells(callee: Node, names: string[]): boolean {
   return node.type === "Identifier" && node.name === names[0];
 }
 
-function memberName({ computed, property }: Node): unknown {
+function memberName({ computed, property }: CallNode): unknown {
   if (computed) return property.type === "Literal" ? property.value : undefined;
   return property.type === "Identifier" ? property.name : undefined;
 }
 
-function unwrap(node: Node): Node {
+function unwrap(node: CallNode): CallNode {
   while (WRAPPERS.has(node.type)) node = node.expression;
   return node;
 }

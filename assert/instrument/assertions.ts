@@ -2,15 +2,15 @@
 import { createMatcher, type Matcher } from "../../signature/mod.ts";
 import type { Bindings } from "./bindings.ts";
 import { FOREIGN, SEARCHING_MATCHER, SIGNATURES } from "./libraries.ts";
-import type { Recorded } from "./probes.ts";
-import type { Call } from "../../compiler/scopes.ts";
+import type { RecordedArgument } from "./probes.ts";
+import type { CallInfo } from "../../compiler/scopes.ts";
 import { isFunction, keyOf, type Node, unwrap } from "../../compiler/syntax.ts";
 
 /** A call that gets a diagram. */
-export interface Assertion {
-  readonly call: Call;
+export interface AssertionCall {
+  readonly call: CallInfo;
   /** The arguments to record, in order. */
-  readonly recorded: Recorded[];
+  readonly recorded: RecordedArgument[];
   /** The argument that is evaluated last. */
   readonly last: Node;
   /** Set for `expect(x).matcher()`, where the function that fails is not the one that was matched. */
@@ -38,7 +38,7 @@ export function signatureTable(signatures: readonly string[]): SignatureTable {
 let builtIn: SignatureTable | undefined;
 
 /** Tells assertions from other calls in one file. */
-export class Assertions {
+export class AssertionFinder {
   readonly #bindings: Bindings;
   readonly #added: SignatureTable;
   readonly #known: SignatureTable;
@@ -54,7 +54,7 @@ export class Assertions {
   }
 
   /** The assertion that a call is, if it can be rewritten. Ask about outer calls first. */
-  match(call: Call): Assertion | undefined {
+  match(call: CallInfo): AssertionCall | undefined {
     const { node, scope } = call;
     // A wrapper inside an optional chain would end it, and so would one around the callee.
     const isWrappable = call.endsChain && (call.statement || !call.suspends);
@@ -67,14 +67,14 @@ export class Assertions {
   }
 
   /** Whether a call fits one of the signatures that were added to the built-in ones. */
-  isAdded({ node, scope }: Call): boolean {
+  isAdded({ node, scope }: CallInfo): boolean {
     const name = this.#bindings.nameOf(node.callee, scope);
     return this.#addedFor(node, name).some(({ matcher, callee }) =>
       matcher.test({ ...node, callee } as Node)
     );
   }
 
-  #matchExpectation(call: Call): Assertion | undefined {
+  #matchExpectation(call: CallInfo): AssertionCall | undefined {
     const { node, statement } = call.reading ?? call;
     const matchers: Node[] = [];
     let subject = node;
@@ -99,7 +99,11 @@ export class Assertions {
     return { call: { ...call, node, statement }, recorded, last, chained: true };
   }
 
-  #recordedArguments(node: Node, name: string | undefined, path: string): Recorded[] | undefined {
+  #recordedArguments(
+    node: Node,
+    name: string | undefined,
+    path: string,
+  ): RecordedArgument[] | undefined {
     const known = name && this.#known.get(name) || [];
     const candidates = this.#added.size ? [...this.#addedFor(node, name), ...known] : known;
     if (candidates.length === 0) return undefined;

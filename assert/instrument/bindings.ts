@@ -7,7 +7,13 @@ import {
   moduleName,
   resultName,
 } from "./libraries.ts";
-import { type Call, lookUp, type Origin, type Scope, type Survey } from "../../compiler/scopes.ts";
+import {
+  type CallInfo,
+  type LexicalScope,
+  lookUp,
+  type Origin,
+  type ScopeAnalysis,
+} from "../../compiler/scopes.ts";
 import { isFunction, keyOf, type Node, stringOf, unwrap } from "../../compiler/syntax.ts";
 
 /** A chain of aliases that is longer than this is not followed. */
@@ -17,21 +23,21 @@ type Resolve = (specifier: string) => string | undefined;
 
 /** Names the values in one file, in the terms of `libraries.ts`. */
 export class Bindings {
-  readonly #survey: Survey;
+  readonly #survey: ScopeAnalysis;
   readonly #resolve: Resolve | undefined;
   readonly #known = new Map<Origin[], string | undefined>();
   /** The variables met during the present question. They may refer to each other in a cycle. */
   readonly #visited = new Set<Origin[]>();
   #steps = 0;
 
-  constructor(survey: Survey, resolve?: Resolve) {
+  constructor(survey: ScopeAnalysis, resolve?: Resolve) {
     this.#survey = survey;
     this.#resolve = resolve;
     for (const call of survey.calls) this.#linkArguments(call);
   }
 
   /** The name of the value of an expression, if it is a known one. */
-  nameOf(node: Node, scope: Scope): string | undefined {
+  nameOf(node: Node, scope: LexicalScope): string | undefined {
     const name = this.#expression(node, scope);
     if (this.#visited.size === 0) return name;
     // A variable that came out unknown may only have been waiting on one that then became known.
@@ -42,7 +48,7 @@ export class Bindings {
   }
 
   /** Notes what the call gives to a local function, and which function it may call back. */
-  #linkArguments({ node, scope }: Call): void {
+  #linkArguments({ node, scope }: CallInfo): void {
     const args: Node[] = node.arguments;
     if (args.length === 0) return;
     const { parameters } = this.#survey;
@@ -62,7 +68,7 @@ export class Bindings {
   }
 
   /** The functions that an expression stands for: itself, a macro's `exec`, or a list of macros. */
-  #functions(expression: Node, scope: Scope, depth: number): Node[] {
+  #functions(expression: Node, scope: LexicalScope, depth: number): Node[] {
     const node = unwrap(expression);
     if (isFunction(node)) return [node];
     if (depth > 3) return [];
@@ -85,7 +91,7 @@ export class Bindings {
     }
   }
 
-  #expression(expression: Node, scope: Scope): string | undefined {
+  #expression(expression: Node, scope: LexicalScope): string | undefined {
     const node = unwrap(expression);
     switch (node.type) {
       case "Identifier": {
@@ -116,7 +122,7 @@ export class Bindings {
     }
   }
 
-  #step(node: Node, scope: Scope): string | undefined {
+  #step(node: Node, scope: LexicalScope): string | undefined {
     if (this.#steps >= MAX_STEPS) return undefined;
     this.#steps++;
     const name = this.#expression(node, scope);

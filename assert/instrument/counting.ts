@@ -1,6 +1,6 @@
 // An assertion that gets no diagram, such as `assert.throws(fn)`, has still been made.
 import type { Edits } from "../../compiler/edits.ts";
-import type { Call } from "../../compiler/scopes.ts";
+import type { CallInfo } from "../../compiler/scopes.ts";
 import { unwrap } from "../../compiler/syntax.ts";
 import type { Bindings } from "./bindings.ts";
 
@@ -8,7 +8,12 @@ const ASSERTION =
   /^(assert(\.(?!customize$)[a-z]\w*)?|std\.assert\w*|#foreign\.assert(SpyCall\w*|\w*Snapshot))$/;
 
 /** If the call is an assertion, evaluates `count` before it. The call itself stays as typed. */
-export function countAssertion(call: Call, bindings: Bindings, edits: Edits, count: string): void {
+export function countAssertion(
+  call: CallInfo,
+  bindings: Bindings,
+  edits: Edits,
+  count: string,
+): void {
   const { node, scope, opensStatement } = call;
   let subject = unwrap(node.callee);
   const isMethod = subject.type === "MemberExpression";

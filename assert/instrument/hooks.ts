@@ -14,7 +14,7 @@ import { transform, type TransformOptions } from "./transform.ts";
 export const HOOKS_URL: string = import.meta.url;
 
 /** What a load hook returns. */
-export interface Loaded {
+export interface LoadResult {
   format?: string | null;
   source?: string | ArrayBuffer | ArrayBufferView | null;
   shortCircuit?: boolean;
@@ -33,7 +33,7 @@ export function rewriteFile(
   source: string,
   path: string,
   options: Pick<TransformOptions, "removeTypes" | "commonjs">,
-): Required<Loaded> & { source: string } | undefined {
+): Required<LoadResult> & { source: string } | undefined {
   if (!/assert|expect|empower|qunit|\bava\b|avow/i.test(source)) return undefined;
   try {
     const { assertions, ...loaded } = convert(source, path, options);
@@ -45,7 +45,7 @@ export function rewriteFile(
 }
 
 /** A TypeScript or JSX file as JavaScript, for a runtime that cannot load it by itself. */
-export function compileFile(path: string, commonjs?: boolean): Loaded & { source: string } {
+export function compileFile(path: string, commonjs?: boolean): LoadResult & { source: string } {
   try {
     return convert(readFileSync(path, "utf8"), path, { removeTypes: true, commonjs });
   } catch (error) {
@@ -86,7 +86,7 @@ function pathOf(url: string): string | undefined {
 }
 
 /** Rewrites what the next hook loaded. */
-function afterLoad(path: string, loaded: Loaded): Loaded {
+function afterLoad(path: string, loaded: LoadResult): LoadResult {
   const { format, source } = loaded;
   // Without a source, the CommonJS loader reads the file by itself.
   if (source === null || source === undefined) return loaded;
@@ -103,7 +103,7 @@ function afterLoad(path: string, loaded: Loaded): Loaded {
   return rewritten ? { ...loaded, source: rewritten.source } : loaded;
 }
 
-function afterRefusal(path: string, error: unknown): Loaded {
+function afterLoadError(path: string, error: unknown): LoadResult {
   if ((error as { code?: string })?.code !== "ERR_UNKNOWN_FILE_EXTENSION") throw error;
   const compiled = compileFile(path);
   // Node's own `require` is more complete than the one that comes with a source from a hook.
@@ -119,14 +119,14 @@ function isData(context: unknown): boolean {
 export function loadSync<Context>(
   url: string,
   context: Context,
-  next: (url: string, context: Context) => Loaded,
-): Loaded {
+  next: (url: string, context: Context) => LoadResult,
+): LoadResult {
   const path = pathOf(url);
   if (!path || isData(context)) return next(url, context);
   try {
     return afterLoad(path, next(url, context));
   } catch (error) {
-    return afterRefusal(path, error);
+    return afterLoadError(path, error);
   }
 }
 
@@ -134,13 +134,13 @@ export function loadSync<Context>(
 export async function load<Context>(
   url: string,
   context: Context,
-  next: (url: string, context: Context) => Promise<Loaded>,
-): Promise<Loaded> {
+  next: (url: string, context: Context) => Promise<LoadResult>,
+): Promise<LoadResult> {
   const path = pathOf(url);
   if (!path || isData(context)) return next(url, context);
   try {
     return afterLoad(path, await next(url, context));
   } catch (error) {
-    return afterRefusal(path, error);
+    return afterLoadError(path, error);
   }
 }

@@ -3,15 +3,15 @@
 import { generate, parse } from "../../signature/mod.ts";
 import type { Bindings } from "./bindings.ts";
 import { resultName } from "./libraries.ts";
-import { lookUp, type Scope, type Survey } from "../../compiler/scopes.ts";
+import { type LexicalScope, lookUp, type ScopeAnalysis } from "../../compiler/scopes.ts";
 import { forEachChild, isFunction, type Node, stringOf } from "../../compiler/syntax.ts";
 
 /** The signatures in those options, each with `assert` for its object. */
-export function empoweredPatterns(survey: Survey, bindings: Bindings): string[] {
+export function empoweredPatterns(survey: ScopeAnalysis, bindings: Bindings): string[] {
   const patterns: string[] = [];
   const seen = new Set<Node>();
 
-  function collect(node: Node, scope: Scope): void {
+  function collect(node: Node, scope: LexicalScope): void {
     if (seen.has(node) || isFunction(node)) return;
     seen.add(node);
     const signature = parse(stringOf(node) ?? "");

@@ -13,7 +13,7 @@ export const MAX_PROBE_DEPTH = 64;
 export const MAX_PROBES = 256;
 
 /** An argument to record. */
-export interface Recorded {
+export interface RecordedArgument {
   readonly node: Node;
   /** Its ESTree path from the call. */
   readonly path: string;
@@ -28,7 +28,7 @@ export interface Names {
 }
 
 /** A recorded part. Offsets are into the file. */
-export interface Part {
+export interface ProbedPart {
   readonly node: Node;
   readonly anchor: number;
   readonly path: string;
@@ -46,7 +46,7 @@ export interface Part {
 type Use = "value" | "side" | "reference";
 
 /** What holds for an expression and everything that it is made of. */
-type Context = Pick<Part, "conditional" | "quoted" | "clue">;
+type ProbeContext = Pick<ProbedPart, "conditional" | "quoted" | "clue">;
 
 const DRAWN = new Set([
   "ArrayExpression",
@@ -78,15 +78,15 @@ const BOUNDS = new Set(["<", "<=", ">", ">="]);
 export function placeProbes(
   text: string,
   edits: Edits,
-  args: readonly Recorded[],
+  args: readonly RecordedArgument[],
   { recorder, variable }: Names,
   caught: boolean,
-): Part[] {
-  const parts: Part[] = [];
+): ProbedPart[] {
+  const parts: ProbedPart[] = [];
   let wrapped = 0;
   let depth = 0;
 
-  function visit(expression: Node, path: string, context: Context, use: Use = "value"): void {
+  function visit(expression: Node, path: string, context: ProbeContext, use: Use = "value"): void {
     const outer = unwrap(expression);
     const node = outer.type === "ChainExpression" ? unwrap(outer.expression) : outer;
     if (depth >= MAX_PROBE_DEPTH || wrapped >= MAX_PROBES) return;
@@ -105,13 +105,13 @@ export function placeProbes(
   }
 
   /** Adds a part that is not drawn, and returns its variable. */
-  function addClue(node: Node, path: string, context: Context, clue: Clue): string {
+  function addClue(node: Node, path: string, context: ProbeContext, clue: Clue): string {
     parts.push({ node, anchor: node.start, path, literal: true, ...context, clue });
     return variable(parts.length - 1);
   }
 
   /** Records the argument of `includes` and its like, even if it is a literal. */
-  function visitSought(node: Node, path: string, context: Context): void {
+  function visitSought(node: Node, path: string, context: ProbeContext): void {
     const isValue = /^(?!Spread|Class)/.test(unwrap(node).type) && !isFunction(unwrap(node));
     const opening = isValue && wrapped++ < MAX_PROBES && edits.wrap(node, "", ")")[0];
     visit(node, path, context);
@@ -122,7 +122,7 @@ export function placeProbes(
    * Has the recorder watch the callback of `every` or `some`. The last call is the one that decides,
    * so the variables of a concise arrow's body end up with the values that matter.
    */
-  function visitPredicate(call: Node, path: string, context: Context, list: number): void {
+  function visitPredicate(call: Node, path: string, context: ProbeContext, list: number): void {
     const [argument] = call.arguments as Node[];
     const [opening, closing] = edits.wrap(argument, "", "");
     const callback = unwrap(argument);
@@ -139,7 +139,7 @@ export function placeProbes(
     closing.text = `],${recorder}.watch?.(${watch}),${watch}[2])`;
   }
 
-  function visitArguments(call: Node, path: string, context: Context): void {
+  function visitArguments(call: Node, path: string, context: ProbeContext): void {
     const callee = unwrap(call.callee);
     const [only, second] = call.arguments as Node[];
     const isSearch = only && !second && only.type !== "SpreadElement" && !context.clue &&
@@ -153,11 +153,11 @@ export function placeProbes(
     } else visitList(call.arguments, `${path}/arguments`, context);
   }
 
-  function visitList(nodes: (Node | null)[], path: string, context: Context): void {
+  function visitList(nodes: (Node | null)[], path: string, context: ProbeContext): void {
     nodes.forEach((node, index) => node && visit(node, `${path}/${index}`, context));
   }
 
-  function visitChildren(node: Node, path: string, context: Context): void {
+  function visitChildren(node: Node, path: string, context: ProbeContext): void {
     switch (node.type) {
       case "MemberExpression": {
         // Wrapping `a?.b` in `a?.b.c` would stop `?.` from skipping the rest.
@@ -234,10 +234,10 @@ export function placeProbes(
   return parts;
 }
 
-function maybe(context: Context, skippable: boolean): Context {
+function maybe(context: ProbeContext, skippable: boolean): ProbeContext {
   return skippable ? { ...context, conditional: true } : context;
 }
 
-function quote(context: Context, quoted: boolean): Context {
+function quote(context: ProbeContext, quoted: boolean): ProbeContext {
   return { ...context, quoted };
 }

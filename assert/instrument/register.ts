@@ -15,24 +15,24 @@ import { installRecorder } from "../recorder.ts";
 import { annotate } from "../render/annotate.ts";
 import { compileFile, HOOKS_URL, isProjectScript, loadSync, rewriteFile } from "./hooks.ts";
 
-interface CommonJsModule {
+interface CompilableModule {
   filename: string;
   loaded: boolean;
   load(path: string): void;
   _compile(source: string, path: string, ...rest: unknown[]): unknown;
 }
 
-interface Loader {
+interface CommonJsLoader {
   register(url: string): void;
   registerHooks?(hooks: { load: typeof loadSync }): void;
-  prototype: CommonJsModule;
-  _extensions: Record<string, (module: CommonJsModule, path: string) => void>;
+  prototype: CompilableModule;
+  _extensions: Record<string, (module: CompilableModule, path: string) => void>;
 }
 
-const loader = Module as unknown as Loader;
+const loader = Module as unknown as CommonJsLoader;
 
 /** Node 22 has `registerHooks`, but with it an imported CommonJS file gets an incomplete `require`. */
-function hasSoundSyncHooks(): boolean {
+function hasWorkingSyncHooks(): boolean {
   const [major, minor] = process.versions.node.split(".").map(Number);
   return Boolean(process.versions.deno) || major > 25 || (major === 24 && minor >= 13);
 }
@@ -72,7 +72,7 @@ if (process.versions.deno) keepDataFromHooks();
 installRecorder(annotate);
 // Columns move, and so do the lines of TypeScript.
 process.setSourceMapsEnabled(true);
-if (loader.registerHooks && hasSoundSyncHooks()) loader.registerHooks({ load: loadSync });
+if (loader.registerHooks && hasWorkingSyncHooks()) loader.registerHooks({ load: loadSync });
 else {
   loader.register(HOOKS_URL);
   hookRequire();

@@ -7,13 +7,13 @@
 // on the same line. The call stays where it was, so its receiver and its stack are as typed. The
 // values sit in local variables, so loops, recursion and interleaved awaits cannot mix them.
 import { RECORDER_NAME } from "../recorder.ts";
-import { type Assertion, Assertions } from "./assertions.ts";
+import { type AssertionCall, AssertionFinder } from "./assertions.ts";
 import { Bindings } from "./bindings.ts";
 import { countAssertion } from "./counting.ts";
 import type { Edits } from "../../compiler/edits.ts";
 import { empoweredPatterns } from "./patterns.ts";
 import { placeProbes } from "./probes.ts";
-import type { Survey } from "../../compiler/scopes.ts";
+import type { ScopeAnalysis } from "../../compiler/scopes.ts";
 import { siteLiteral } from "./site.ts";
 import { type Node, type Parsed, unwrap } from "../../compiler/syntax.ts";
 
@@ -55,7 +55,7 @@ export interface RewriteOptions {
 /** Adds the edits that rewrite a file's assertions, and returns how many there are. */
 export function rewrite(
   parsed: Parsed,
-  survey: Survey,
+  survey: ScopeAnalysis,
   edits: Edits,
   options: RewriteOptions,
 ): number {
@@ -65,7 +65,7 @@ export function rewrite(
   }
   const bindings = new Bindings(survey, options.resolve);
   const patterns = text.includes("patterns") ? empoweredPatterns(survey, bindings) : [];
-  const assertions = new Assertions(bindings, options.signatures, patterns);
+  const assertions = new AssertionFinder(bindings, options.signatures, patterns);
   const recorder = LOCAL_RECORDER;
   const found = findRecorder(options.recorder);
   let prefix = "__av";
@@ -79,7 +79,7 @@ export function rewrite(
   let count = 0;
   let values = 0;
 
-  function rewriteOne({ call, recorded, last, chained }: Assertion): void {
+  function rewriteOne({ call, recorded, last, chained }: AssertionCall): void {
     const { node, owner } = call;
     const statement = watchedArrows.has(call.statement) ? undefined : call.statement;
     const inPlace = !statement && call.suspends;

@@ -1,11 +1,11 @@
 // Writes an assertion's description as one string literal. An engine compiles that for next to
 // nothing, and the recorder parses it only on failure.
 import type { StoredProbe, StoredSite } from "../recorder.ts";
-import type { Part } from "./probes.ts";
+import type { ProbedPart } from "./probes.ts";
 import { type Node, type Parsed, unwrap } from "../../compiler/syntax.ts";
 
 /** A JavaScript string literal, on one line, that holds the site in JSON. */
-export function siteLiteral(parsed: Parsed, file: string, call: Node, parts: Part[]): string {
+export function siteLiteral(parsed: Parsed, file: string, call: Node, parts: ProbedPart[]): string {
   const { text, lines } = parsed;
   const { line, column } = lines.locate(call.start);
   const typed = text.slice(call.start, call.end);

@@ -1,8 +1,8 @@
 // Removes assertions, and then the imports that only they used.
-import { Assertions } from "./assertions.ts";
+import { AssertionFinder } from "./assertions.ts";
 import { Bindings } from "./bindings.ts";
-import type { Edits, Range } from "../../compiler/edits.ts";
-import type { Survey } from "../../compiler/scopes.ts";
+import type { Edits, TextRange } from "../../compiler/edits.ts";
+import type { ScopeAnalysis } from "../../compiler/scopes.ts";
 import { forEachChild, type Node, type Parsed } from "../../compiler/syntax.ts";
 
 const ASSERTION = /^(assert(\.(?!customize$)[a-z]\w*)?|std\.assert\w*)$/;
@@ -13,13 +13,13 @@ const LIBRARY = /^(assert|std|#avow\/assert)(\.|$)/;
 /** Adds the edits that remove a file's assertions, and returns how many there are. */
 export function strip(
   { program }: Parsed,
-  survey: Survey,
+  survey: ScopeAnalysis,
   edits: Edits,
   signatures?: readonly string[],
 ): number {
   const bindings = new Bindings(survey);
-  const assertions = new Assertions(bindings, signatures);
-  const removed = new Set<Range>();
+  const assertions = new AssertionFinder(bindings, signatures);
+  const removed = new Set<TextRange>();
   let reached = 0;
   for (const call of survey.calls) {
     const { node, statement, scope } = call;
@@ -63,7 +63,7 @@ function declaredNames(node: Node): Node[] {
   }
 }
 
-function mentions(node: Node, names: Set<string>, removed: Set<Range>): boolean {
+function mentions(node: Node, names: Set<string>, removed: Set<TextRange>): boolean {
   if (removed.has(node)) return false;
   let found = node.type.endsWith("Identifier") && names.has(node.name);
   forEachChild(node, (child) => {

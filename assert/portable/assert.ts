@@ -4,8 +4,8 @@ import { inspectValue } from "../render/capture.ts";
 import type { AssertionErrorOptions, Message } from "../types.ts";
 import { isDeepEqual, isLooselyEqual } from "./equal.ts";
 
-type Test = (actual: unknown, expected: unknown) => boolean;
-type Outcome = { thrown: unknown } | undefined;
+type ValueCheck = (actual: unknown, expected: unknown) => boolean;
+type CallOutcome = { thrown: unknown } | undefined;
 
 class AssertionError extends Error {
   generatedMessage: boolean;
@@ -35,7 +35,7 @@ function raise(message: Message | undefined, details: AssertionErrorOptions): ne
   throw error;
 }
 
-function comparison(operator: string, test: Test, wanted: boolean) {
+function comparison(operator: string, test: ValueCheck, wanted: boolean) {
   return (...args: [unknown, unknown, Message?]): void => {
     if (args.length < 2) throw new TypeError("Pass both the actual and the expected value.");
     const [actual, expected, message] = args;
@@ -72,7 +72,7 @@ function fits(thrown: unknown, expected: unknown): boolean {
   });
 }
 
-function outcomeOf(action: () => unknown): Outcome {
+function outcomeOf(action: () => unknown): CallOutcome {
   if (typeof action !== "function") throw new TypeError("Pass a function to call, not its result.");
   try {
     action();
@@ -82,7 +82,7 @@ function outcomeOf(action: () => unknown): Outcome {
   return undefined;
 }
 
-async function eventualOutcomeOf(action: unknown): Promise<Outcome> {
+async function eventualOutcomeOf(action: unknown): Promise<CallOutcome> {
   const promise = typeof action === "function" ? action() : action;
   if (typeof promise?.then !== "function") {
     throw new TypeError("Pass a promise, or a function that returns one.");
@@ -97,7 +97,7 @@ async function eventualOutcomeOf(action: unknown): Promise<Outcome> {
 
 function expectThrown(
   operator: string,
-  outcome: Outcome,
+  outcome: CallOutcome,
   expected: unknown,
   message?: Message,
 ): void {
@@ -112,7 +112,7 @@ function expectThrown(
 
 function expectNone(
   operator: string,
-  outcome: Outcome,
+  outcome: CallOutcome,
   expected: unknown,
   message?: Message,
 ): void {
@@ -132,8 +132,8 @@ function ok(actual: unknown, message?: Message): void {
   if (!actual) raise(message, { actual, expected: true, operator: "==" });
 }
 
-const isDeepLoose: Test = (a, b) => isDeepEqual(a, b, false);
-const isDeepStrict: Test = (a, b) => isDeepEqual(a, b, true);
+const isDeepLoose: ValueCheck = (a, b) => isDeepEqual(a, b, false);
+const isDeepStrict: ValueCheck = (a, b) => isDeepEqual(a, b, true);
 
 const members = {
   AssertionError,

@@ -2,12 +2,12 @@
 import { isDomNode, markupOf } from "../render/markup.ts";
 import { hiddenStateOf } from "../state/hidden_state.ts";
 
-type Fields = Record<PropertyKey, unknown>;
+type AnyObject = Record<PropertyKey, unknown>;
 type Equal = (a: unknown, b: unknown) => boolean;
 
 const BOXES = [Number, String, Boolean, BigInt, Symbol];
 
-function isObject(value: unknown): value is Fields {
+function isObject(value: unknown): value is AnyObject {
   return typeof value === "object" && value !== null;
 }
 
@@ -42,7 +42,7 @@ function bytesOf(value: object): Uint8Array {
 }
 
 /** Compares the state that is not kept in enumerable fields. */
-function haveSameState(a: Fields, b: Fields, equal: Equal): boolean {
+function haveSameState(a: AnyObject, b: AnyObject, equal: Equal): boolean {
   const tag = tagOf(a);
   const agreeOn = (...keys: string[]) => keys.every((key) => equal(a[key], b[key]));
   if (Array.isArray(a)) return a.length === b.length;
@@ -68,7 +68,7 @@ function haveSameState(a: Fields, b: Fields, equal: Equal): boolean {
 }
 
 /** The verdict on two of the platform's objects, whose symbol keys are its own bookkeeping. */
-function judgePlatformObjects(a: Fields, b: Fields, equal: Equal): boolean | undefined {
+function comparePlatformObjects(a: AnyObject, b: AnyObject, equal: Equal): boolean | undefined {
   if (isDomNode(a) || isDomNode(b)) {
     const [x, y] = [a, b].map((node) => isDomNode(node) && markupOf(node, JSON.stringify));
     return equal(x, y);
@@ -76,7 +76,7 @@ function judgePlatformObjects(a: Fields, b: Fields, equal: Equal): boolean | und
   const [x, y] = [hiddenStateOf(a), hiddenStateOf(b)];
   if (!x && !y) return undefined;
   if (!x || !y || x.isSealed || y.isSealed) return false;
-  const rest = (object: Fields) => [
+  const rest = (object: AnyObject) => [
     x.coversKeys ? {} : Object.fromEntries(Object.entries(object)),
     Symbol.iterator in object ? [...object as unknown as Iterable<unknown>] : [],
   ];
@@ -95,12 +95,12 @@ export function isDeepEqual(actual: unknown, expected: unknown, strict: boolean)
     if (tagOf(a) !== tagOf(b)) return false;
     if (strict && Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
     underWay.push([a, b]);
-    const result = judgePlatformObjects(a, b, equal) ?? haveSameContents(a, b);
+    const result = comparePlatformObjects(a, b, equal) ?? haveSameContents(a, b);
     underWay.pop();
     return result;
   }
 
-  function haveSameContents(a: Fields, b: Fields): boolean {
+  function haveSameContents(a: AnyObject, b: AnyObject): boolean {
     const keys = enumerableKeys(a, strict);
     const otherKeys = new Set(enumerableKeys(b, strict));
     return keys.length === otherKeys.size && haveSameState(a, b, equal) &&

@@ -11,13 +11,15 @@ export interface Hunk {
 type Items = readonly unknown[];
 
 /** The search for the fewest edits costs the length times their number, so it stops at this many. */
-const MOST_EDITS = 200;
+const MAX_EDITS = 200;
 
 /** The stretches in which two sequences differ, in order. Items are compared with `===`. */
 export function align(actual: Items, expected: Items): Hunk[] {
   const whole = { actual: 0, added: actual.length, expected: 0, removed: expected.length };
   return fewestEdits(actual, expected, whole) ??
-    betweenLandmarks(actual, expected).flatMap((gap) => fewestEdits(actual, expected, gap) ?? gap);
+    betweenUniqueMatches(actual, expected).flatMap((gap) =>
+      fewestEdits(actual, expected, gap) ?? gap
+    );
 }
 
 /** Myers's algorithm, within one stretch. */
@@ -26,7 +28,7 @@ function fewestEdits(a: Items, b: Items, within: Hunk): Hunk[] | undefined {
   if (added === 0 || removed === 0) return added + removed === 0 ? [] : [within];
   // `reach[edits][adds]` is how far into `a` that many edits get, when `adds` of them are additions.
   const reach: number[][] = [];
-  for (let edits = 0; edits <= MOST_EDITS; edits++) {
+  for (let edits = 0; edits <= MAX_EDITS; edits++) {
     reach[edits] = [];
     for (let adds = 0; adds <= edits; adds++) {
       const shift = 2 * adds - edits;
@@ -60,23 +62,23 @@ function retrace(reach: readonly number[][], adds: number, within: Hunk): Hunk[]
 }
 
 /** The position of each item that occurs once, and -1 for the others. */
-function lonePositions(items: Items): Map<unknown, number> {
+function uniquePositions(items: Items): Map<unknown, number> {
   const positions = new Map<unknown, number>();
   items.forEach((item, index) => positions.set(item, positions.has(item) ? -1 : index));
   return positions;
 }
 
-interface Landmark {
+interface UniqueMatch {
   readonly x: number;
   readonly y: number;
-  readonly previous?: Landmark;
+  readonly previous?: UniqueMatch;
 }
 
 /** What is left around the longest run of items that occur once in each, in the same order. */
-function betweenLandmarks(a: Items, b: Items): Hunk[] {
-  const inExpected = lonePositions(b);
-  const ends: Landmark[] = [];
-  for (const [item, x] of lonePositions(a)) {
+function betweenUniqueMatches(a: Items, b: Items): Hunk[] {
+  const inExpected = uniquePositions(b);
+  const ends: UniqueMatch[] = [];
+  for (const [item, x] of uniquePositions(a)) {
     const y = inExpected.get(item) ?? -1;
     if (x === -1 || y === -1) continue;
     let low = 0;
@@ -88,7 +90,7 @@ function betweenLandmarks(a: Items, b: Items): Hunk[] {
     ends[low] = { x, y, previous: ends[low - 1] };
   }
   const gaps: Hunk[] = [];
-  let next: Landmark | undefined = { x: a.length, y: b.length, previous: ends.at(-1) };
+  let next: UniqueMatch | undefined = { x: a.length, y: b.length, previous: ends.at(-1) };
   for (; next; next = next.previous) {
     const [actual, expected] = [(next.previous?.x ?? -1) + 1, (next.previous?.y ?? -1) + 1];
     const [added, removed] = [next.x - actual, next.y - expected];

@@ -26,7 +26,7 @@ export interface ExplainOptions extends BriefOptions {
 
 const READING: Limits = { depth: 6, children: 50, lines: 100, characters: 500 };
 const ALIKE: Limits = { depth: 6, children: 12, lines: 20, characters: 160, padsLists: true };
-const MOST_EQUALITIES = 8;
+const MAX_EQUALITIES = 8;
 const UNREADABLE = "[Unreadable]";
 
 function attempt<T>(action: () => T, otherwise: () => T): T {
@@ -111,7 +111,7 @@ export function falseEqualities({ values }: Recording): { left: Observed; right:
       const [left, right] = [side(probe, "left"), side(probe, "right")];
       return left && right ? [{ left, right }] : [];
     })
-    .slice(0, MOST_EQUALITIES);
+    .slice(0, MAX_EQUALITIES);
 }
 
 function drawn(values: readonly Observed[]): Observed[] {

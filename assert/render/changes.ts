@@ -1,24 +1,24 @@
 // Writes the diff of two values by walking both: it opens what differs, and gives the rest one line.
-import { Comparer, type Difference, stepTo } from "./difference.ts";
+import { Comparer, stepTo, type ValueDifference } from "./difference.ts";
 import type { Comparison } from "./explanation.ts";
 import { fit } from "./fit.ts";
 import { listLines } from "./lines.ts";
-import { type Change, Listing, type Sign } from "./listing.ts";
+import { type ListedChange, Listing, type Sign } from "./listing.ts";
 import { type Pair, pairFields, pairItems, pairMembers } from "./pairing.ts";
 import { keyText, type Limits, openingOf, pretty } from "./print.ts";
-import { ABSENT, isMatcher, isObject, type Shape, shapeOf } from "./shape.ts";
+import { ABSENT, isMatcher, isObject, shapeOf, type ValueShape } from "./shape.ts";
 import { sketchOf } from "./sketch.ts";
 import { clip, quoteDifference } from "./text.ts";
 
 const ONE_SIDED: Limits = { depth: 5, children: 20, lines: 30, characters: 160, padsLists: true };
 /** What is left of 80 columns beside the report's margin and the sign. */
 const WIDTH = 74;
-const MOST_LEVELS = 12;
+const MAX_LEVELS = 12;
 const LEVELS_SHOWN = 5;
 const LONGEST_PATH = 200;
 
 /** What stands before and after a value on its line. */
-type Setting = readonly [before: string, after: string];
+type ChangeOptions = readonly [before: string, after: string];
 
 function isUnset({ actual, expected }: Pair): boolean {
   return [actual, expected].every((value) => value === undefined || value === ABSENT);
@@ -34,10 +34,10 @@ class Walk {
     this.comparer = new Comparer(isLoose);
   }
 
-  write(actual: unknown, expected: unknown, path: string, [before, after]: Setting): void {
+  write(actual: unknown, expected: unknown, path: string, [before, after]: ChangeOptions): void {
     const { listing, comparer } = this;
     const areObjects = isObject(actual) && isObject(expected) && !isMatcher(expected);
-    if (areObjects && listing.depth < 2 * MOST_LEVELS) {
+    if (areObjects && listing.depth < 2 * MAX_LEVELS) {
       const writeInside = () => this.#writeInside(actual, expected, path, [before, after]);
       if (comparer.within(actual, expected, writeInside)) return;
     }
@@ -65,7 +65,12 @@ class Walk {
   }
 
   /** Opens two objects of one kind, and tells whether any of their children differ. */
-  #writeInside(actual: object, expected: object, path: string, [before, after]: Setting): boolean {
+  #writeInside(
+    actual: object,
+    expected: object,
+    path: string,
+    [before, after]: ChangeOptions,
+  ): boolean {
     const [x, y] = [shapeOf(actual), shapeOf(expected)];
     const { listing, comparer } = this;
     if (x.markup && y.markup && x.summary !== y.summary) {
@@ -87,7 +92,7 @@ class Walk {
       if (index >= members.length) return `${keyText(key as PropertyKey)}: `;
       return x.kind === "map" ? `${fit(sketchOf(key), WIDTH / 2)} => ` : "";
     };
-    const others = pairs.flatMap((pair, index): Change[] => {
+    const others = pairs.flatMap((pair, index): ListedChange[] => {
       if (comparer.isSame(pair.actual, pair.expected)) return [];
       const write = () => {
         const step = stepTo(index < members.length ? x.kind : "record", pair.key);
@@ -120,7 +125,7 @@ class Walk {
     return true;
   }
 
-  #itemChanges(x: Shape, y: Shape, path: string): Change[] {
+  #itemChanges(x: ValueShape, y: ValueShape, path: string): ListedChange[] {
     return pairItems(x, y, this.comparer).map(({ actual, added, expected, removed }) => ({
       start: actual,
       length: added,
@@ -146,10 +151,10 @@ function noteOnHidden(actual: unknown, expected: unknown): string {
 export function listChanges(
   actual: unknown,
   expected: unknown,
-  { levels }: Difference,
+  { levels }: ValueDifference,
   isLoose: boolean,
 ): Comparison {
-  const skipped = levels.length > MOST_LEVELS ? levels.length - LEVELS_SHOWN : 0;
+  const skipped = levels.length > MAX_LEVELS ? levels.length - LEVELS_SHOWN : 0;
   const top = skipped > 0 ? levels[skipped] : { actual, expected };
   const walk = new Walk(isLoose);
   const way = levels.slice(0, skipped).map(({ label }) => label).join("");

@@ -23,7 +23,7 @@ export interface Label {
 }
 
 /** A line of the source, and the rows that are drawn under it. */
-interface Block {
+interface DiagramBlock {
   readonly line: string;
   readonly rows: readonly string[];
 }
@@ -66,7 +66,7 @@ export function rowsOf(labels: readonly Label[], options: WidthOptions): string[
   });
 }
 
-function blocksOf({ source, indent, values }: Explanation, options: DrawOptions): Block[] {
+function blocksOf({ source, indent, values }: Explanation, options: DrawOptions): DiagramBlock[] {
   let next = 0;
   return source.split("\n").map((typed, index) => {
     const margin = index > 0 && typed.startsWith(indent) ? indent.length : 0;
@@ -84,8 +84,8 @@ function blocksOf({ source, indent, values }: Explanation, options: DrawOptions)
 }
 
 /** Shortens long stretches that have no values, such as the body of a callback. */
-function abridged(blocks: readonly Block[]): Block[] {
-  const runs: Block[][] = [[]];
+function truncated(blocks: readonly DiagramBlock[]): DiagramBlock[] {
+  const runs: DiagramBlock[][] = [[]];
   for (const block of blocks) {
     if (block.rows.length > 0) runs.push([block], []);
     else runs.at(-1)!.push(block);
@@ -100,7 +100,7 @@ function abridged(blocks: readonly Block[]): Block[] {
 /** The lines of the source with the values under them, or after them as a list if that is too wide. */
 export function drawDiagram(explanation: Explanation, options: DrawOptions): string[] {
   const { source, values } = explanation;
-  const blocks = abridged(blocksOf(explanation, options));
+  const blocks = truncated(blocksOf(explanation, options));
   const columns = options.columns || Infinity;
   const isTooWide = source.split("\n").some((line) => line.length > LONGEST_LINE) ||
     blocks.some(({ line, rows }) =>

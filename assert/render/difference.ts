@@ -2,7 +2,7 @@
 // assertion's, which may have used other rules and may have called getters.
 import { pairMembers } from "./pairing.ts";
 import { brief, keyText } from "./print.ts";
-import { ABSENT, GETTER, isMatcher, isObject, readOwn, type Shape, shapeOf } from "./shape.ts";
+import { ABSENT, GETTER, isMatcher, isObject, readOwn, shapeOf, type ValueShape } from "./shape.ts";
 import { noteOnCharacters } from "./text.ts";
 
 const { getPrototypeOf } = Reflect;
@@ -10,14 +10,14 @@ const { is, keys: namesOf } = Object;
 const { isArray } = Array;
 const PLAIN = getPrototypeOf({});
 
-const MOST_VALUES = 5_000_000;
-const DEEPEST = 500;
+const MAX_VALUES = 5_000_000;
+const MAX_DEPTH = 500;
 const LONGEST_LIST_READ_CLOSELY = 20_000;
 /** Remembering pairs guards against cycles and shared parts; near the top it only costs time. */
 const SHALLOWEST_REMEMBERED = 3;
 
 /** One level on the way to a difference. */
-export interface Level {
+export interface DiffLevel {
   /** The step as source text, such as `.name` or `[2]`. */
   readonly label: string;
   /** The objects from which the step is taken. */
@@ -26,15 +26,15 @@ export interface Level {
 }
 
 /** The innermost values that differ, and the way to them from the outside. */
-export interface Difference {
-  readonly levels: Level[];
+export interface ValueDifference {
+  readonly levels: DiffLevel[];
   readonly actual: unknown;
   readonly expected: unknown;
   /** How they differ, when their texts would not say. */
   readonly note?: string;
 }
 
-interface State {
+interface CompareState {
   readonly isLoose: boolean;
   sawGetter: boolean;
   skimmed: boolean;
@@ -43,19 +43,19 @@ interface State {
 }
 
 /** A difference in one child, and the step to that child. */
-interface Found {
-  readonly difference: Difference;
+interface FoundDifference {
+  readonly difference: ValueDifference;
   readonly label: string;
 }
 
 /** The step to a field, or to a member of a map or a set, as source text. */
-export function stepTo(kind: Shape["kind"], key: unknown): string {
+export function stepTo(kind: ValueShape["kind"], key: unknown): string {
   if (kind !== "record") return `.${kind === "map" ? "get" : "has"}(${brief(key)})`;
   const text = keyText(key as PropertyKey);
   return text[0] === '"' ? `[${text}]` : text[0] === "[" ? text : `.${text}`;
 }
 
-function leaf(actual: unknown, expected: unknown, note?: string): Difference {
+function leaf(actual: unknown, expected: unknown, note?: string): ValueDifference {
   return { levels: [], actual, expected, note };
 }
 
@@ -70,14 +70,19 @@ function noteOnPrimitives(a: unknown, b: unknown): string | undefined {
   return undefined;
 }
 
-function noteOnPrototypes(a: object, b: object, x: Shape, y: Shape): string | undefined {
+function noteOnPrototypes(a: object, b: object, x: ValueShape, y: ValueShape): string | undefined {
   if (getPrototypeOf(a) === null) return "Only the actual object has a null prototype.";
   if (getPrototypeOf(b) === null) return "Only the expected object has a null prototype.";
   if (x.name !== y.name) return undefined;
   return `They have different prototypes, though both are called ${x.name || "nothing"}.`;
 }
 
-function compare(a: unknown, b: unknown, depth: number, state: State): Difference | undefined {
+function compare(
+  a: unknown,
+  b: unknown,
+  depth: number,
+  state: CompareState,
+): ValueDifference | undefined {
   if (a === GETTER || b === GETTER) {
     state.sawGetter = true;
     if (a !== ABSENT && b !== ABSENT) return undefined;
@@ -85,7 +90,7 @@ function compare(a: unknown, b: unknown, depth: number, state: State): Differenc
   if (is(a, b)) return undefined;
   if (isMatcher(b)) return b.asymmetricMatch(a === ABSENT ? undefined : a) ? undefined : leaf(a, b);
   if (!isObject(a) || !isObject(b)) return leaf(a, b, noteOnPrimitives(a, b));
-  if (depth > DEEPEST) return void (state.skimmed = true);
+  if (depth > MAX_DEPTH) return void (state.skimmed = true);
   if (state.pairs.get(a)?.has(b)) return undefined;
   if (depth < SHALLOWEST_REMEMBERED) return compareObjects(a, b, depth + 1, state);
   const partners = state.pairs.get(a) ?? new Set();
@@ -95,7 +100,12 @@ function compare(a: unknown, b: unknown, depth: number, state: State): Differenc
   return difference;
 }
 
-function compareObjects(a: object, b: object, depth: number, state: State): Difference | undefined {
+function compareObjects(
+  a: object,
+  b: object,
+  depth: number,
+  state: CompareState,
+): ValueDifference | undefined {
   const x = shapeOf(a);
   const y = shapeOf(b);
   if (x.kind !== y.kind || (x.name !== y.name && !state.isLoose)) {
@@ -114,14 +124,14 @@ function compareObjects(a: object, b: object, depth: number, state: State): Diff
 }
 
 /** Counts a value as visited. One that both sides share, such as a byte, takes far less work. */
-function isSpent(state: State, isShared = false): boolean {
-  return (state.visits += isShared ? 1 / 16 : 1) > MOST_VALUES && (state.skimmed = true);
+function isOverBudget(state: CompareState, isShared = false): boolean {
+  return (state.visits += isShared ? 1 / 16 : 1) > MAX_VALUES && (state.skimmed = true);
 }
 
 /** A quick look at plain data, which overlooks symbol keys and the named fields of arrays. */
-function looksAlike(a: unknown, b: unknown, depthLeft: number, state: State): boolean {
+function looksAlike(a: unknown, b: unknown, depthLeft: number, state: CompareState): boolean {
   if (is(a, b)) return a !== GETTER;
-  if (!isObject(a) || !isObject(b) || depthLeft === 0 || isSpent(state)) return false;
+  if (!isObject(a) || !isObject(b) || depthLeft === 0 || isOverBudget(state)) return false;
   const prototype = getPrototypeOf(a);
   if (prototype !== getPrototypeOf(b)) return false;
   if (isArray(a) && isArray(b)) {
@@ -138,12 +148,17 @@ function looksAlike(a: unknown, b: unknown, depthLeft: number, state: State): bo
   );
 }
 
-function compareItems(x: Shape, y: Shape, depth: number, state: State): Found | undefined {
+function compareItems(
+  x: ValueShape,
+  y: ValueShape,
+  depth: number,
+  state: CompareState,
+): FoundDifference | undefined {
   const shared = Math.min(x.size, y.size);
   for (let index = 0; index <= shared; index++) {
     const a = index < x.size ? x.item(index) : ABSENT;
     const b = index < y.size ? y.item(index) : ABSENT;
-    if (isSpent(state, a === b && a !== ABSENT)) break;
+    if (isOverBudget(state, a === b && a !== ABSENT)) break;
     if (shared > LONGEST_LIST_READ_CLOSELY && isObject(a) && looksAlike(a, b, 4, state)) {
       state.skimmed = true;
       continue;
@@ -155,9 +170,14 @@ function compareItems(x: Shape, y: Shape, depth: number, state: State): Found | 
   return undefined;
 }
 
-function compareMembers(x: Shape, y: Shape, depth: number, state: State): Found | undefined {
-  if (x.size + y.size === 0 || isSpent(state)) return undefined;
-  const pairs = pairMembers(x, y, (a, b) => isSpent(state) || !compare(a, b, depth, state));
+function compareMembers(
+  x: ValueShape,
+  y: ValueShape,
+  depth: number,
+  state: CompareState,
+): FoundDifference | undefined {
+  if (x.size + y.size === 0 || isOverBudget(state)) return undefined;
+  const pairs = pairMembers(x, y, (a, b) => isOverBudget(state) || !compare(a, b, depth, state));
   for (const { key, actual, expected } of pairs) {
     const isPaired = actual !== ABSENT && expected !== ABSENT;
     if (isPaired && x.kind === "set") continue;
@@ -167,13 +187,18 @@ function compareMembers(x: Shape, y: Shape, depth: number, state: State): Found 
   return undefined;
 }
 
-function compareFields(x: Shape, y: Shape, depth: number, state: State): Found | undefined {
+function compareFields(
+  x: ValueShape,
+  y: ValueShape,
+  depth: number,
+  state: CompareState,
+): FoundDifference | undefined {
   const isAligned = x.keys.length === y.keys.length &&
     x.keys.every((key, at) => key === y.keys[at]);
   const [inX, inY] = isAligned ? [] : [new Set(x.keys), new Set(y.keys)];
   const keys = inX ? [...x.keys, ...y.keys.filter((key) => !inX.has(key))] : x.keys;
   for (const key of keys) {
-    if (isSpent(state)) break;
+    if (isOverBudget(state)) break;
     const missing = state.isLoose ? undefined : ABSENT;
     const a = inX?.has(key) === false ? missing : x.field(key);
     const b = inY?.has(key) === false ? missing : y.field(key);
@@ -184,14 +209,14 @@ function compareFields(x: Shape, y: Shape, depth: number, state: State): Found |
 }
 
 /** Compares values, with a bound on all the work that it ever does. */
-export class Comparer implements State {
+export class Comparer implements CompareState {
   /** Whether it overlooks classes, and fields that are `undefined`, as `toEqual` does. */
   readonly isLoose: boolean;
   sawGetter = false;
   /** Whether some part was skipped, or only glanced at, to save time. */
   skimmed = false;
   visits = 0;
-  readonly pairs: State["pairs"] = new Map();
+  readonly pairs: CompareState["pairs"] = new Map();
 
   constructor(isLoose = false) {
     this.isLoose = isLoose;
@@ -199,17 +224,17 @@ export class Comparer implements State {
 
   /** Whether it has done all the work that it may. From then on objects count as the same. */
   get isSpent(): boolean {
-    return this.visits > MOST_VALUES;
+    return this.visits > MAX_VALUES;
   }
 
   /** Looks for the first difference. */
-  find(actual: unknown, expected: unknown): Difference | undefined {
+  find(actual: unknown, expected: unknown): ValueDifference | undefined {
     return compare(actual, expected, 0, this);
   }
 
   /** Whether two values show no difference. Those from a long list get a quicker look. */
   isSame(actual: unknown, expected: unknown, listSize = 0): boolean {
-    isSpent(this, actual === expected && actual !== ABSENT);
+    isOverBudget(this, actual === expected && actual !== ABSENT);
     return (listSize > LONGEST_LIST_READ_CLOSELY && looksAlike(actual, expected, 4, this)) ||
       !this.find(actual, expected);
   }

@@ -1,15 +1,15 @@
 // Says which item decided an `every`, a `some`, an `includes` or a `has`, or came nearest to it.
 // No callback is run again: the rewrite noted what is needed while the assertion ran.
-import type { Observed, Recording, Watch } from "../recording.ts";
+import type { Observed, Recording, WatchedFunction } from "../recording.ts";
 import { Comparer } from "./difference.ts";
 import type { Finding } from "./explanation.ts";
-import { nearestItem, nearestStretch } from "./nearest.ts";
+import { nearestItem, nearestSubstring } from "./nearest.ts";
 import { ABSENT, GETTER, isObject, readOwn, shapeOf } from "./shape.ts";
 import { sketchOf } from "./sketch.ts";
 import { plural, wholeWords } from "./text.ts";
 
 const { is } = Object;
-const MOST_SEARCHED = 1_000_000;
+const MAX_SEARCHED = 1_000_000;
 
 /** What the searches of an assertion came to. */
 export interface Searches {
@@ -78,7 +78,7 @@ function explainPredicate(
   clue: Observed,
   call: string,
 ): Searches | undefined {
-  const [list, method, , item, index] = clue.value as Watch;
+  const [list, method, , item, index] = clue.value as WatchedFunction;
   const [result, receiver] = [call, `${call}/callee/object`].map((it) => at(recording.values, it));
   if (index === undefined || !result || !receiver) return undefined;
   const shape = shapeOf(list as object);
@@ -111,7 +111,9 @@ function explainPredicate(
 function searchText(text: string, sought: string, isFound: boolean): Finding | undefined {
   const index = text.indexOf(sought);
   if (isFound !== (index !== -1)) return undefined;
-  const stretch = isFound ? [index - 16, index + sought.length + 16] : nearestStretch(text, sought);
+  const stretch = isFound
+    ? [index - 16, index + sought.length + 16]
+    : nearestSubstring(text, sought);
   if (!stretch) return undefined;
   const [start, end] = wholeWords(text, stretch[0], stretch[1]);
   return {
@@ -127,7 +129,7 @@ function searchItems(
   isFound: boolean,
 ): Finding | undefined {
   const shape = shapeOf(collection);
-  const size = Math.min(shape.size, MOST_SEARCHED);
+  const size = Math.min(shape.size, MAX_SEARCHED);
   const item = (index: number) =>
     shape.kind === "map" ? (shape.item(index) as unknown[])[0] : shape.item(index);
   const place = (index: number) =>

@@ -2,9 +2,9 @@
 import type { Outline, Sketch } from "./explanation.ts";
 
 /** Tells how many columns a text fills. */
-export type Measure = (text: string) => number;
+export type TextMeasure = (text: string) => number;
 
-const byLength: Measure = (text) => text.length;
+const byLength: TextMeasure = (text) => text.length;
 /** What a field's text gets before the other fields have had their turn. */
 const SHORT_TEXT = 20;
 
@@ -31,7 +31,7 @@ export function lineOf(sketch: Sketch): string {
 }
 
 /** Cuts a text short with an ellipsis, after a whole word if it has one that is near enough. */
-export function cut(text: string, room: number, measure: Measure = byLength): string {
+export function cut(text: string, room: number, measure: TextMeasure = byLength): string {
   if (measure(text) <= room) return text;
   const ending = text[0] === '"' ? '…"' : "…";
   let kept = "";
@@ -45,7 +45,7 @@ export function cut(text: string, room: number, measure: Measure = byLength): st
   return (whole.length * 3 > kept.length ? whole : kept) + ending;
 }
 
-function leastOf(sketch: Sketch, measure: Measure): string {
+function leastOf(sketch: Sketch, measure: TextMeasure): string {
   return typeof sketch === "string" ? fit(sketch, SHORT_TEXT, measure) : enclose(sketch, []);
 }
 
@@ -53,7 +53,7 @@ function leastOf(sketch: Sketch, measure: Measure): string {
  * As much of a sketch as fits on one line. A record shows many fields before it shows any in depth,
  * and a collection shows whole items.
  */
-export function fit(sketch: Sketch, room: number, measure: Measure = byLength): string {
+export function fit(sketch: Sketch, room: number, measure: TextMeasure = byLength): string {
   const whole = lineOf(sketch);
   if (measure(whole) <= room) return whole;
   // Half a number or a date would mislead.
@@ -77,7 +77,7 @@ export function fit(sketch: Sketch, room: number, measure: Measure = byLength): 
 }
 
 /** All of a sketch on several lines, its parts lined up under the first. Lines may be too long. */
-export function fold(sketch: Sketch, room: number, measure: Measure = byLength): string[] {
+export function fold(sketch: Sketch, room: number, measure: TextMeasure = byLength): string[] {
   const whole = lineOf(sketch);
   if (typeof sketch === "string" || measure(whole) <= room || sketch.more > 0) return [whole];
   const lines = [sketch.open];

@@ -9,14 +9,14 @@ export interface Mismatch {
 }
 
 /** The fields that node:assert, chai, Vitest and Jest's `matcherResult` have among them. */
-interface Verdict {
+interface LibraryError {
   readonly actual?: unknown;
   readonly expected?: unknown;
   readonly operator?: unknown;
   readonly showDiff?: unknown;
   readonly pass?: unknown;
   readonly generatedMessage?: unknown;
-  readonly matcherResult?: Verdict;
+  readonly matcherResult?: LibraryError;
 }
 
 const { toString } = Object.prototype;
@@ -51,14 +51,14 @@ function readWrittenDiff(message: string): Mismatch | undefined {
   }
 }
 
-function gistOf(message: string, { generatedMessage, operator }: Verdict): string {
+function summaryOf(message: string, { generatedMessage, operator }: LibraryError): string {
   if (generatedMessage === true && operator === "==") return "The values are not equal.";
   const end = generatedMessage === true ? message.indexOf("\n") : message.search(OWN_DIFF);
   return end === -1 ? message : message.slice(0, end).replace(/:$/, ".");
 }
 
 /** Whether a verdict's `actual` and `expected` are two values that should have been equal. */
-function wantsEquality(verdict: Verdict, message: string): boolean {
+function wantsEquality(verdict: LibraryError, message: string): boolean {
   const { actual, expected, operator } = verdict;
   const isTruthiness = operator === "==" && expected === true;
   const isPattern = typeof actual === "string" && toString.call(expected) === "[object RegExp]";
@@ -74,11 +74,11 @@ export function readMismatch(
   compare: (actual: unknown, expected: unknown) => Comparison,
 ): Mismatch | undefined {
   const message = error.message.replace(COLOR_CODE, "");
-  const verdict = (error as Verdict).matcherResult ?? error as Verdict;
+  const verdict = (error as LibraryError).matcherResult ?? error as LibraryError;
   if (!wantsEquality(verdict, message)) return readWrittenDiff(message);
   const mismatch = {
     comparison: compare(verdict.actual, verdict.expected),
-    gist: gistOf(message, verdict),
+    gist: summaryOf(message, verdict),
   };
   if (mismatch.comparison.actual !== mismatch.comparison.expected) return mismatch;
   // The library wanted a difference, or has seen one that we cannot, such as behind a getter.

@@ -6,7 +6,7 @@ import { clip, countLineEnds, noteOnCharacters, sharedLength } from "./text.ts";
 
 const LINE_LENGTH = 160;
 const CHARACTERS_BEFORE = 24;
-const MOST_PAIRED = 8;
+const MAX_PAIRED = 8;
 
 /** Writes a line. `other` is the line that took its place, or is empty. */
 export type WriteLine = (line: string, other: string, isLast: boolean) => string;
@@ -18,7 +18,7 @@ function plainLine(line: string, other: string): string {
 
 /** A few lines that were each changed are easier to compare when each stands by its counterpart. */
 function lineByLine(hunk: Hunk): Hunk[] {
-  if (hunk.added !== hunk.removed || hunk.added > MOST_PAIRED) return [hunk];
+  if (hunk.added !== hunk.removed || hunk.added > MAX_PAIRED) return [hunk];
   return Array.from({ length: hunk.added }, (_, at) => (
     { actual: hunk.actual + at, added: 1, expected: hunk.expected + at, removed: 1 }
   ));

@@ -6,7 +6,7 @@ import { plural } from "./text.ts";
 export type Sign = " " | "-" | "+";
 
 /** A change among some neighbours: the first that it covers, and how many. */
-export interface Change {
+export interface ListedChange {
   readonly start: number;
   readonly length: number;
   write(): void;
@@ -21,7 +21,7 @@ export interface Neighbours {
 
 const CONTEXT = 3;
 const LONGEST_RUN = 20;
-const MOST_LINES = 70;
+const MAX_LINES = 70;
 
 /** A diff as it is being written. */
 export class Listing {
@@ -46,10 +46,10 @@ export class Listing {
   }
 
   /** Adds changes, in order, each with a few neighbours. */
-  addChanges(changes: readonly Change[], neighbours: Neighbours): void {
+  addChanges(changes: readonly ListedChange[], neighbours: Neighbours): void {
     let done = 0;
     for (const [index, change] of changes.entries()) {
-      if (index > 0 && this.#lines.length >= MOST_LINES) {
+      if (index > 0 && this.#lines.length >= MAX_LINES) {
         return this.add(" ", `... ${plural(changes.length - index, "more change")}`);
       }
       this.#addShared(neighbours, done, change.start, index === 0 ? 0 : CONTEXT, CONTEXT);

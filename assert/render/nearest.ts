@@ -3,8 +3,8 @@ import { Comparer } from "./difference.ts";
 import { isObject, shapeOf } from "./shape.ts";
 
 const LONGEST_COMPARED = 200;
-const MOST_STEPS = 5_000_000;
-const MOST_CANDIDATES = 20_000;
+const MAX_STEPS = 5_000_000;
+const MAX_CANDIDATES = 20_000;
 /** Anything less alike than this is no near miss. */
 const NEAR = 0.5;
 
@@ -23,8 +23,8 @@ function editCosts(text: string, sought: string, startsAnywhere: boolean): numbe
 }
 
 /** The stretch of a text that is most like another, if any is much like it. */
-export function nearestStretch(text: string, sought: string): [number, number] | undefined {
-  const searched = text.slice(0, MOST_STEPS / (sought.length + 1));
+export function nearestSubstring(text: string, sought: string): [number, number] | undefined {
+  const searched = text.slice(0, MAX_STEPS / (sought.length + 1));
   const costs = editCosts(searched.toLowerCase(), sought.toLowerCase(), true);
   const end = costs.reduce((best, cost, index) => cost <= costs[best] ? index : best, 0);
   return costs[end] < sought.length * NEAR ? [Math.max(0, end - sought.length), end] : undefined;
@@ -57,7 +57,7 @@ export function nearestItem(
 
   let nearest: number | undefined;
   let best = NEAR - 1e-9;
-  for (let index = 0; index < Math.min(size, MOST_CANDIDATES) && steps < MOST_STEPS; index++) {
+  for (let index = 0; index < Math.min(size, MAX_CANDIDATES) && steps < MAX_STEPS; index++) {
     const score = likeness(item(index));
     if (score > best) [nearest, best] = [index, score];
   }

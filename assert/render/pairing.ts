@@ -1,12 +1,12 @@
 // Decides which child of one object is to be compared with which child of another.
 import { align, type Hunk } from "./align.ts";
-import { ABSENT, isObject, type Shape, shapeOf } from "./shape.ts";
+import { ABSENT, isObject, shapeOf, type ValueShape } from "./shape.ts";
 
 const LONGEST_LIST_ALIGNED = 2_000_000;
-const MOST_VALUES_IN_A_PRINT = 200;
+const MAX_FINGERPRINT_VALUES = 200;
 
 /** What tells whether two values are the same, until it has done all the work that it may. */
-interface Comparer {
+interface ItemComparer {
   readonly isSpent: boolean;
   isSame(actual: unknown, expected: unknown, listSize?: number): boolean;
 }
@@ -16,7 +16,7 @@ interface Comparer {
  * that of the first field alone, which tends to be an id.
  */
 function fingerprint(root: unknown, isLoose = false): unknown {
-  let left = MOST_VALUES_IN_A_PRINT;
+  let left = MAX_FINGERPRINT_VALUES;
   function write(value: unknown, depth: number): string {
     left--;
     if (!isObject(value)) return typeof value === "function" ? "f" : typeof value + String(value);
@@ -35,17 +35,17 @@ function fingerprint(root: unknown, isLoose = false): unknown {
   return isObject(root) || root !== root ? write(root, 0) : root;
 }
 
-function alignWithin(x: Shape, y: Shape, within: Hunk, isLoose: boolean): Hunk[] {
+function alignWithin(x: ValueShape, y: ValueShape, within: Hunk, isLoose: boolean): Hunk[] {
   const { actual, added, expected, removed } = within;
   if (added === 0 || removed === 0 || added + removed > LONGEST_LIST_ALIGNED) return [within];
-  const prints = (shape: Shape, start: number, length: number) =>
+  const prints = (shape: ValueShape, start: number, length: number) =>
     Array.from({ length }, (_, index) => fingerprint(shape.item(start + index), isLoose));
   return align(prints(x, actual, added), prints(y, expected, removed))
     .map((hunk) => ({ ...hunk, actual: actual + hunk.actual, expected: expected + hunk.expected }));
 }
 
 /** Where two lists differ. A hunk of one item on each side is an item that has changed. */
-export function pairItems(x: Shape, y: Shape, comparer: Comparer): Hunk[] {
+export function pairItems(x: ValueShape, y: ValueShape, comparer: ItemComparer): Hunk[] {
   const isSame = (a: number, b: number) => comparer.isSame(x.item(a), y.item(b), x.size);
   const shared = Math.min(x.size, y.size);
   let [head, tail] = [0, 0];
@@ -85,8 +85,8 @@ export interface Pair {
 }
 
 /** The members of two maps or sets, paired by the contents of their keys. */
-export function pairMembers(x: Shape, y: Shape, isSame: Comparer["isSame"]): Pair[] {
-  const membersOf = ({ kind, size, item }: Shape) =>
+export function pairMembers(x: ValueShape, y: ValueShape, isSame: ItemComparer["isSame"]): Pair[] {
+  const membersOf = ({ kind, size, item }: ValueShape) =>
     Array.from({ length: size }, (_, index) => {
       const member = item(index);
       return kind === "map" ? member as unknown[] : [member, member];
@@ -112,7 +112,7 @@ export function pairMembers(x: Shape, y: Shape, isSame: Comparer["isSame"]): Pai
 }
 
 /** The fields of two objects, in the order of the expected one. */
-export function pairFields(x: Shape, y: Shape): Pair[] {
+export function pairFields(x: ValueShape, y: ValueShape): Pair[] {
   const [inActual, inExpected] = [new Set(x.keys), new Set(y.keys)];
   return [...new Set([...y.keys, ...x.keys])].map((key) => ({
     key,

@@ -4,7 +4,7 @@ import { hiddenStateOf } from "../state/hidden_state.ts";
 import { isDomNode, markupOf } from "./markup.ts";
 import { quote } from "./text.ts";
 
-const MOST_ITEMS = 10_000;
+const MAX_ITEMS = 10_000;
 
 /** The members of a `Shape` that differ from those of a plain object. */
 interface Parts {
@@ -38,6 +38,6 @@ export function platformParts(object: object): Parts | undefined {
   const record = { keys: [...fields.keys()], field: (key: PropertyKey) => fields.get(key) };
   if (fields.size > 0 || !(Symbol.iterator in object)) return record;
   const items: unknown[] = [];
-  for (const item of object as Iterable<unknown>) if (items.push(item) === MOST_ITEMS) break;
+  for (const item of object as Iterable<unknown>) if (items.push(item) === MAX_ITEMS) break;
   return { ...record, kind: "list", size: items.length, item: (index) => items[index] };
 }

@@ -1,5 +1,13 @@
 // Values as text: on one line for a diagram, and on several for reading and for diffs.
-import { ABSENT, className, functionName, GETTER, isObject, type Shape, shapeOf } from "./shape.ts";
+import {
+  ABSENT,
+  className,
+  functionName,
+  GETTER,
+  isObject,
+  shapeOf,
+  type ValueShape,
+} from "./shape.ts";
 import { clip, printable, quote } from "./text.ts";
 
 /** How a value is written in a diagram. */
@@ -75,7 +83,7 @@ export function brief(root: unknown, options: BriefOptions = {}): string {
     }
   }
 
-  function writeContents(shape: Shape): string {
+  function writeContents(shape: ValueShape): string {
     const isList = shape.kind === "list";
     const name = spend(isList && shape.name === "Array" ? "" : shape.name || anonymous);
     // A match result's `index` and `input` would crowd out its items.
@@ -97,14 +105,14 @@ export function brief(root: unknown, options: BriefOptions = {}): string {
 }
 
 /** What stands before an object's parts, such as `Cart {`. */
-export function openingOf({ kind, name, summary }: Shape): string {
+export function openingOf({ kind, name, summary }: ValueShape): string {
   const bracket = kind === "list" ? "[" : "{";
   if (summary) return `${clip(summary, 200)} ${bracket}`;
   const isPlain = name === (kind === "list" ? "Array" : "Object");
   return isPlain ? bracket : `${name || "(anonymous)"} ${bracket}`;
 }
 
-function enclose(shape: Shape, parts: readonly string[], { padsLists }: Limits): string {
+function enclose(shape: ValueShape, parts: readonly string[], { padsLists }: Limits): string {
   const [opening, close] = [openingOf(shape), shape.kind === "list" ? "]" : "}"];
   if (parts.length === 0) return shape.summary ? clip(shape.summary, 200) : opening + close;
   const gap = close === "}" || padsLists ? " " : "";
@@ -116,7 +124,7 @@ function enclose(shape: Shape, parts: readonly string[], { padsLists }: Limits):
   return [opening, ...body, close].join("\n");
 }
 
-function child(shape: Shape, index: number, write: (value: unknown) => string): string {
+function child(shape: ValueShape, index: number, write: (value: unknown) => string): string {
   if (index >= shape.size) {
     const key = shape.keys[index - shape.size];
     return `${keyText(key)}: ${write(shape.field(key))}`;
@@ -169,7 +177,7 @@ export function pretty(root: unknown, limits: Limits): string {
     return lines.join("\n");
   }
 
-  function writeContents(shape: Shape): string {
+  function writeContents(shape: ValueShape): string {
     if (shape.markup) return writeMarkup(shape.markup);
     const count = shape.size + shape.keys.length;
     if (count > 0 && ancestors.length > limits.depth) return `[${shape.name || "Object"}]`;

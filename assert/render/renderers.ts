@@ -10,13 +10,13 @@ import type { Explanation } from "./explanation.ts";
 // The sections of one failure share the work of turning its values into text.
 const explanations = new WeakMap<PowerAssertContext, [OutputOptions, Explanation]>();
 
-interface Failure {
+interface RenderedFailure {
   readonly recording: Recording;
   readonly explanation: Explanation;
   readonly options: OutputOptions;
 }
 
-function section(draw: (failure: Failure) => string[]): RendererClass {
+function section(draw: (failure: RenderedFailure) => string[]): RendererClass {
   return class Section {
     readonly #options: OutputOptions;
 

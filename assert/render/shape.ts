@@ -18,7 +18,7 @@ const LONGEST_LIST_WITH_FIELDS = 10_000;
 const LONGEST_PROTOTYPE_CHAIN = 100;
 
 /** The contents of an object: its items, then its fields. */
-export interface Shape {
+export interface ValueShape {
   /** `opaque` is for objects, such as promises, whose state cannot be read. */
   readonly kind: "record" | "list" | "map" | "set" | "opaque";
   /** The name of the class; empty when there is none. */
@@ -37,7 +37,7 @@ export interface Shape {
   field(key: PropertyKey): unknown;
 }
 
-interface Lineage {
+interface PrototypeInfo {
   readonly name: string;
   readonly builtin?: string;
   readonly prototype?: object;
@@ -56,7 +56,7 @@ export function readOwn(object: object, key: PropertyKey): unknown {
 }
 
 /** What `expect.any(Number)` and its like return in Jest and Vitest. */
-interface Matcher {
+interface AsymmetricMatcher {
   asymmetricMatch(value: unknown): boolean;
   toAsymmetricMatcher?(): string;
 }
@@ -64,7 +64,7 @@ interface Matcher {
 const MATCHER = Symbol.for("jest.asymmetricMatcher");
 
 /** Tells whether a value stands for any value that it matches. */
-export function isMatcher(value: unknown): value is Matcher {
+export function isMatcher(value: unknown): value is AsymmetricMatcher {
   return isObject(value) && readOwn(value, "$$typeof") === MATCHER;
 }
 
@@ -77,7 +77,7 @@ export function functionName(value: unknown): string {
 const BUILTINS =
   /^(Map|Set|Date|RegExp|Error|TypedArray|(Shared)?ArrayBuffer|DataView|String|Number|Boolean|BigInt|Symbol|Promise|Weak(Map|Set|Ref))$/;
 const WEB_CLASSES = /^(URL|URLSearchParams|DOMException)$/;
-const lineages = new WeakMap<object, Lineage>();
+const prototypeInfos = new WeakMap<object, PrototypeInfo>();
 
 function builtinOf(prototype: object, constructor: unknown, name: string): string | undefined {
   if (WEB_CLASSES.test(name)) {
@@ -90,25 +90,25 @@ function builtinOf(prototype: object, constructor: unknown, name: string): strin
   return isTemporal ? "Temporal" : name;
 }
 
-function lineageOf(prototype: object | null, depth = 0): Lineage {
+function prototypeInfoOf(prototype: object | null, depth = 0): PrototypeInfo {
   if (prototype === null || depth > LONGEST_PROTOTYPE_CHAIN) return { name: "" };
-  let lineage = lineages.get(prototype);
+  let lineage = prototypeInfos.get(prototype);
   if (lineage) return lineage;
   const constructor = readOwn(prototype, "constructor");
   const name = functionName(constructor);
   const builtin = builtinOf(prototype, constructor, name);
   if (builtin) lineage = { name, builtin, prototype };
   else {
-    const inherited = lineageOf(getPrototypeOf(prototype), depth + 1);
+    const inherited = prototypeInfoOf(getPrototypeOf(prototype), depth + 1);
     lineage = constructor === ABSENT ? inherited : { ...inherited, name };
   }
-  lineages.set(prototype, lineage);
+  prototypeInfos.set(prototype, lineage);
   return lineage;
 }
 
 /** The name of an object's class; empty when there is none. */
 export function className(object: object): string {
-  return lineageOf(getPrototypeOf(object)).name;
+  return prototypeInfoOf(getPrototypeOf(object)).name;
 }
 
 function enumerableKeys(object: object, skipped = 0): PropertyKey[] {
@@ -118,7 +118,7 @@ function enumerableKeys(object: object, skipped = 0): PropertyKey[] {
   );
 }
 
-function listOf(object: object, size: number, item: Shape["item"]): Partial<Shape> {
+function listOf(object: object, size: number, item: ValueShape["item"]): Partial<ValueShape> {
   const keys = size > LONGEST_LIST_WITH_FIELDS ? [] : enumerableKeys(object, size);
   return { kind: "list", size, item, keys };
 }
@@ -145,7 +145,10 @@ const REGEXP_FLAGS = {
 };
 
 /** Throws when the object only inherits from the built-in class and is not one of its instances. */
-function builtinParts(object: object, { name, builtin, prototype }: Lineage): Partial<Shape> {
+function builtinParts(
+  object: object,
+  { name, builtin, prototype }: PrototypeInfo,
+): Partial<ValueShape> {
   // The built-in's own method or accessor is used, whatever a subclass put in its place.
   const ask = <T>(key: string): T => {
     const descriptor = getOwnPropertyDescriptor(prototype!, key);
@@ -200,7 +203,7 @@ function builtinParts(object: object, { name, builtin, prototype }: Lineage): Pa
   }
 }
 
-function partsOf(object: object, lineage: Lineage): Partial<Shape> | undefined {
+function partsOf(object: object, lineage: PrototypeInfo): Partial<ValueShape> | undefined {
   if (isArray(object)) {
     return listOf(object, readOwn(object, "length") as number, (index) => readOwn(object, index));
   }
@@ -218,8 +221,8 @@ function partsOf(object: object, lineage: Lineage): Partial<Shape> | undefined {
 const noItem = () => ABSENT;
 
 /** Reads an object. This throws only for a proxy that is revoked or whose traps throw. */
-export function shapeOf(object: object): Shape {
-  const lineage = lineageOf(getPrototypeOf(object));
+export function shapeOf(object: object): ValueShape {
+  const lineage = prototypeInfoOf(getPrototypeOf(object));
   const parts = partsOf(object, lineage);
   return {
     kind: parts?.kind ?? "record",

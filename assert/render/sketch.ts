@@ -3,15 +3,15 @@
 import type { Sketch, SketchPart } from "./explanation.ts";
 import { fit } from "./fit.ts";
 import { keyText, leafText } from "./print.ts";
-import { isObject, type Shape, shapeOf } from "./shape.ts";
+import { isObject, shapeOf, type ValueShape } from "./shape.ts";
 import { clip } from "./text.ts";
 
-const MOST_VALUES = 60;
-const MOST_PARTS = 24;
-const DEEPEST = 4;
+const MAX_VALUES = 60;
+const MAX_PARTS = 24;
+const MAX_DEPTH = 4;
 const LONGEST_TEXT = 240;
 
-function openingOf({ kind, name, size }: Shape): string {
+function openingOf({ kind, name, size }: ValueShape): string {
   if (name === (kind === "list" ? "Array" : "Object") || name === "") {
     return kind === "list" ? "[" : "{";
   }
@@ -21,7 +21,7 @@ function openingOf({ kind, name, size }: Shape): string {
 /** Outlines a value. `focus` is a field that was read from it, which is shown whatever is cut. */
 export function sketchOf(root: unknown, focus?: string): Sketch {
   const ancestors: object[] = [];
-  let left = MOST_VALUES;
+  let left = MAX_VALUES;
 
   function take(value: unknown, isShut = false): Sketch {
     left--;
@@ -37,7 +37,7 @@ export function sketchOf(root: unknown, focus?: string): Sketch {
     }
   }
 
-  function takeContents(shape: Shape, isShut: boolean): Sketch {
+  function takeContents(shape: ValueShape, isShut: boolean): Sketch {
     if (shape.summary) {
       return clip(shape.summary.replace(/^new Date\("(.*)"\)$/, "$1"), LONGEST_TEXT);
     }
@@ -54,7 +54,7 @@ export function sketchOf(root: unknown, focus?: string): Sketch {
     };
     const count = shape.size + keys.length;
     const parts: SketchPart[] = [];
-    const most = isShut || ancestors.length > DEEPEST ? 0 : Math.min(count, MOST_PARTS);
+    const most = isShut || ancestors.length > MAX_DEPTH ? 0 : Math.min(count, MAX_PARTS);
     for (let index = 0; index < most && (left > 0 || isRoot); index++) {
       if (index >= shape.size) parts.push(field(keys[index - shape.size]));
       else if (shape.kind !== "map") parts.push({ value: take(shape.item(index)) });

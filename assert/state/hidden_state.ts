@@ -9,7 +9,7 @@ const { isArray } = Array;
 const { iterator } = Symbol;
 
 // deno-lint-ignore no-explicit-any
-type Fields = Record<PropertyKey, any>;
+type StateFields = Record<PropertyKey, any>;
 
 /** A named piece of state that no enumerable property shows. */
 export type Fact = readonly [name: string, value: unknown];
@@ -23,12 +23,12 @@ export interface HiddenState {
   readonly coversKeys?: boolean;
 }
 
-type Reader = (object: Fields) => HiddenState;
+type Reader = (object: StateFields) => HiddenState;
 
 const SEALED: HiddenState = { facts: [], isSealed: true };
 
 /** Reads some getters, and those of `unusual` whose value is not the usual one given there. */
-function getters(names: string, unusual: Fields = {}): Reader {
+function getters(names: string, unusual: StateFields = {}): Reader {
   return (object) => ({
     facts: [
       ...names.split(" ").filter(Boolean),
@@ -38,7 +38,7 @@ function getters(names: string, unusual: Fields = {}): Reader {
   });
 }
 
-function sealedIf(isSealed: (object: Fields) => boolean, read: Reader): Reader {
+function sealedIf(isSealed: (object: StateFields) => boolean, read: Reader): Reader {
   return (object) => ({ ...read(object), isSealed: isSealed(object) });
 }
 
@@ -46,7 +46,7 @@ function sealedIf(isSealed: (object: Fields) => boolean, read: Reader): Reader {
 const IRRELEVANT = /^(timeStamp|initialized|srcElement|cancelBubble|returnValue|[A-Z_]+)$/;
 
 /** Reads every attribute. One runtime keeps in a field what another has behind a getter. */
-function attributes(object: Fields): HiddenState {
+function attributes(object: StateFields): HiddenState {
   const names = new Set(keys(object));
   for (let at = getPrototypeOf(object); at && getPrototypeOf(at); at = getPrototypeOf(at)) {
     for (const name of getOwnPropertyNames(at)) {
@@ -58,18 +58,18 @@ function attributes(object: Fields): HiddenState {
   return { facts: facts.filter(([, value]) => typeof value !== "function"), coversKeys: true };
 }
 
-function text(name: string, read: (object: Fields) => string): Reader {
+function text(name: string, read: (object: StateFields) => string): Reader {
   return (object) => ({ facts: [[name, read(object)]], coversKeys: true });
 }
 
-function keyObject(key: Fields): HiddenState {
+function keyObject(key: StateFields): HiddenState {
   const encoding = { format: "der", type: key.type === "public" ? "spki" : "pkcs8" };
   const bytes = key.type === "secret" ? key.export() : key.export(encoding);
   return { facts: [["type", key.type], ["key", bytes.toString("hex")]] };
 }
 
-const hasBody = ({ body }: Fields) => typeof body === "object" && body !== null;
-const hasBytes = ({ size }: Fields) => size !== 0;
+const hasBody = ({ body }: StateFields) => typeof body === "object" && body !== null;
+const hasBytes = ({ size }: StateFields) => size !== 0;
 const each = (names: string, read: Reader) =>
   names.split(/\s+/).map((name): [string, Reader] => [name, read]);
 
@@ -150,6 +150,6 @@ export function hiddenStateOf(object: object): HiddenState | undefined {
   return classes[0] === "EventTarget" && isExtended && !isWindow(object) ? undefined : SEALED;
 }
 
-function isWindow(object: Fields): boolean {
+function isWindow(object: StateFields): boolean {
   return getOwnPropertyDescriptor(object, "window")?.value === object;
 }

@@ -1,7 +1,7 @@
 // Rewrites a module's import and export statements.
 import type { Edits } from "../edits.ts";
 import type { Node } from "../syntax.ts";
-import { namesIn } from "../targets.ts";
+import { namesIn } from "../patterns.ts";
 import { importedName, nameOf } from "../types/declarations.ts";
 import { COMMONJS_HELPERS, type Helper, wiring } from "./helpers.ts";
 

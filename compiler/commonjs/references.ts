@@ -1,7 +1,7 @@
 // Points each use of an imported or exported variable at the object that holds it in CommonJS.
 import type { Edits } from "../edits.ts";
-import { namesIn } from "../targets.ts";
-import { lookUp, type Scope, survey } from "../scopes.ts";
+import { namesIn } from "../patterns.ts";
+import { type LexicalScope, lookUp, survey } from "../scopes.ts";
 import { forEachChild, type Node, type Parsed, unwrap } from "../syntax.ts";
 
 /** What becomes of a module's top-level names. */
@@ -19,7 +19,7 @@ const NO_REFERENCES = /^(ImportDeclaration|ExportAllDeclaration|ExportSpecifier|
 /** Adds the edits for every reference. Import and export statements are left to the caller. */
 export function redirect(parsed: Parsed, edits: Edits, redirections: Redirections): void {
   const { places, updates, dynamicImport } = redirections;
-  const scopes = new Map<Node, Scope>();
+  const scopes = new Map<Node, LexicalScope>();
   const { top } = survey(parsed, (name, scope) => {
     if (places.has(name.name) || updates.has(name.name)) scopes.set(name, scope);
   });

@@ -4,7 +4,7 @@ import { isRecord } from "./json_file.ts";
 import { ConfigError } from "./config_error.ts";
 
 /** Compiler options. Paths are absolute, and words such as a `target` are in lower case. */
-export interface CompilerOptions {
+export interface TsconfigOptions {
   readonly target?: string;
   readonly module?: string;
   /** Such as `react`, `react-jsx`, `react-jsxdev`, `precompile` or `preserve`. */
@@ -54,7 +54,7 @@ const WORD: Kind = { ...TEXT, read: (word: string) => word.toLowerCase() };
 const PATH: Kind = { ...TEXT, read: (path: string, absolute) => absolute(path) };
 const TEXTS: Kind = { wanted: "a list of strings", fits: isStrings };
 
-const KINDS: Readonly<Record<keyof CompilerOptions, Kind>> = {
+const KINDS: Readonly<Record<keyof TsconfigOptions, Kind>> = {
   target: WORD,
   module: WORD,
   jsx: WORD,
@@ -101,17 +101,17 @@ export function absolutePath(written: string, folder: string, configDir: string)
 }
 
 /** The options that the config at `path` states. One that it sets to null is there as undefined. */
-export function statedOptions(
+export function parseCompilerOptions(
   stated: unknown,
   path: string,
   configDir: string = dirname(path),
-): CompilerOptions {
+): TsconfigOptions {
   const absolute = (written: string): string => absolutePath(written, dirname(path), configDir);
   const known = Object.entries(isRecord(stated) ? stated : {})
     .filter(([key]) => Object.hasOwn(KINDS, key));
   return Object.fromEntries(known.map(([key, value]) => {
     if (value === null) return [key, undefined];
-    const { wanted, fits, read } = KINDS[key as keyof CompilerOptions];
+    const { wanted, fits, read } = KINDS[key as keyof TsconfigOptions];
     if (fits(value)) return [key, read ? read(value as never, absolute) : value];
     throw new ConfigError(
       `"${key}" in ${path} must be ${wanted}, but it is ${JSON.stringify(value)}.`,

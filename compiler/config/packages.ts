@@ -57,7 +57,9 @@ export function manifestIn(folder: string): Record<string, unknown> {
 /** The targets that a package's `exports` or `imports` has for `./sub` or `#name`, the best first. */
 export function targetsIn(map: unknown, key: string, conditions: readonly string[]): string[] {
   const match = bestMatch(bySubpath(map), key);
-  return offered(match?.value, conditions).map((target) => target.split("*").join(match!.star));
+  return matchConditions(match?.value, conditions).map((target) =>
+    target.split("*").join(match!.star)
+  );
 }
 
 /** `exports` may be short for its entry for `.`. */
@@ -65,12 +67,12 @@ export function bySubpath(map: unknown): Record<string, unknown> {
   return isRecord(map) && /^[.#]/.test(Object.keys(map)[0]) ? map : { ".": map };
 }
 
-function offered(value: unknown, conditions: readonly string[]): string[] {
+function matchConditions(value: unknown, conditions: readonly string[]): string[] {
   if (typeof value === "string") return [value];
   const ways = Object.entries(value ?? {})
     .filter(([key]) => Array.isArray(value) || key === "default" || conditions.includes(key));
   // A null hides what follows it.
   const end = ways.findIndex(([, target]) => target === null);
   return ways.slice(0, end === -1 ? undefined : end)
-    .flatMap(([, target]) => offered(target, conditions));
+    .flatMap(([, target]) => matchConditions(target, conditions));
 }

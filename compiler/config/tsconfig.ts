@@ -2,14 +2,14 @@
 import { dirname, join, resolve } from "node:path";
 import { findBase } from "./extends.ts";
 import { isRecord, listOf, readJsonObject, stringsIn } from "./json_file.ts";
-import { absolutePath, type CompilerOptions, statedOptions } from "./options.ts";
+import { absolutePath, parseCompilerOptions, type TsconfigOptions } from "./options.ts";
 import { plainGlobSource } from "./paths.ts";
 import { ConfigError } from "./config_error.ts";
 
 /** A tsconfig.json or a jsconfig.json, joined with all that it extends. */
 export interface Tsconfig {
   readonly path: string;
-  readonly options: CompilerOptions;
+  readonly options: TsconfigOptions;
   /** The paths of the configs that it lists under `references`. */
   readonly references: readonly string[];
   /** Its own path, and those of the configs that it extends. */
@@ -22,7 +22,7 @@ export interface Tsconfig {
 
 /** What one config passes on to another that extends it. Paths are absolute. */
 interface Layer {
-  readonly options: CompilerOptions;
+  readonly options: TsconfigOptions;
   readonly sources: readonly string[];
   /** The folder of the config that states `paths`. */
   readonly pathsFolder?: string;
@@ -60,7 +60,7 @@ export function readTsconfig(path: string): Tsconfig | undefined {
 function layerOf(json: Record<string, unknown>, chain: readonly string[]): Layer {
   const path = chain.at(-1)!;
   const [folder, configDir] = [dirname(path), dirname(chain[0])];
-  const options = statedOptions(json.compilerOptions, path, configDir);
+  const options = parseCompilerOptions(json.compilerOptions, path, configDir);
   const lists = ["files", "include", "exclude"].filter((key) => Array.isArray(json[key]))
     .map((key) => [key, stringsIn(json[key]).map((item) => absolutePath(item, folder, configDir))]);
   const own: Layer = {

@@ -1,7 +1,7 @@
 // Tells which tsconfig a file belongs to, as an editor does.
 import { basename, dirname, join } from "node:path";
 import { readJsonObject, statOf } from "./json_file.ts";
-import type { CompilerOptions } from "./options.ts";
+import type { TsconfigOptions } from "./options.ts";
 import { ancestorsOf } from "./paths.ts";
 import { readTsconfig, type Tsconfig } from "./tsconfig.ts";
 import { ConfigError } from "./config_error.ts";
@@ -10,7 +10,7 @@ import { ConfigError } from "./config_error.ts";
 export class Tsconfigs {
   readonly #byPath = new Map<string, Tsconfig | undefined>();
   readonly #foldersOver = new Map<string, readonly string[]>();
-  readonly #options = new Map<Tsconfig, CompilerOptions>();
+  readonly #options = new Map<Tsconfig, TsconfigOptions>();
 
   /** The configs whose options have been asked for so far. */
   get inUse(): Tsconfig[] {
@@ -60,7 +60,7 @@ export class Tsconfigs {
   }
 
   /** A config's options, with what the project's version of tsc assumes for those it leaves out. */
-  optionsOf(config: Tsconfig): CompilerOptions {
+  optionsOf(config: Tsconfig): TsconfigOptions {
     if (!this.#options.has(config)) this.#options.set(config, withDefaults(config));
     return this.#options.get(config)!;
   }
@@ -85,7 +85,7 @@ export function installedTypeScript(folder: string): { folder: string; major: nu
   }
 }
 
-function withDefaults({ options, path }: Tsconfig): CompilerOptions {
+function withDefaults({ options, path }: Tsconfig): TsconfigOptions {
   // TypeScript 6 changed its defaults. A project without one is taken to be of today.
   const isOld = (installedTypeScript(dirname(path))?.major ?? 6) < 6;
   const isForNode = options.module?.startsWith("node") ?? false;

@@ -4,33 +4,33 @@ import { SourceError } from "../source_error.ts";
 import { type Node, parseSource } from "../syntax.ts";
 
 /** A TypeScript file or a declaration file. */
-export interface Source {
+export interface DeclarationFile {
   readonly path: string;
   readonly text: string;
 }
 
 /** Finds the file that declares what a module exports. The same object is never parsed twice. */
-export type FindSource = (specifier: string, importer: string) => Source | undefined;
+export type FindSource = (specifier: string, importer: string) => DeclarationFile | undefined;
 
 /** The statements of a file or of a namespace. */
-export interface Block {
-  readonly source: Source;
+export interface StatementBlock {
+  readonly source: DeclarationFile;
   readonly statements: readonly Node[];
-  readonly parent?: Block;
+  readonly parent?: StatementBlock;
 }
 
 /** One declaration of a name. A module that is imported whole has its program as `node`. */
-export interface Declaration {
+export interface TypeDeclaration {
   readonly node: Node;
-  readonly block: Block;
+  readonly block: StatementBlock;
   /** Whether it was reached through `import type` or `export type`. */
   readonly isTypeOnly?: boolean;
 }
 
-const blocks = new WeakMap<Source, Block | undefined>();
+const blocks = new WeakMap<DeclarationFile, StatementBlock | undefined>();
 
 /** Looks up names. Each answer is empty if the name's declaration cannot be found. */
-export class Declarations {
+export class DeclarationIndex {
   readonly #find: FindSource;
   /** Re-exports may run in a circle. */
   readonly #open = new Set<string>();
@@ -40,13 +40,13 @@ export class Declarations {
   }
 
   /** The declarations of an identifier or a dotted name, as seen from a block. */
-  of(name: Node, block: Block): Declaration[] {
+  of(name: Node, block: StatementBlock): TypeDeclaration[] {
     if (name.type !== "TSQualifiedName") return this.#local(name.name, block);
     return this.#members(this.of(name.left, block), name.right.name);
   }
 
   /** The declarations of what the module at a specifier exports under a name. */
-  imported(specifier: string, name: string, block: Block): Declaration[] {
+  imported(specifier: string, name: string, block: StatementBlock): TypeDeclaration[] {
     const source = this.#find(specifier, block.source.path);
     const key = `${name} ${source?.path}`;
     if (!source || this.#open.has(key)) return [];
@@ -63,7 +63,7 @@ export class Declarations {
     }
   }
 
-  #local(name: string, block: Block | undefined): Declaration[] {
+  #local(name: string, block: StatementBlock | undefined): TypeDeclaration[] {
     if (!block) return [];
     const found = block.statements.flatMap((statement) => {
       if (statement.type !== "ImportDeclaration") return declaredBy(statement, name, block);
@@ -75,7 +75,7 @@ export class Declarations {
     return found.length > 0 ? found : this.#local(name, block.parent);
   }
 
-  #exported(name: string, block: Block): Declaration[] {
+  #exported(name: string, block: StatementBlock): TypeDeclaration[] {
     const named = block.statements.flatMap((statement) => this.#exportedBy(statement, name, block));
     if (named.length > 0 || name === "default") return named;
     for (const { type, exported, source, exportKind } of block.statements) {
@@ -86,7 +86,7 @@ export class Declarations {
     return [];
   }
 
-  #exportedBy(statement: Node, name: string, block: Block): Declaration[] {
+  #exportedBy(statement: Node, name: string, block: StatementBlock): TypeDeclaration[] {
     const { type, declaration, source, exportKind } = statement;
     if (type === "TSExportAssignment") {
       return this.#members(this.of(statement.expression, block), name);
@@ -108,7 +108,7 @@ export class Declarations {
     return marked(found, [exportKind, specifier.exportKind]);
   }
 
-  #members(holders: readonly Declaration[], name: string): Declaration[] {
+  #members(holders: readonly TypeDeclaration[], name: string): TypeDeclaration[] {
     return holders.flatMap(({ node, block, isTypeOnly }) => {
       const statements: Node[] = node.type === "TSModuleDeclaration" && node.body?.body || [];
       const inner = { source: block.source, statements, parent: block };
@@ -121,12 +121,12 @@ export class Declarations {
 }
 
 /** Whether a declaration leaves anything behind when the program runs. */
-export function hasValue(declaration: Declaration): boolean {
+export function hasValue(declaration: TypeDeclaration): boolean {
   return !declaration.isTypeOnly && !isAmbientConstEnum(declaration) && !isType(declaration.node);
 }
 
 /** Whether it is a `const enum` for which no object is ever made. */
-export function isAmbientConstEnum({ node, block }: Declaration): boolean {
+export function isAmbientConstEnum({ node, block }: TypeDeclaration): boolean {
   return node.type === "TSEnumDeclaration" && node.const &&
     (node.declare || /\.d\.[cm]?ts$/.test(block.source.path));
 }
@@ -147,19 +147,19 @@ function isType(node: Node): boolean {
   return (node.body?.body ?? []).every((inner: Node) => isType(inner.declaration ?? inner));
 }
 
-function declaredBy(statement: Node, name: string, block: Block): Declaration[] {
+function declaredBy(statement: Node, name: string, block: StatementBlock): TypeDeclaration[] {
   const declaration: Node = statement.declaration ?? statement;
   return (declaration.declarations as Node[] ?? [declaration])
     .filter(({ id }) => id?.name === name).map((node) => ({ node, block }));
 }
 
-function marked(found: Declaration[], kinds: readonly string[]): Declaration[] {
+function marked(found: TypeDeclaration[], kinds: readonly string[]): TypeDeclaration[] {
   return kinds.includes("type") ? found.map((one) => ({ ...one, isTypeOnly: true })) : found;
 }
 
-function blockOf(source: Source): Block | undefined {
+function blockOf(source: DeclarationFile): StatementBlock | undefined {
   if (blocks.has(source)) return blocks.get(source);
-  let block: Block | undefined;
+  let block: StatementBlock | undefined;
   try {
     block = { source, statements: parseSource(source.text, source.path).program.body };
   } catch (error) {

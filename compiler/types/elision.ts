@@ -3,17 +3,17 @@
 import type { Edits } from "../edits.ts";
 import type { Node, Parsed } from "../syntax.ts";
 import {
-  type Block,
-  type Declaration,
-  type Declarations,
+  type DeclarationIndex,
   hasValue,
   importedName,
   isAmbientConstEnum,
   nameOf,
+  type StatementBlock,
+  type TypeDeclaration,
 } from "./declarations.ts";
 
 /** Whether a file exports any name that it has from another. It needs no tree. */
-export function passesNamesOn({ module }: Parsed): boolean {
+export function reexportsNames({ module }: Parsed): boolean {
   const imported = new Set(
     module.staticImports.flatMap(({ entries }) => entries.map(({ localName }) => localName.value)),
   );
@@ -25,8 +25,12 @@ export function passesNamesOn({ module }: Parsed): boolean {
 }
 
 /** Marks the types among a file's re-exports. */
-export function markExportedTypes(block: Block, declarations: Declarations, edits: Edits): void {
-  const isType = (found: Declaration[]): boolean =>
+export function markExportedTypes(
+  block: StatementBlock,
+  declarations: DeclarationIndex,
+  edits: Edits,
+): void {
+  const isType = (found: TypeDeclaration[]): boolean =>
     found.length > 0 && !found.some(hasValue) && found[0].block.source !== block.source;
   for (const statement of block.statements) {
     const { type, declaration, source, exportKind } = statement;
@@ -56,9 +60,9 @@ export function possibleEnums({ module, text }: Parsed): Set<string> {
 
 /** No module has an object for an ambient `const enum`, so each file that uses one gets its own. */
 export function copyConstEnums(
-  block: Block,
+  block: StatementBlock,
   names: ReadonlySet<string>,
-  declarations: Declarations,
+  declarations: DeclarationIndex,
   edits: Edits,
 ): void {
   for (const statement of block.statements) {
@@ -81,7 +85,7 @@ export function copyConstEnums(
   }
 }
 
-function enumText({ node, block }: Declaration): string {
+function enumText({ node, block }: TypeDeclaration): string {
   const members = (node.body.members as Node[])
     .map(({ start, end }) =>
       block.source.text.slice(start, end).replace(/\s*(\/\/.*)?\n\s*/g, " ")

@@ -2,7 +2,7 @@
 // that is no class, tsc looks at its declaration, so such a name is replaced here by a plain type.
 import type { Edits } from "../edits.ts";
 import { forEachChild, type Node, unwrap } from "../syntax.ts";
-import type { Block, Declaration, Declarations } from "./declarations.ts";
+import type { DeclarationIndex, StatementBlock, TypeDeclaration } from "./declarations.ts";
 
 /** A type for which the transformer records the same constructor as tsc does for the real one. */
 type Plain =
@@ -16,13 +16,13 @@ type Plain =
   | "[]"
   | "(()=>0)";
 
-const MOST_ALIASES = 20;
+const MAX_ALIASES = 20;
 
 /** Adds the edits that make the transformer record what tsc would. */
 export function simplifyDecoratedTypes(
   program: Node,
-  block: Block,
-  declarations: Declarations,
+  block: StatementBlock,
+  declarations: DeclarationIndex,
   edits: Edits,
   strictNullChecks: boolean,
 ): void {
@@ -57,17 +57,17 @@ export function simplifyDecoratedTypes(
 }
 
 class Kinds {
-  readonly #declarations: Declarations;
+  readonly #declarations: DeclarationIndex;
   readonly #strictNullChecks: boolean;
 
-  constructor(declarations: Declarations, strictNullChecks: boolean) {
+  constructor(declarations: DeclarationIndex, strictNullChecks: boolean) {
     this.#declarations = declarations;
     this.#strictNullChecks = strictNullChecks;
   }
 
   /** Nothing for a name whose own value is recorded, or whose declaration is unknown. */
-  ofName(found: readonly Declaration[], depth = 0): Plain | undefined {
-    const named = (type: string): Declaration | undefined =>
+  ofName(found: readonly TypeDeclaration[], depth = 0): Plain | undefined {
+    const named = (type: string): TypeDeclaration | undefined =>
       found.find(({ node }) => node.type === type);
     const [alias, enumeration, shape] = ["TypeAlias", "Enum", "Interface"]
       .map((kind) => named(`TS${kind}Declaration`));
@@ -85,8 +85,8 @@ class Kinds {
       : undefined;
   }
 
-  #ofType(type: Node, block: Block, depth: number): Plain {
-    if (depth > MOST_ALIASES) return "object";
+  #ofType(type: Node, block: StatementBlock, depth: number): Plain {
+    if (depth > MAX_ALIASES) return "object";
     const inner = (part: Node): Plain => this.#ofType(part, block, depth + 1);
     switch (type.type) {
       case "TSParenthesizedType":
@@ -122,7 +122,7 @@ class Kinds {
   }
 
   /** `(typeof Role)[keyof typeof Role]`, with which a constant stands in for an enum. */
-  #ofValuesIn(type: Node, block: Block): Plain {
+  #ofValuesIn(type: Node, block: StatementBlock): Plain {
     const name: Node | undefined = (type.typeAnnotation ?? type).exprName;
     const variable = name && this.#declarations.of(name, block)
       .find(({ node }) => node.type === "VariableDeclarator")?.node;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
-import { callRanges, eagerThrowsArguments } from "../../assert/instrument/calls.ts";
+import { callRanges, eagerThrowsArguments } from "../../runner/host/compile/calls.ts";
 import { MAX_SOURCE_LENGTH } from "../../compiler/limits.ts";
 import { compileAs, runBody, valuesOf } from "../assert/instrument/support.ts";
 

@@ -1,11 +1,11 @@
 // From the compiler options of a file to the options of `compile`.
 import type { CompileOptions } from "../../../assert/instrument/compile.ts";
 import { lowerOptionsOf } from "../../../compiler/compiler_options.ts";
-import type { CompilerOptions } from "../project/project.ts";
+import type { TsconfigOptions } from "../project/project.ts";
 
 /** How to compile the file at a path so that it means what the project's own compiler makes of it. */
 export function compileOptionsOf(
-  options: CompilerOptions,
+  options: TsconfigOptions,
   path: string,
   isInModulePackage: boolean,
 ): Partial<CompileOptions> {
@@ -18,7 +18,7 @@ export function compileOptionsOf(
 
 /** In a package of modules this goes unused, since Node would refuse what tsc wrote. */
 function commonJsOutputOf(
-  options: CompilerOptions,
+  options: TsconfigOptions,
   path: string,
 ): CompileOptions["commonjsOutput"] {
   const { compiler, module = "", esModuleInterop = true, alwaysStrict = true } = options;

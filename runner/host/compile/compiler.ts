@@ -19,9 +19,9 @@ import type { Compiled } from "../dialect/compiled.ts";
 import { mayHaveJsx, PackageTypes, parsesAsCommonJs } from "./module_format.ts";
 import { reexportedLibraries } from "./reexports.ts";
 import type { AssertionOptions, LoadOptions, OutputForm } from "../dialect/modules.ts";
-import type { Recipe, Translation } from "./translate.ts";
+import type { TranslateOptions, Translation } from "./translate.ts";
 import { TypeSources } from "./type_sources.ts";
-import { noticesAbout } from "./unhonoured.ts";
+import { noticesAbout } from "./unsupported_options.ts";
 
 const NAMES_AVOW = /["'](jsr:|npm:)?(@avow\/test|ava)[@"']/;
 const IMPORTS_BY_REQUIRE = /^import\s+[\w$]+\s*=\s*require\(/m;
@@ -168,9 +168,9 @@ export class Compiler {
     const type = this.#packageTypes.of(dirname(path));
     if (type === "module") return type;
     if (type === "commonjs" && this.#setting.runtime === "node") return type;
-    const isDenos = this.#setting.settings.conventions === "deno" && type !== "commonjs" &&
+    const isDenoProject = this.#setting.settings.conventions === "deno" && type !== "commonjs" &&
       isProjectUrl(url, this.#rootUrl);
-    if (isDenos && !/\b(require|module|exports)\b/.test(text)) return "module";
+    if (isDenoProject && !/\b(require|module|exports)\b/.test(text)) return "module";
     return parsesAsCommonJs(text) ? "commonjs" : "module";
   }
 
@@ -190,7 +190,7 @@ export class Compiler {
     const options = isProjectUrl(url, this.#rootUrl)
       ? { ...compilerOptionsFor(project, path), ...!form && loaderOutput }
       : { ...compilerOptionsFor(project, join(settings.root, "index.ts")), module: undefined };
-    const recipe: Recipe = {
+    const recipe: TranslateOptions = {
       url,
       path: hasJsx ? `${path}x` : path,
       displayName: assertions ? nameOf(settings.root, path) : path,

@@ -22,7 +22,7 @@ import { Resolver } from "./resolve/resolver.ts";
 import type { ModuleHooks, ModuleRules } from "../dialect/modules.ts";
 
 /** The modules that a worker has been sent, by URL. */
-export type Held = Map<string, unknown>;
+export type SentModules = Map<string, unknown>;
 
 /** The runtime of the tests, as far as loading depends on it. */
 export interface TestRuntime {
@@ -30,7 +30,7 @@ export interface TestRuntime {
   userFlags(settings: Settings): readonly string[];
 }
 
-interface Known extends Delivered {
+interface GraphEntry extends Delivered {
   source: ModuleSource;
   readonly targets: Record<RequestKind, Record<string, string>>;
   /** The specifiers that it is known to import, until they have been followed. */
@@ -53,8 +53,8 @@ export class ModuleGraph {
   /** Sets what a worker holds of this graph apart from what it holds of others. */
   readonly #key: string;
   readonly #hooks: ModuleHooks;
-  readonly #known = new Map<string, Known>();
-  readonly #reading = new Map<string, Promise<Known>>();
+  readonly #known = new Map<string, GraphEntry>();
+  readonly #reading = new Map<string, Promise<GraphEntry>>();
   /** A worker must get a module that `wasModule` with all that it reaches, to know what to await. */
   readonly #following = new Set<Promise<void>>();
 
@@ -126,7 +126,7 @@ export class ModuleGraph {
   }
 
   /** Does not wait for imports that are being followed already, which may be a cycle's. */
-  async #prepare(url: string): Promise<Known> {
+  async #prepare(url: string): Promise<GraphEntry> {
     const known = await this.#current(url);
     if (!known.imports) return known;
     const following = this.#follow(known);
@@ -136,7 +136,7 @@ export class ModuleGraph {
   }
 
   /** What a worker lacks of a prepared module and its imports. From now on it counts as held. */
-  deliver(url: string, held: Held, delivery: Delivered[] = []): Delivered[] {
+  deliver(url: string, held: SentModules, delivery: Delivered[] = []): Delivered[] {
     // A loop, since a chain of imports may be longer than the stack is deep.
     for (const pending = [url]; pending.length > 0;) {
       const next = pending.pop()!;
@@ -151,13 +151,13 @@ export class ModuleGraph {
   }
 
   /** Lets go of a test file that has run, or memory would grow with the number of files. */
-  release(url: string, held: Held): void {
+  release(url: string, held: SentModules): void {
     this.#known.delete(url);
     held.delete(this.#key + url);
   }
 
   /** The module at a URL as it is now, whatever the worker holds, and then its imports. */
-  async renew(url: string, held: Held): Promise<Delivered[]> {
+  async renew(url: string, held: SentModules): Promise<Delivered[]> {
     await this.prepare(url);
     held.delete(this.#key + url);
     return this.deliver(url, held);
@@ -166,7 +166,7 @@ export class ModuleGraph {
   /** Resolves a worker's requests, and delivers what they lead to. */
   async resolve(
     { requests, isComputed }: Subject<"resolve">,
-    held: Held,
+    held: SentModules,
   ): Promise<Answer<"resolve">> {
     const targets = await Promise.all(requests.map((request) => this.#reach(request, !isComputed)));
     await this.#followed();
@@ -195,7 +195,7 @@ export class ModuleGraph {
   }
 
   /** Saves the worker a question for each level of imports. */
-  async #follow(known: Known): Promise<void> {
+  async #follow(known: GraphEntry): Promise<void> {
     const { imports = [], source: { url: parent, format } } = known;
     known.imports = undefined;
     const kind = format === "commonjs" ? "require" : "import";
@@ -230,7 +230,7 @@ export class ModuleGraph {
     return false;
   }
 
-  #current(url: string): Known | Promise<Known> {
+  #current(url: string): GraphEntry | Promise<GraphEntry> {
     const known = this.#known.get(url);
     const { stamp } = known?.source ?? {};
     if (known && (stamp === undefined || (stamp !== "" && stamp === stampOf(fileURLToPath(url))))) {
@@ -244,7 +244,7 @@ export class ModuleGraph {
     return reading;
   }
 
-  async #read(url: string): Promise<Known> {
+  async #read(url: string): Promise<GraphEntry> {
     const isFile = url.startsWith("file:");
     const { imports, ...compiled } = isFile ? await this.#readFile(url) : await this.#fetch(url);
     const isCommonJs = compiled.format === "commonjs";
@@ -256,7 +256,7 @@ export class ModuleGraph {
         this.#setting.cache,
       )
       : undefined;
-    const known: Known = {
+    const known: GraphEntry = {
       source: { ...compiled, url, names },
       targets: { import: Object.create(null), require: Object.create(null) },
       imports: isCommonJs && !url.includes("/node_modules/")

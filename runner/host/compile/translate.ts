@@ -4,13 +4,13 @@ import { compile } from "../../../assert/instrument/compile.ts";
 import type { CompilerOutput } from "../dialect/compiled.ts";
 import type { CompileToForm } from "../dialect/modules.ts";
 import { applyImportMap, type ImportMap } from "../project/import_map.ts";
-import type { CompilerOptions } from "../project/project.ts";
+import type { TsconfigOptions } from "../project/project.ts";
 import { compileOptionsOf } from "./compile_options.ts";
 import { withInlineMap } from "../../../compiler/source_map.ts";
-import type { Consulted, TypeSources } from "./type_sources.ts";
+import type { TypeDependencies, TypeSources } from "./type_sources.ts";
 
 /** All that a file's compiled form depends on, besides its text, the import map and what it consults. */
-export interface Recipe {
+export interface TranslateOptions {
   /** Whether it belongs to the suite, whose assertions are rewritten. */
   readonly assertions: boolean;
   /** Whether it is TypeScript that other tools turn into CommonJS, whatever its syntax. */
@@ -23,7 +23,7 @@ export interface Recipe {
   readonly isInModulePackage: boolean;
   /** The library that a relative specifier stands for. */
   readonly reexported: Readonly<Record<string, string>>;
-  readonly compilerOptions: CompilerOptions;
+  readonly compilerOptions: TsconfigOptions;
 }
 
 /** A compiled file. */
@@ -37,13 +37,13 @@ export interface Translation {
   readonly wasModule?: boolean;
   readonly awaits?: boolean;
   /** The other files whose declarations had a say in it. */
-  readonly consulted: Consulted;
+  readonly consulted: TypeDependencies;
 }
 
 /** Compiles a file, with its source map inline so that stacks name lines as they were typed. */
 export function translate(
   text: string,
-  recipe: Recipe,
+  recipe: TranslateOptions,
   importMap: ImportMap,
   types: TypeSources,
   make: CompileToForm = compile,
@@ -57,7 +57,7 @@ export function translate(
       return mapped?.startsWith("file:") ? undefined : mapped;
     } catch { /* The runtime refuses the import, if it is ever made. */ }
   };
-  const consulted: Consulted = {};
+  const consulted: TypeDependencies = {};
   const { code, map: lowered, ...facts } = make(text, {
     ...compileOptionsOf(compilerOptions, path, recipe.isInModulePackage),
     filename: path,

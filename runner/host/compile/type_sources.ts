@@ -3,26 +3,30 @@ import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { isTypeScript } from "../../../compiler/extensions.ts";
 import { manifestIn, packageEntry } from "../../../compiler/config/packages.ts";
-import type { Source } from "../../../compiler/types/declarations.ts";
+import type { DeclarationFile } from "../../../compiler/types/declarations.ts";
 import { isSettled, stampOf } from "../../protocol/stamp.ts";
 import { compilerOptionsFor, type Project } from "../project/project.ts";
 import { readSource } from "../../../compiler/read_text.ts";
-import { aliasesOf, localEntryOf, sourcesOf, twinsOf } from "./resolve/typescript.ts";
+import { aliasesOf, inOtherRootDirs, localEntryOf, sourcesOf } from "./resolve/typescript.ts";
 
 /** The files that were looked at, each with its stamp. One that was missing has an empty stamp. */
-export type Consulted = Record<string, string>;
+export type TypeDependencies = Record<string, string>;
 
 /** Reads each declaring file once for as long as it stays the same. */
 export class TypeSources {
   readonly #project: Project;
-  readonly #read = new Map<string, Source & { readonly stamp: string }>();
+  readonly #read = new Map<string, DeclarationFile & { readonly stamp: string }>();
 
   constructor(project: Project) {
     this.#project = project;
   }
 
   /** The source for a specifier. What the answer depends on is added to `consulted`. */
-  find(specifier: string, importer: string, consulted: Consulted): Source | undefined {
+  find(
+    specifier: string,
+    importer: string,
+    consulted: TypeDependencies,
+  ): DeclarationFile | undefined {
     if (!isAbsolute(importer)) return undefined;
     const candidates = this.#placesOf(specifier, importer).flatMap(declaringFiles);
     const path = candidates.find(stampOf);
@@ -49,7 +53,7 @@ export class TypeSources {
       : compilerOptionsFor(this.#project, importer);
     if (/^\.\.?(\/|$)/.test(specifier) || isAbsolute(specifier)) {
       const path = resolve(dirname(importer), specifier);
-      return [path, ...twinsOf(path, options)];
+      return [path, ...inOtherRootDirs(path, options)];
     }
     if (specifier.includes(":") || isBuiltin(specifier)) return [];
     const conditions = [...options.customConditions ?? [], "node", "import"];

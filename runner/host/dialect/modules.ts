@@ -2,7 +2,7 @@
 import type { CompileOptions } from "../../../assert/instrument/compile.ts";
 import type { ModuleRequest, Unresolved } from "../../protocol/modules.ts";
 import type { Cache } from "../project/cache.ts";
-import type { CompilerOptions, Project } from "../project/project.ts";
+import type { Project, TsconfigOptions } from "../project/project.ts";
 import type { Compiled, CompilerOutput } from "./compiled.ts";
 
 /** The rules of one project of a runner. */
@@ -59,7 +59,7 @@ export interface OutputForm {
   /** Tells the form from all others in the cache. */
   readonly name: string;
   /** The options to compile with, given the file's own. */
-  compilerOptions(own: CompilerOptions): CompilerOptions;
+  compilerOptions(own: TsconfigOptions): TsconfigOptions;
   /** Only a cold cache calls this, so the parser is not loaded before. */
   loadCompiler(): Promise<CompileToForm>;
 }
@@ -68,5 +68,5 @@ export interface OutputForm {
 export type CompileToForm = (
   text: string,
   options: CompileOptions,
-  compilerOptions: CompilerOptions,
+  compilerOptions: TsconfigOptions,
 ) => CompilerOutput;

@@ -1,7 +1,10 @@
 // What the user's project says about resolving and compiling. A file means what the project's own
 // compiler makes of it: Deno in a Deno project, and tsc elsewhere.
 import { join, resolve, sep } from "node:path";
-import { type CompilerOptions as Stated, statedOptions } from "../../../compiler/config/options.ts";
+import {
+  parseCompilerOptions,
+  type TsconfigOptions as Stated,
+} from "../../../compiler/config/options.ts";
 import { Tsconfigs } from "../../../compiler/config/tsconfigs.ts";
 import { denoManifest, type Manifest, manifestAt, packageManifest } from "./manifests.ts";
 import { isRecord, statOf } from "./json_file.ts";
@@ -10,7 +13,7 @@ import type { ImportMap } from "./import_map.ts";
 import { readImportMap } from "./read_import_map.ts";
 
 /** The options of one file, and whose meaning they have. It survives JSON. */
-export interface CompilerOptions extends Stated {
+export interface TsconfigOptions extends Stated {
   readonly compiler: Project["compiler"];
 }
 
@@ -58,7 +61,7 @@ export function readProject(root: string, flags: readonly string[] = []): Projec
 }
 
 /** The options for the file at an absolute path. Throws a `ConfigError` for a config at fault. */
-export function compilerOptionsFor(project: Project, path: string): CompilerOptions {
+export function compilerOptionsFor(project: Project, path: string): TsconfigOptions {
   return { ...optionsFor(project, path), compiler: project.compiler };
 }
 
@@ -95,6 +98,6 @@ function compilerOf(root: string, hasDenoJson: boolean): Project["compiler"] {
 /** `manifests` are the deno.json files over a folder, outermost first. */
 function statedBy(manifests: readonly Manifest[]): Stated | undefined {
   const layers = manifests.filter(({ json }) => isRecord(json.compilerOptions))
-    .map(({ json, path }) => statedOptions(json.compilerOptions, path));
+    .map(({ json, path }) => parseCompilerOptions(json.compilerOptions, path));
   return layers.length > 0 ? Object.assign({}, ...layers) : undefined;
 }

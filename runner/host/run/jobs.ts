@@ -127,7 +127,7 @@ export async function groupByRealm(
 }
 
 async function callsIn(path: string): Promise<NonNullable<Job["lines"]>["calls"]> {
-  const { callRanges } = await import("../../../assert/instrument/calls.ts");
+  const { callRanges } = await import("../compile/calls.ts");
   try {
     return callRanges(readSource(path), path)
       .map(({ start, end }) => [start.line, start.column, end.line, end.column]);

@@ -112,7 +112,7 @@ async function eagerCallHint(frames: readonly Frame[], root: string): Promise<st
     const source = sourceAt(file, root);
     const nearby = source?.lines.slice(Math.max(0, line - 10), line).join("\n");
     if (!source || !/throws/i.test(nearby!)) continue;
-    const { eagerThrowsArguments } = await import("../../../assert/instrument/calls.ts");
+    const { eagerThrowsArguments } = await import("../compile/calls.ts");
     try {
       const eager = eagerThrowsArguments(source.text, source.path).find(({ start, end }) =>
         (start.line - line || start.column - column) <= 0 &&
@@ -131,7 +131,7 @@ async function overlapHint(frames: readonly Frame[], root: string): Promise<stri
   const frame = frames.findLast(({ file }) => sourceAt(file, root)?.text.includes("beforeEach"));
   const source = frame && sourceAt(frame.file, root);
   if (!source) return undefined;
-  const { variableResetFor } = await import("../../../assert/instrument/resets.ts");
+  const { variableResetFor } = await import("../compile/reset_variables.ts");
   try {
     const name = variableResetFor(source.text, source.path, frame.line);
     if (name === undefined) return undefined;

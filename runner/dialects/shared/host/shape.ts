@@ -2,7 +2,7 @@
 import { extname } from "node:path";
 import type { Form } from "./forms.ts";
 import { regExpOf, type RunnerRules, type Transform } from "../module_rules.ts";
-import type { CompilerOptions, Project } from "../../../host/project/project.ts";
+import type { Project, TsconfigOptions } from "../../../host/project/project.ts";
 
 /** The form that a file is given, and the options that its runner would compile it with. */
 export interface Shape extends Pick<Transform, "compilerOptions" | "tsconfig" | "transformer"> {
@@ -36,9 +36,9 @@ export function shapeOf(
 /** The options of a file of some shape, whose own are `options`. */
 export function optionsUnder(
   shape: Shape,
-  options: CompilerOptions,
+  options: TsconfigOptions,
   { tsconfigs }: Project,
-): CompilerOptions {
+): TsconfigOptions {
   const config = shape.tsconfig && tsconfigs.at(shape.tsconfig);
   const stated = config ? tsconfigs.optionsOf(config) : options;
   return { ...stated, module: "commonjs", ...shape.compilerOptions, compiler: "tsc" };

@@ -8,11 +8,11 @@ import { stampOf } from "../../../protocol/stamp.ts";
 import { bareUrl, isProjectUrl } from "../../../protocol/urls.ts";
 import { folderUrl } from "../../discover/names.ts";
 import { denoManifest } from "../../project/manifests.ts";
-import { type CompilerOptions, compilerOptionsFor, type Project } from "../../project/project.ts";
+import { compilerOptionsFor, type Project, type TsconfigOptions } from "../../project/project.ts";
 import type { Settings } from "../../settings.ts";
 import { isAsset } from "../assets.ts";
 import { notFound } from "./not_found.ts";
-import { aliasesOf, localEntryOf, sourcesOf, twinsOf, withSuffixes } from "./typescript.ts";
+import { aliasesOf, inOtherRootDirs, localEntryOf, sourcesOf, withSuffixes } from "./typescript.ts";
 
 interface FinderSetting {
   readonly settings: Settings;
@@ -25,14 +25,14 @@ interface FinderSetting {
 export interface Importer {
   readonly path: string;
   /** Absent where only the runtime's rules hold: in a package, and in a Deno project. */
-  readonly options?: CompilerOptions;
+  readonly options?: TsconfigOptions;
   /** Whether a compiler or a bundler reads it before any runtime does. */
   readonly isCompiled: boolean;
 }
 
-const SOURCES_FIRST = [".ts", ".tsx", ".js", ".jsx", ".mts", ".mjs", ".json", ".node"];
-const REQUIRE_ENDINGS = [".js", ".json", ".node", ".ts", ".tsx", ".jsx"];
-const HAS_ENDING = /\.([cm]?[jt]sx?|json)$/;
+const IMPORT_EXTENSIONS = [".ts", ".tsx", ".js", ".jsx", ".mts", ".mjs", ".json", ".node"];
+const REQUIRE_EXTENSIONS = [".js", ".json", ".node", ".ts", ".tsx", ".jsx"];
+const HAS_EXTENSION = /\.([cm]?[jt]sx?|json)$/;
 
 /** Looks for files by the rules of a runtime, and by those that TypeScript adds. */
 export class FileFinder {
@@ -57,8 +57,8 @@ export class FileFinder {
   /** Throws a `ConfigError` if the config of the module that asks is at fault. */
   importerOf({ parent }: ModuleRequest): Importer {
     const path = parent.startsWith("file:") ? fileURLToPath(parent) : parent;
-    const isTscs = this.#project.compiler === "tsc" && isProjectUrl(parent, this.#rootUrl);
-    const options = isTscs ? compilerOptionsFor(this.#project, path) : undefined;
+    const followsTsconfig = this.#project.compiler === "tsc" && isProjectUrl(parent, this.#rootUrl);
+    const options = followsTsconfig ? compilerOptionsFor(this.#project, path) : undefined;
     return { path, options, isCompiled: languageOf(path) !== "js" };
   }
 
@@ -70,12 +70,12 @@ export class FileFinder {
     const candidates = this.#candidates(path, request, importer);
     const found = candidates.find(stampOf);
     if (found === undefined) {
-      const meant = namesFor(path, SOURCES_FIRST).find(stampOf);
+      const meant = namesFor(path, IMPORT_EXTENSIONS).find(stampOf);
       const remedy = meant && `The import must name the file: ${meant}`;
       const missing = notFound(request, candidates, remedy);
       // Code that is written for Deno, such as `@std/testing`, knows this error by its words.
-      const isDenos = this.#project.compiler === "deno";
-      return isDenos ? { ...missing, message: `Module not found "${url}".` } : missing;
+      const isDenoProject = this.#project.compiler === "deno";
+      return isDenoProject ? { ...missing, message: `Module not found "${url}".` } : missing;
     }
     // Deno knows a module by the path that led to it, and Node by where it really is.
     const real = this.#isDeno ? found : realpathSync.native(found);
@@ -128,16 +128,16 @@ export class FileFinder {
     const isLenient = kind === "require" || (!this.#isStrict && !parent.includes("/node_modules/"));
     if (!isLenient) return [path];
     const isBundled = options?.module !== undefined && !options.module.startsWith("node");
-    const mayOmitEnding = kind === "require" || this.#isDeno || isCompiled || isBundled ||
+    const mayOmitExtension = kind === "require" || this.#isDeno || isCompiled || isBundled ||
       parent.endsWith("/package.json");
-    const endings = kind === "require" && !isCompiled ? REQUIRE_ENDINGS : SOURCES_FIRST;
-    const names = (place: string): string[] => namesFor(place, mayOmitEnding ? endings : []);
+    const extensions = kind === "require" && !isCompiled ? REQUIRE_EXTENSIONS : IMPORT_EXTENSIONS;
+    const names = (place: string): string[] => namesFor(place, mayOmitExtension ? extensions : []);
     if (!options) return names(path);
     // A bundler serves the project's folder, and its `public`, at `/`.
     const served = specifier[0] === "/" && isAsset(path) ? ["public", ""] : [];
     const places = [
       path,
-      ...twinsOf(path, options),
+      ...inOtherRootDirs(path, options),
       ...served.map((folder) => join(this.#root, folder, splitQuery(specifier)[0])),
     ];
     // The output beside a source may be stale.
@@ -149,14 +149,18 @@ export class FileFinder {
 }
 
 /** A path, and the files that it may be short for. */
-function namesFor(path: string, endings: readonly string[]): string[] {
-  if (HAS_ENDING.test(path) && sourcesOf(path).length > 0) return [path, ...sourcesOf(path)];
+function namesFor(path: string, extensions: readonly string[]): string[] {
+  if (HAS_EXTENSION.test(path) && sourcesOf(path).length > 0) return [path, ...sourcesOf(path)];
   if (stampOf(path) || isAsset(path)) return [path];
-  const files = path.endsWith(sep) ? [] : [path, ...endings.map((ending) => path + ending)];
-  if (HAS_ENDING.test(path)) return files.slice(0, endings === REQUIRE_ENDINGS ? undefined : 1);
+  const files = path.endsWith(sep)
+    ? []
+    : [path, ...extensions.map((extension) => path + extension)];
+  if (HAS_EXTENSION.test(path)) {
+    return files.slice(0, extensions === REQUIRE_EXTENSIONS ? undefined : 1);
+  }
   // A folder's package.json may name another file than its index.
-  const hasMain = endings === REQUIRE_ENDINGS && stampOf(join(path, "package.json"));
-  const indexes = hasMain ? [] : endings.map((ending) => join(path, `index${ending}`));
+  const hasMain = extensions === REQUIRE_EXTENSIONS && stampOf(join(path, "package.json"));
+  const indexes = hasMain ? [] : extensions.map((extension) => join(path, `index${extension}`));
   return files.length + indexes.length > 0 ? [...files, ...indexes] : [path];
 }
 

@@ -48,8 +48,8 @@ export function remedyFor(
   root: string,
 ): string {
   const { name } = splitPackageName(specifier);
-  const isDenos = project.compiler === "deno";
-  const config = isDenos ? undefined : project.tsconfigs.ownerOf(importer);
+  const isDenoProject = project.compiler === "deno";
+  const config = isDenoProject ? undefined : project.tsconfigs.ownerOf(importer);
   const configName = config ? nameOf(root, config.path) : "tsconfig.json";
   const alias = bestMatch(config?.options.paths ?? {}, specifier)?.key;
   if (alias && alias !== "*") {
@@ -57,7 +57,7 @@ export function remedyFor(
   }
   if (name[0] === "#") return 'Check the name, and "imports" in package.json.';
   if (/^(@\/|[~$])/.test(specifier)) {
-    const place = isDenos ? '"imports" in deno.json' : `"paths" in ${configName}`;
+    const place = isDenoProject ? '"imports" in deno.json' : `"paths" in ${configName}`;
     return `This looks like an alias. Declare it under ${place}.`;
   }
   const folder = packageEntry(specifier, dirname(importer))?.folder;
@@ -68,7 +68,7 @@ export function remedyFor(
         nameOf(root, join(folder, "package.json"))
       } at its source.`;
   }
-  if (isDenos) return 'Install it, or add it to "imports" in deno.json.';
+  if (isDenoProject) return 'Install it, or add it to "imports" in deno.json.';
   const folders = ancestorsOf(dirname(importer));
   const [, tool = "npm"] = Object.entries(INSTALLERS)
     .find(([lock]) => folders.some((above) => stampOf(join(above, lock)))) ?? [];

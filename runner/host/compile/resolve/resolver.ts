@@ -25,7 +25,7 @@ export interface ResolverSetting {
   readonly cache: Cache;
 }
 
-type Target = string | Unresolved;
+type Resolution = string | Unresolved;
 
 const DATA_URL = /^data:([^;,]*)([^,]*),([^#]*)/s;
 const DATA_EXTENSIONS: Readonly<Record<string, string | undefined>> = {
@@ -64,7 +64,7 @@ export class Resolver {
   }
 
   /** The URL of the module that a request leads to, or why there is none. */
-  async resolve(request: ModuleRequest): Promise<Target> {
+  async resolve(request: ModuleRequest): Promise<Resolution> {
     try {
       return await this.#find(request);
     } catch (error) {
@@ -73,7 +73,7 @@ export class Resolver {
   }
 
   /** What `import.meta.resolve` gives. It needs no file, and fetches nothing. */
-  async locate(request: ModuleRequest): Promise<Target> {
+  async locate(request: ModuleRequest): Promise<Resolution> {
     const url = this.#mapped(request) ?? asUrl(request.specifier, request.parent);
     if (url === undefined || ownModule(request.specifier)) return await this.resolve(request);
     const found = /^(npm:|file:.*\.\w+$)/.test(url) ? await this.resolve(request) : url;
@@ -92,7 +92,7 @@ export class Resolver {
     };
   }
 
-  async #find(request: ModuleRequest): Promise<Target> {
+  async #find(request: ModuleRequest): Promise<Resolution> {
     const { specifier, parent, kind } = request;
     const own = ownModule(specifier);
     if (own) return own;
@@ -125,14 +125,14 @@ export class Resolver {
   }
 
   /** A bare specifier is an alias, or names a package. */
-  async #findByName(request: ModuleRequest): Promise<Target> {
+  async #findByName(request: ModuleRequest): Promise<Resolution> {
     if (!isProjectUrl(request.parent, this.#rootUrl)) return await this.#findPackage(request);
     const importer = this.#files.importerOf(request);
     const aliased = this.#files.byAlias(request, importer);
     // For plain JavaScript, which a runtime may load as it is, an alias hides no package.
     if (typeof aliased === "string" && importer.isCompiled) return aliased;
     const custom = importer.options?.customConditions ?? [];
-    const inPackage = async (request: ModuleRequest): Promise<Target> =>
+    const inPackage = async (request: ModuleRequest): Promise<Resolution> =>
       this.#files.sourceInPackage(
         request,
         importer,
@@ -154,7 +154,7 @@ export class Resolver {
     return { ...found, tried: [...aliased.tried, ...found.tried], remedy };
   }
 
-  async #findPackage(request: ModuleRequest, custom = this.#custom): Promise<Target> {
+  async #findPackage(request: ModuleRequest, custom = this.#custom): Promise<Resolution> {
     const { specifier, parent, kind } = request;
     if (!this.#deno) return await this.#nodeModules.find(request, custom);
     const { name, subpath } = splitPackageName(specifier);
@@ -168,8 +168,8 @@ export class Resolver {
     const found = parent.startsWith("file:")
       ? await this.#nodeModules.find(request, custom)
       : undefined;
-    const mayBeDenos = kind === "import" && !parent.includes("/node_modules/");
-    if (found && (typeof found === "string" || !mayBeDenos)) return found;
+    const denoMayResolve = kind === "import" && !parent.includes("/node_modules/");
+    if (found && (typeof found === "string" || !denoMayResolve)) return found;
     // Deno may install what package.json lists, or have an import map that only it can read.
     return await this.#askDeno(this.#deno.project, specifier, request).catch((error) => {
       if (found) return found;
@@ -177,7 +177,7 @@ export class Resolver {
     });
   }
 
-  async #askDeno(deno: DenoInfo, specifier: string, request: ModuleRequest): Promise<Target> {
+  async #askDeno(deno: DenoInfo, specifier: string, request: ModuleRequest): Promise<Resolution> {
     const url = await deno.resolve(specifier);
     if (!url.startsWith("npm:")) return url;
     const { name, subpath } = splitPackageName(url.replace(/^npm:\/?/, ""));

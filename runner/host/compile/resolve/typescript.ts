@@ -4,7 +4,7 @@ import { manifestIn, packageEntry } from "../../../../compiler/config/packages.t
 import { bestMatch } from "../../../../compiler/config/paths.ts";
 import type { Tsconfigs } from "../../../../compiler/config/tsconfigs.ts";
 import { stampOf } from "../../../protocol/stamp.ts";
-import type { CompilerOptions } from "../../project/project.ts";
+import type { TsconfigOptions } from "../../project/project.ts";
 
 const BUILD_CONFIGS = ["tsconfig.json", "tsconfig.build.json", "tsconfig.lib.json"];
 const USUAL_OUTPUT = /^(dist|build|lib|out)[\\/]((esm?|[cm]js|commonjs)[\\/])?/;
@@ -19,14 +19,14 @@ export function sourcesOf(path: string): string[] {
 }
 
 /** The paths that `paths` gives a bare specifier, or else `baseUrl`. Their endings may be missing. */
-export function aliasesOf(specifier: string, { paths, baseUrl }: CompilerOptions): string[] {
+export function aliasesOf(specifier: string, { paths, baseUrl }: TsconfigOptions): string[] {
   const match = paths && bestMatch(paths, specifier);
   if (match) return match.value.map((target) => resolve(target.replace("*", () => match.star)));
   return baseUrl ? [join(baseUrl, specifier)] : [];
 }
 
 /** The same place in the other `rootDirs`, which count as one folder. */
-export function twinsOf(path: string, { rootDirs = [] }: CompilerOptions): string[] {
+export function inOtherRootDirs(path: string, { rootDirs = [] }: TsconfigOptions): string[] {
   const [home] = rootDirs.filter((folder) => path.startsWith(folder + sep))
     .sort((a, b) => b.length - a.length);
   const others = home ? rootDirs.filter((folder) => folder !== home) : [];
@@ -34,7 +34,7 @@ export function twinsOf(path: string, { rootDirs = [] }: CompilerOptions): strin
 }
 
 /** A file's name with each of the `moduleSuffixes`, as in `button.ios.ts`. */
-export function withSuffixes(path: string, { moduleSuffixes }: CompilerOptions): string[] {
+export function withSuffixes(path: string, { moduleSuffixes }: TsconfigOptions): string[] {
   return moduleSuffixes?.map((suffix) => path.replace(/\.\w+$/, (ending) => suffix + ending)) ??
     [path];
 }
@@ -64,14 +64,14 @@ export function localEntryOf(
   const sources = outputs.flatMap((output) => [
     ...sourcesOf(output),
     // A bundler names its output `.mjs` or `.cjs` whatever the source is called.
-    ...beforeBuild(output, folder, tsconfigs)
+    ...sourcePathsOf(output, folder, tsconfigs)
       .flatMap((input) => [input, input.replace(/\.[cm]js$/, ".js")].flatMap(sourcesOf)),
   ]);
   return { path, source: sources.find(stampOf) };
 }
 
 /** Where an output would be had it been written beside its source. */
-function beforeBuild(output: string, folder: string, tsconfigs: Tsconfigs): string[] {
+function sourcePathsOf(output: string, folder: string, tsconfigs: Tsconfigs): string[] {
   const usualRoots = [join(folder, "src"), join(folder, "source"), folder];
   const byTsc = BUILD_CONFIGS.flatMap((name) => tsconfigs.at(join(folder, name)) ?? [])
     .flatMap((config) => tsconfigs.withReferences(config))

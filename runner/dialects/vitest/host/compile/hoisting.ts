@@ -8,7 +8,7 @@ import {
   type Parsed,
   unwrap,
 } from "../../../../../compiler/syntax.ts";
-import { namesIn } from "../../../../../compiler/targets.ts";
+import { namesIn } from "../../../../../compiler/patterns.ts";
 import { HOST_VARIABLE } from "../../../shared/host/forms.ts";
 
 /** Code, and the mappings from it to the source as typed. */

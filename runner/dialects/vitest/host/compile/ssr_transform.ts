@@ -9,7 +9,7 @@ import {
   type Parsed,
   parseSource,
 } from "../../../../../compiler/syntax.ts";
-import { namesIn } from "../../../../../compiler/targets.ts";
+import { namesIn } from "../../../../../compiler/patterns.ts";
 import { importedName, nameOf } from "../../../../../compiler/types/declarations.ts";
 import { GLOB_QUERY, HOST_VARIABLE as HOST, VITEST_MODULES } from "../../../shared/host/forms.ts";
 import { hoistVitestCalls, type Mapped } from "./hoisting.ts";

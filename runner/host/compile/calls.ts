@@ -1,7 +1,7 @@
 // Questions about a file's calls that the runner asks only on demand.
-import { Bindings } from "./bindings.ts";
-import { survey } from "../../compiler/scopes.ts";
-import { type Node, type Parsed, parseSource, unwrap } from "../../compiler/syntax.ts";
+import { Bindings } from "../../../assert/instrument/bindings.ts";
+import { survey } from "../../../compiler/scopes.ts";
+import { type Node, type Parsed, parseSource, unwrap } from "../../../compiler/syntax.ts";
 
 /** A stretch of source as typed. Lines and columns count from 1, as they do in a stack. */
 export interface SourceRange {

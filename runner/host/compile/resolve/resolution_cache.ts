@@ -8,7 +8,7 @@ import { VERSION } from "../../version.ts";
 
 const NAME = "resolved packages";
 
-interface Answer {
+interface CachedResolution {
   readonly path: string;
   /** The manifests that were read, and the folders in which a new entry could take precedence. */
   readonly inputs: readonly string[];
@@ -16,9 +16,9 @@ interface Answer {
 }
 
 /** An answer holds while all that it follows from is the same. */
-export class Remembered {
+export class ResolutionCache {
   readonly #cache: Cache;
-  #answers: Record<string, Answer | undefined> | undefined;
+  #answers: Record<string, CachedResolution | undefined> | undefined;
   #willSave = false;
 
   constructor(cache: Cache) {
@@ -32,8 +32,9 @@ export class Remembered {
     manner: string,
     look: () => Promise<string | undefined>,
   ): Promise<string | undefined> {
-    const answers = this.#answers ??= this.#cache.read(NAME, VERSION) as Record<string, Answer> ??
-      {};
+    const answers = this.#answers ??=
+      this.#cache.read(NAME, VERSION) as Record<string, CachedResolution> ??
+        {};
     const key = `${manner} ${folder} ${specifier}`;
     const known = answers[key];
     if (known && known.stamp === stampOfAll(known.inputs)) return known.path;

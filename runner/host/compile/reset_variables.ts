@@ -1,6 +1,12 @@
 // Finds the variables that a file's `beforeEach` hooks reset, which overlapping tests would share.
-import { lookUp, survey } from "../../compiler/scopes.ts";
-import { forEachChild, isFunction, type Node, parseSource, unwrap } from "../../compiler/syntax.ts";
+import { lookUp, survey } from "../../../compiler/scopes.ts";
+import {
+  forEachChild,
+  isFunction,
+  type Node,
+  parseSource,
+  unwrap,
+} from "../../../compiler/syntax.ts";
 
 function namesWithin(node: Node, pick: (node: Node) => Node | undefined, names: Set<string>): void {
   let target = pick(node);

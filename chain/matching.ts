@@ -8,7 +8,7 @@ interface Element {
 }
 
 /** One way to read the words so far. */
-export interface Reading {
+export interface PartialMatch {
   fn: (options: Record<string, string>, ...args: unknown[]) => unknown;
   self: unknown;
   /** The elements of the path that are still to come. None is left in a finished reading. */
@@ -19,7 +19,7 @@ export interface Reading {
 }
 
 /** Checks the specs, and gives a reading for each. `self` stands in for a missing `bind`. */
-export function startReadings(caller: string, specs: unknown[], self: unknown): Reading[] {
+export function startMatches(caller: string, specs: unknown[], self: unknown): PartialMatch[] {
   if (specs.length === 0) throw new TypeError(`${caller}: pass a spec, { path, fn }.`);
   return specs.map((spec, index) => {
     function refuse(problem: string): never {
@@ -48,7 +48,7 @@ export function startReadings(caller: string, specs: unknown[], self: unknown): 
       return { key, values: [...values] };
     };
     return {
-      fn: fn as Reading["fn"],
+      fn: fn as PartialMatch["fn"],
       self: bind,
       path: Array.from(path, readElement),
       floating: Array.from(floating, readElement),
@@ -58,7 +58,7 @@ export function startReadings(caller: string, specs: unknown[], self: unknown): 
 }
 
 /** The readings that survive a word, best first: by spec, and within one the path before floaters. */
-export function step(readings: readonly Reading[], word: string): Reading[] {
+export function step(readings: readonly PartialMatch[], word: string): PartialMatch[] {
   return readings.flatMap((reading) =>
     elementsAhead(reading)
       .filter((element) => wordsOf(element, reading).includes(word))
@@ -72,19 +72,19 @@ export function step(readings: readonly Reading[], word: string): Reading[] {
 }
 
 /** Every word that could come next. */
-export function nextWords(readings: readonly Reading[]): string[] {
+export function nextWords(readings: readonly PartialMatch[]): string[] {
   const words = readings.flatMap((reading) =>
     elementsAhead(reading).flatMap((element) => wordsOf(element, reading))
   );
   return [...new Set(words)];
 }
 
-function elementsAhead({ path, floating }: Reading): Element[] {
+function elementsAhead({ path, floating }: PartialMatch): Element[] {
   // After the path's end a floating word would be last.
   return path.length === 0 ? [] : [path[0], ...floating];
 }
 
-function wordsOf({ key, values }: Element, { self, options }: Reading): readonly string[] {
+function wordsOf({ key, values }: Element, { self, options }: PartialMatch): readonly string[] {
   if (typeof values !== "function") return values;
   const words = values.call(self, { ...options });
   if (isWordList(words)) return words;
