@@ -28,7 +28,7 @@ export function toCommonJs(
   const module = new Module(edits, output.esModuleInterop, output.likeBabel);
   const statements: Node[] = parsed.program.body;
   for (const statement of statements) module.declare(statement);
-  for (const statement of statements) module.exportByName(statement, statements);
+  for (const statement of statements) module.exportByName(statement);
   const wrap = (): string => output.esModuleInterop ? module.use(module.wholeHelper) : "(m)=>m";
   redirect(parsed, edits, {
     places: module.places,

@@ -24,6 +24,8 @@ export class Module {
   /** The requests that have moved to the top. Absent if they stay where they are. */
   readonly #requests: string[] | undefined;
   readonly #edits: Edits;
+  /** The last top-level declaration of each name. */
+  readonly #declarations = new Map<string, Node>();
   readonly #interop: boolean;
   readonly #names: string[] = [];
   readonly #hoisted: string[] = [];
@@ -55,6 +57,10 @@ export class Module {
 
   /** Rewrites any import or export but a list of the module's own names. */
   declare(statement: Node): void {
+    const node: Node = statement.declaration ?? statement;
+    for (const { id } of node.declarations ?? [node]) {
+      for (const { name } of id ? namesIn(id) : []) this.#declarations.set(name, node);
+    }
     const { type, source, declaration } = statement;
     if (source && this.#requests) {
       this.#requests.push(this.#request(statement));
@@ -77,17 +83,13 @@ export class Module {
   }
 
   /** Rewrites `export { a as b }`, once all names are known. */
-  exportByName(statement: Node, statements: readonly Node[]): void {
+  exportByName(statement: Node): void {
     if (statement.type !== "ExportNamedDeclaration" || statement.source) return;
     if (statement.declaration) return;
     let getters = "";
     for (const { local: { name }, exported } of statement.specifiers as Node[]) {
       const place = this.places.get(name);
-      const home = statements.map((other) => other.declaration ?? other).findLast((node: Node) =>
-        (node.declarations ?? [node]).some(({ id }: Node) =>
-          id && namesIn(id).some((declared) => declared.name === name)
-        )
-      );
+      const home = this.#declarations.get(name);
       if (home && !place) this.#export(name, nameOf(exported), home);
       else {
         this.#names.push(nameOf(exported));

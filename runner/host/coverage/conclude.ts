@@ -1,7 +1,7 @@
 // What follows from coverage once it is summed: the tracefile, the page and the verdict.
 import { isAbsolute, join, resolve } from "node:path";
 import type { Coverage, Fault, Notice } from "../../protocol/events.ts";
-import { readSource } from "../compile/read_source.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 import { nameOf } from "../discover/names.ts";
 import { replaceFile } from "../../protocol/replace_file.ts";
 import { textIfAny } from "../project/files.ts";
@@ -65,5 +65,5 @@ function sourceOf(root: string, file: string): string | undefined {
   const path = resolve(root, file);
   const name = nameOf(root, path);
   if (name.startsWith("../") || isAbsolute(name) || !statOf(path)?.isFile()) return undefined;
-  return readSource(path).text;
+  return readSource(path);
 }

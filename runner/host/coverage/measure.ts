@@ -2,10 +2,9 @@
 import { pathToFileURL } from "node:url";
 import { convert } from "ast-v8-to-istanbul";
 import { isWiring } from "../../../compiler/commonjs/helpers.ts";
-import { type Node, parseSource } from "../../../compiler/syntax.ts";
-import type { SourceMap } from "../../../compiler/source_map.ts";
-import { inlineMapOf } from "../compile/inline_map.ts";
-import { readSource } from "../compile/read_source.ts";
+import { type Node, parseCompiled } from "../../../compiler/syntax.ts";
+import { inlineMapOf, type SourceMap } from "../../../compiler/source_map.ts";
+import { readSource } from "../../../compiler/read_text.ts";
 import type { FileCoverage } from "../../protocol/events.ts";
 import type { Range } from "../../protocol/coverage.ts";
 import { fromIstanbul, type IstanbulFile } from "./istanbul.ts";
@@ -22,7 +21,7 @@ export async function measure(
   const map = inlineMapOf(code);
   const sources = await convert({
     code,
-    ast: parseSource(code, `${path}.js`).program as unknown as Input["ast"],
+    ast: parseCompiled(code, `${path}.js`).program as unknown as Input["ast"],
     ignoreNode: (node) => isWiring(code, (node as Node).start),
     sourceMap: map === undefined ? undefined : withSource(map, path),
     coverage: {
@@ -40,5 +39,5 @@ export async function measure(
 /** Comments that leave out a stretch of lines are looked for in the source that a map holds. */
 function withSource(map: SourceMap, path: string): Input["sourceMap"] {
   const isOwn = map.sources.length === 1 && map.sources[0] === pathToFileURL(path).href;
-  return isOwn ? { ...map, sourcesContent: [readSource(path).text] } : map;
+  return isOwn ? { ...map, sourcesContent: [readSource(path)] } : map;
 }

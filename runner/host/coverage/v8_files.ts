@@ -4,7 +4,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { CountedScript, MappedCode } from "../../protocol/coverage.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
-import { inlineMapOf } from "../compile/inline_map.ts";
+import { inlineMapOf } from "../../../compiler/source_map.ts";
 import type { ModuleGraph } from "../compile/module_graph.ts";
 import type { Gatherer } from "./gatherer.ts";
 
