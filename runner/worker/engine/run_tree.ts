@@ -81,6 +81,7 @@ export class TreeRun {
 
   /** Runs the rest, now that loading is over. If that failed, only cleanup starts. */
   async finish(isLoaded: boolean): Promise<void> {
+    if (isLoaded && this.#tree.runInRunnersOrder) return await this.#tree.runInRunnersOrder();
     this.#isLoading = false;
     this.#onlyCleanup = !isLoaded;
     this.#start();

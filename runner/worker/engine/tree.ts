@@ -151,6 +151,8 @@ export class Tree {
   /** Every test, in the order of declaration. */
   readonly tests: Test[] = [];
   readonly #job: JobProgress;
+  /** Set by a dialect whose runner says what runs when. It plans and runs the tests, hooks included. */
+  runInRunnersOrder: (() => Promise<void>) | undefined;
   readonly #keepsStacks: boolean;
   readonly #building = new Set<Promise<unknown>>();
   #refuseLate: ((message: string, hint: string) => Error) | undefined;

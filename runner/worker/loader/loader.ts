@@ -12,7 +12,7 @@ import { Registry, type RegistryOwner, type Surroundings } from "./registry.ts";
 import { importNatively, RuntimeHooks } from "./runtime_loader.ts";
 import { Sources } from "./sources.ts";
 import { forgetCode, listenToCode, mapStacks } from "./stacks.ts";
-import { Toolbox } from "./toolbox.ts";
+import { Toolbox, type ToolboxHooks } from "./toolbox.ts";
 
 /** Hears of what a file gets that is not its own. */
 export interface LoadListener {
@@ -119,12 +119,13 @@ export class Loader {
   }
 
   /** The worker's toolbox of some name. `pin` gives the globals that it is to keep, if it is new. */
-  toolbox(name: string, pin?: () => Record<string, unknown>): Toolbox {
+  toolbox(name: string, pin?: () => Record<string, unknown>, hooks?: ToolboxHooks): Toolbox {
     const owner = { rootUrl: this.registry.owner.rootUrl, provide: () => undefined };
     const around = { ...this.#around, handOut: builtin as Surroundings["handOut"] };
     return this.#toolboxes[name] ??= new Toolbox(
       (requireFile) => new Registry({ ...around, requireFile }, owner),
       pin?.(),
+      hooks,
     );
   }
 

@@ -1,6 +1,6 @@
 // Packages that the runner itself takes from a project, such as jsdom and Jest's matchers. They
 // load once for a worker's life and apart from the tests' modules, so no mock or reset reaches them.
-import { builtin, pathOf, readText, urlOf } from "../platform/node_modules.ts";
+import { builtin, pathOf, readText, realProcess, urlOf } from "../platform/node_modules.ts";
 import { PackageFiles } from "./package_files.ts";
 import type { Registry } from "./registry.ts";
 
@@ -11,9 +11,12 @@ interface Loaded {
 type Body = (...variables: unknown[]) => unknown;
 
 const { createRequire, isBuiltin } = builtin("node:module");
-const { dirname } = builtin("node:path");
+const { existsSync } = builtin("node:fs");
+const { dirname, join } = builtin("node:path");
 const { compileFunction } = builtin("node:vm");
 const { parse } = JSON;
+// An addon of the runner's own is no part of any file, so this must not trip a wire.
+const dlopen = realProcess.dlopen.bind(realProcess);
 const MODULE = "exports,require,module,__filename,__dirname";
 
 /** Loads something that would define globals for good, and keeps those removable. */
@@ -30,10 +33,21 @@ export function keepingGlobalsRemovable<Result>(load: () => Result): Result {
   }
 }
 
+/** What a runner changes about the way in which its packages load. */
+export interface ToolboxHooks {
+  /** What a request gives in place of its module, if anything. */
+  substitute?(request: string, from: string): unknown;
+  /** The CommonJS that a file runs as, unless that is as it was written. */
+  transform?(path: string): string | undefined;
+  /** The further extensions, without dots, that a relative request may leave out. */
+  extensions?(): readonly string[];
+}
+
 /** One set of such packages. */
 export class Toolbox {
   readonly #esModules: Registry;
   readonly #pinned: Readonly<Record<string, unknown>>;
+  readonly #hooks: ToolboxHooks;
   readonly #files = new PackageFiles();
   readonly #loaded = new Map<string, Loaded>();
   readonly #bodies = new Map<string, Body>();
@@ -43,16 +57,17 @@ export class Toolbox {
   constructor(
     makeRegistry: (requireFile: (path: string) => unknown) => Registry,
     pinned: Readonly<Record<string, unknown>> = {},
+    hooks: ToolboxHooks = {},
   ) {
+    this.#hooks = hooks;
     this.#esModules = makeRegistry((path) => this.#load(path));
     this.#pinned = pinned;
   }
 
   /** What `require` would give in the file at a path. */
   require<Exports>(request: string, from: string): Exports {
-    return (isBuiltin(request)
-      ? builtin(request)
-      : this.#load(this.resolve(request, from))) as Exports;
+    return (this.#hooks.substitute?.(request, from) ??
+      (isBuiltin(request) ? builtin(request) : this.#load(this.resolve(request, from)))) as Exports;
   }
 
   /** The same, but the package's own files run anew, since they keep what a test file tells them. */
@@ -74,6 +89,12 @@ export class Toolbox {
       // With options the runtime answers, whatever rules the running file has.
       return createRequire(from).resolve(request, {});
     } catch (error) {
+      const written = request.startsWith(".") && [request, `${request}/index`]
+        .flatMap((stem) =>
+          this.#hooks.extensions?.().map((end) => join(dirname(from), `${stem}.${end}`)) ?? []
+        )
+        .find((path) => existsSync(path));
+      if (written) return written;
       if (!("Deno" in globalThis)) throw error;
       try {
         return pathOf(this.#esModules.resolve("require", request, urlOf(from)));
@@ -94,7 +115,7 @@ export class Toolbox {
       const { exports, require } = module;
       if (body) body.call(exports, exports, require, module, path, dirname(path));
       else if (path.endsWith(".json")) module.exports = parse(readText(path));
-      else if (path.endsWith(".node")) module.exports = createRequire(path)(path);
+      else if (path.endsWith(".node")) dlopen(module, path);
       else module.exports = this.#esModules.requireEsModule(urlOf(path));
     } catch (error) {
       this.#loaded.delete(path);
@@ -107,17 +128,28 @@ export class Toolbox {
     const require = (request: string): unknown => this.require(request, path);
     const resolve = (request: string, options?: { paths?: string[] }): string =>
       options?.paths ? createRequire(path).resolve(request, options) : this.resolve(request, path);
+    resolve.paths = (request: string): string[] | null =>
+      createRequire(path).resolve.paths(request);
     return Object.assign(require, { resolve, cache: {}, extensions: {} });
   }
 
   /** Nothing for a file that is no CommonJS. */
   #bodyOf(filename: string): Body | undefined {
     if (this.#bodies.has(filename)) return this.#bodies.get(filename);
-    const file = this.#files.read(filename);
+    const transformed = /\.(mjs|node)$/.test(filename)
+      ? undefined
+      : this.#hooks.transform?.(filename);
+    const file = transformed === undefined
+      ? this.#files.read(filename)
+      : { code: transformed, format: "either" };
     if (!file) return undefined;
     const code = `return function(${MODULE}){${file.code.replace(/^#!/, "//")}\n}`;
     try {
-      const make = compileFunction(code, Object.keys(this.#pinned), { filename });
+      const make = compileFunction(code, Object.keys(this.#pinned), {
+        filename,
+        importModuleDynamically: (specifier) =>
+          this.#esModules.import(specifier, urlOf(filename)) as never,
+      });
       this.#bodies.set(filename, make(...Object.values(this.#pinned)));
     } catch (error) {
       if (file.format === "commonjs") throw error;

@@ -1,24 +1,46 @@
-// Jest gives each file a console of its own, which does not write through `process.stdout`.
-import { builtin, realProcess } from "../../../worker/platform/node_modules.ts";
+// A file's console. It is Jest's own, and writes to avow's report.
 import type { DialectContext } from "../../../worker/dialect.ts";
-import type { Foreign } from "../../shared/worker/library.ts";
+import { builtin } from "../../../worker/platform/node_modules.ts";
+import type { JestOptions } from "../options.ts";
+import type { Project } from "./project.ts";
 
-const { Console } = console as Foreign;
+/** Makes the console. */
+export function createConsole(
+  { file, engine }: DialectContext,
+  project: Project,
+  { projectConfig, globalConfig }: JestOptions,
+): Console {
+  const streamOf = (name: "stdout" | "stderr"): object =>
+    new (builtin("node:stream").Writable)({
+      decodeStrings: false,
+      write(text, _, done): void {
+        const scope = engine.owner.getStore()?.scope;
+        file.write(name, `${text}`, scope?.file === file ? scope.id : undefined);
+        done();
+      },
+    });
+  const { CustomConsole, NullConsole } = project.require("@jest/console");
+  const isSilent = Reflect.get(projectConfig, "silent") ?? globalConfig.silent;
+  const asItIs = (_: string, message: string): string => message;
+  return new (isSilent ? NullConsole : CustomConsole)(
+    streamOf("stdout"),
+    streamOf("stderr"),
+    asItIs,
+  );
+}
 
-/** Like Jest's, it lacks `createTask` and `timeStamp`, for which React does much more work. */
-export function createConsole({ file, engine }: DialectContext): object {
-  const streamOf = (name: "stdout" | "stderr"): object => ({
-    write: (text: string) => file.write(name, text, engine.owner.getStore()?.scope.id),
-  });
-  const inner = new (Console ?? builtin("node:console").Console)({
-    stdout: streamOf("stdout"),
-    stderr: streamOf("stderr"),
-    ignoreErrors: false,
-    colorMode: false,
-  });
-  // Loggers write to these.
-  return Object.defineProperties({ ...inner, Console: inner.constructor }, {
-    _stdout: { get: () => realProcess.stdout, configurable: true },
-    _stderr: { get: () => realProcess.stderr, configurable: true },
-  });
+/** From now on output fails the file, as after `freezeConsole` of jest-runner. */
+export function freezeConsole(
+  console: Console,
+  { file, engine }: DialectContext,
+  { globalConfig }: JestOptions,
+): void {
+  const refuse = (_: string, message: string): void =>
+    file.fail(engine.describeHere(
+      "misuse",
+      `Cannot log after tests are done. Attempted to log "${message}".`,
+      "Wait in the test for the work that logs.",
+    ));
+  // Jest's verbose console has a second way out, for warnings and errors, and that stays open.
+  Object.assign(console, { _log: refuse }, globalConfig.verbose ? {} : { _logError: refuse });
 }

@@ -1,118 +1,160 @@
-// Jest, for one file. Matchers, spies, clocks, tables and snapshots are those of the project's Jest.
-import type { JestOptions } from "../../shared/options.ts";
-import type { Test } from "../../../worker/engine/tree.ts";
-import { keepingGlobalsRemovable } from "../../../worker/loader/toolbox.ts";
-import { pathOf } from "../../../worker/platform/node_modules.ts";
-import type { CreateDialect } from "../../../worker/dialect.ts";
-import { endWithLastHook, enterTestMode } from "../../shared/worker/file_lifecycle.ts";
-import type { Foreign } from "../../shared/worker/library.ts";
-import { createDeclarers, snapshotName } from "./declare.ts";
-import { Environment } from "./environment.ts";
-import { Expectations } from "./expect.ts";
-import { Clocks, createJestObject } from "./jest_object.ts";
-import { ModuleMocks } from "./modules.ts";
-import { copyOfProcess } from "./process.ts";
-import { followRules } from "./requiring.ts";
+// Jest, for one file. Its environment, mocks, matchers and snapshots are the project's own Jest's.
+import type { Circus } from "../types.ts";
+import type { CreateDialect, DialectContext } from "../../../worker/dialect.ts";
+import { pathOf, realProcess } from "../../../worker/platform/node_modules.ts";
+import type { JestOptions } from "../options.ts";
+import { CircusRun, RETRY_TIMES } from "./circus_run.ts";
+import { freezeConsole } from "./console.ts";
+import type { Adapter, FileResult } from "./packages.ts";
+import { Project } from "./project.ts";
+import { Sandbox } from "./sandbox.ts";
+import { StrayListeners } from "./stray_listeners.ts";
+
+const { clearTimeout } = globalThis;
 
 /** Makes Jest for one file. */
-export const createJest: CreateDialect<JestOptions> = (context, options) => {
-  const { file, loader, tree } = context;
-  const [{ job }, { registry }, { rules }] = [file, loader, options];
-  enterTestMode({ JEST_WORKER_ID: `${job.lane}` });
-  const toolbox = loader.toolbox("jest");
-  const ofEnvironments = toolbox.resolve("@jest/environment", options.home);
-  const library = (name: string, from: string): Foreign =>
-    keepingGlobalsRemovable(() => toolbox.require(name, from));
-
-  const expectations = new Expectations(toolbox, options, job);
-  const mocker = new (library("jest-mock", ofEnvironments).ModuleMocker)(globalThis);
-  const process = copyOfProcess();
-  const mocks = new ModuleMocks(loader, options, mocker, job.url, process);
-  const clocks = new Clocks(library("@jest/fake-timers", ofEnvironments), options, mocker, process);
-  const pace = { timeout: options.testTimeout };
-  const jest = createJestObject(mocker, mocks, clocks, pace, job.shuffle ?? 0);
-  const passed = new Set<Test>();
-  const globals = {
-    ...createDeclarers(context, {
-      pace,
-      passed,
-      expectations,
-      maxConcurrency: options.maxConcurrency,
-      bindEach: library("jest-each", options.home).bind,
-      beforeTest(): void {
-        if (options.resetModules) mocks.reset();
-        if (options.clearMocks) mocker.clearAllMocks();
-        if (options.resetMocks) mocker.resetAllMocks();
-        const { enableGlobally, legacyFakeTimers } = options.fakeTimers;
-        if (options.resetMocks && enableGlobally && legacyFakeTimers) clocks.useFake({});
-        if (options.restoreMocks) mocker.restoreAllMocks();
-      },
-    }),
-    expect: expectations.expect,
+export const createJest: CreateDialect<JestOptions> = (context, stated) => {
+  const { file, engine, loader, tree } = context;
+  const { job } = file;
+  const options = withChoicesOf(context, stated);
+  const { globalConfig, projectConfig } = options;
+  const countsLateWork = options.isInBand && !globalConfig.forceExit;
+  file.policy = tree.root.policy = {
+    ...engine.DEFAULT_POLICY,
+    rejectionsCount: "at once",
+    listenersTakeStrays: true,
+    timesBusyCode: false,
+    lateWork: countsLateWork ? "brief" : "dropped",
+    moreTime: "give it a timeout as its last argument, call jest.setTimeout()",
   };
-  const environment = new Environment(context, options);
-  const end = endWithLastHook(context, () => (clocks.useReal(), environment.leave()));
-
-  async function load(specifier: string): Promise<Foreign> {
-    const url = registry.resolve("require", specifier, `${job.rootUrl}package.json`);
-    const isModule = rules.esExtensions && registry.formatOf(url) === "module";
-    return isModule ? await registry.importActual(url) : loader.commonJs.requireFile(pathOf(url));
+  for (const [name, value] of Object.entries(options.variables)) {
+    if (name in (job.provided?.environment ?? {})) continue;
+    if (value === null) delete realProcess.env[name];
+    else realProcess.env[name] = value;
   }
 
-  async function setUp(specifiers: readonly string[], callsExport: boolean): Promise<void> {
-    for (const specifier of specifiers) {
-      const exported = await load(specifier);
-      if (callsExport && typeof exported === "function") await exported();
-    }
-  }
+  realProcess.env.JEST_WORKER_ID = `${job.lane ?? 1}`;
+  Error.stackTraceLimit = 100;
 
-  let isLoaded = false;
-  return {
-    modules: {
-      "@jest/globals": { ...globals, jest },
-      ...options.customEnvironment &&
-        {
-          "jest-environment-node": environment.module,
-          "jest-environment-jsdom": environment.module,
-        },
-    },
-    async beforeFile(): Promise<void> {
-      followRules(registry, rules, job.path);
-      await environment.enter(process);
-      // Every module has `jest`, whatever the config says.
-      Object.defineProperty(globalThis, "jest", {
-        value: jest,
-        writable: true,
-        configurable: true,
-      });
-      clocks.prepare(() => environment.spareRuntime());
-      registry.hooks = {
-        ...registry.hooks,
-        metaMembers: { jest },
-        findMock: (...request) => mocks.substituteFor(...request),
+  const project = Project.open(context, options);
+  const sandbox = new Sandbox(context, project, options);
+  const listeners = new StrayListeners();
+  let run: CircusRun;
+  let result: Promise<FileResult>;
+  let startTests: () => void;
+
+  /** Resolves when the file has loaded, and jest-circus waits for `startTests`. */
+  function load(): Promise<void> {
+    const { environment, runtime } = sandbox;
+    run = new CircusRun(context, environment.global);
+    if (job.retry > 0) Reflect.set(environment.global, RETRY_TIMES, job.retry);
+    listeners.standInFor(runtime);
+    const exported = project.toolbox.require<Adapter & { default?: Adapter }>(
+      projectConfig.testRunner,
+      projectConfig.testRunner,
+    );
+    return new Promise((loaded, failed) => {
+      const handleTestEvent = (event: Circus.Event, state: Circus.State): void | Promise<void> => {
+        run.before(event, state);
+        const handled = environment.handleTestEvent?.(event as Circus.AsyncEvent, state);
+        if (event.name === "run_start") {
+          return Promise.resolve(handled).then(() =>
+            new Promise((go) => (startTests = go, loaded()))
+          );
+        }
+        return handled ? Promise.resolve(handled).then(() => run.after(event)) : run.after(event);
       };
-      await setUp(options.setupFiles, options.major >= 28);
-      if (options.injectGlobals) Object.assign(globalThis, globals);
-      for (const specifier of options.snapshotSerializers.toReversed()) {
-        const serializer = await load(specifier);
-        globals.expect.addSnapshotSerializer(serializer.default ?? serializer);
-      }
-      if (options.fakeTimers.enableGlobally) clocks.useFake({});
-      await setUp(options.setupFilesAfterEnv, options.major >= 30);
-    },
-    afterFile: () => void (isLoaded = true),
-    async afterTests(): Promise<void> {
-      await end();
-      if (!isLoaded) return;
-      const obsolete = expectations.save(
-        tree.tests.filter((test) => !passed.has(test)).map(snapshotName),
+      const observed = new Proxy(environment, {
+        get: (_, key) =>
+          key === "handleTestEvent" ? handleTestEvent : Reflect.get(environment, key),
+      });
+      result = (exported.default ?? exported)(
+        globalConfig,
+        projectConfig,
+        observed,
+        runtime,
+        job.path,
       );
-      if (obsolete.length === 0 || job.snapshots.update) return;
-      file.notice(
-        `${job.name} has snapshots that no test uses: ${
-          obsolete.join(", ")
-        }. Remove them with --update-snapshots.`,
-      );
+      result.catch(failed);
+    });
+  }
+
+  async function runTests(): Promise<void> {
+    run.plan();
+    const ended = result.then(
+      (result) => (run.finish(), judge(result, context, options)),
+      (error) => (run.finish(), file.fail(engine.describeThrown("thrown", error))),
+    ).then(() => (countsLateWork && freezeConsole(sandbox.console, context, options), close()));
+    const release = engine.registerCleanup(async () => (run.abort(), await ended, true));
+    startTests();
+    await ended;
+    await release();
+  }
+
+  async function close(): Promise<void> {
+    listeners.remove();
+    await sandbox.close().catch((error) => file.fail(engine.describeThrown("thrown", error)));
+    if (!countsLateWork) dropTimers();
+  }
+
+  function dropTimers(): void {
+    for (const { handle } of engine.liveTimers()) clearTimeout(handle as never);
+  }
+
+  return {
+    async beforeFile(): Promise<void> {
+      await sandbox.open();
+      // The modules of avow's own `require` option.
+      const runHosted = (url: string): Promise<object> =>
+        Promise.resolve({ default: sandbox.runtime.requireModule(pathOf(url)) });
+      loader.registry.hooks = { runHosted };
     },
+    loadFile: async () => (await load(), true),
+    afterFile(): void {
+      run.declare();
+      tree.runInRunnersOrder = runTests;
+    },
+    afterTests: async () => (await close(), dropTimers()),
   };
 };
+
+function withChoicesOf({ file: { job } }: DialectContext, options: JestOptions): JestOptions {
+  const { updateSnapshot: stated, maxConcurrency } = options.globalConfig;
+  const updateSnapshot = job.snapshots.update || stated === "all"
+    ? "all"
+    : job.ci
+    ? "none"
+    : stated;
+  const globalConfig = {
+    ...options.globalConfig,
+    updateSnapshot,
+    maxConcurrency: job.maxConcurrency ?? maxConcurrency,
+  } as const;
+  return { ...options, globalConfig };
+}
+
+/** What fails a run of Jest's though no test has failed. */
+function judge(result: FileResult, { file }: DialectContext, { globalConfig }: JestOptions): void {
+  const { uncheckedKeys, unmatched } = result.snapshot;
+  if (file.failed || file.stopCause) return;
+  if (result.numFailingTests > 0 || result.testExecError) {
+    return file.fail({
+      kind: "thrown",
+      message: result.failureMessage ?? "Jest has failed the file.",
+    });
+  }
+  if (globalConfig.updateSnapshot === "all") return;
+  const hint = "If that is as it should be, pass --update-snapshots.";
+  if (uncheckedKeys.length > 0) {
+    const message = `No test uses these snapshots:\n${
+      uncheckedKeys.map((key) => `- ${key}`).join("\n")
+    }`;
+    file.fail({ kind: "assertion", message, hint });
+  } else if (unmatched > 0) {
+    file.fail({
+      kind: "assertion",
+      message: "A snapshot did not match, though its test passed.",
+      hint,
+    });
+  }
+}

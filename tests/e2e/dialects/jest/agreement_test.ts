@@ -4,7 +4,7 @@ import { e2e } from "../../harness.ts";
 import { assertAsTitled, assertSame, runAvow } from "../accounts.ts";
 import { TWO } from "../support.ts";
 import { MODULE_CASES } from "./module_cases.ts";
-import { runJest, VERSION, writeProject } from "./support.ts";
+import { OLDER_VERSION, runJest, VERSION, writeProject } from "./support.ts";
 import { TREE_CASES } from "./tree_cases.ts";
 
 const CONFIG = {
@@ -14,13 +14,16 @@ const CONFIG = {
   testTimeout: 30_000,
 };
 
-let expected;
+for (const [version, runtimes] of [[VERSION, TWO], [OLDER_VERSION, ["node20"]]] as const) {
+  let expected;
 
-e2e(`files mean what they mean to Jest ${VERSION}`, async (project) => {
-  writeProject(project, CONFIG, { ...TREE_CASES, ...MODULE_CASES });
-  expected ??= await runJest(project);
-  const { account, code } = await runAvow(project, "--concurrency=1");
-  assertSame(account, expected.account);
-  assertAsTitled(expected.account);
-  assert.equal(code, 1);
-}, [...TWO, "node20"]);
+  e2e(`files mean what they mean to Jest ${version}`, async (project) => {
+    writeProject(project, CONFIG, { ...TREE_CASES, ...MODULE_CASES }, "jest --forceExit", version);
+    expected ??= await runJest(project);
+    const { account, code, events } = await runAvow(project, "--concurrency=1");
+    assertSame(account, expected.account);
+    assertAsTitled(expected.account);
+    assert.deepEqual(events.filter((event) => event.handedOver), []);
+    assert.equal(code, 1);
+  }, runtimes);
+}

@@ -1,8 +1,9 @@
-// What Jest's config means, and what in it is refused.
+// What Jest's config means, and when avow asks for it again.
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { e2e } from "../../harness.ts";
 import { assertAsTitled, assertSame, runAvow } from "../accounts.ts";
-import { noticesOf, TWO } from "../support.ts";
+import { TWO } from "../support.ts";
 import { runJest, writeProject } from "./support.ts";
 
 const RESETS = `
@@ -115,53 +116,52 @@ e2e(
   TWO,
 );
 
-e2e("what cannot be done as Jest does it is refused before any test runs", async (project) => {
-  writeProject(project, {}, {
-    "a.test.js": `test("runs", () => mark("ran"));`,
-    "events.js":
-      `module.exports = class extends require("jest-environment-node").default { handleTestEvent() {} };`,
+e2e("ts-jest checks types as it does under Jest, and its tests have diagrams", async (project) => {
+  const globals = "declare const test: any, expect: any;";
+  writeProject(project, { preset: "ts-jest" }, {
+    "tsconfig.json": '{ "compilerOptions": { "strict": true, "lib": ["es5"], "types": [] } }',
+    "size.ts": "export const enum Size { Large = 41 }",
+    "cart.test.ts": `import { Size } from "./size"; ${globals}
+      test("adds up", () => { const cart = { total: Size.Large }; expect(cart.total).toBe(40); });`,
+    "typed.test.ts": `export const total: string = 1; ${globals} test("runs", () => {});`,
   });
-  for (
-    const [config, named] of [
-      [{ testRunner: "jest-jasmine2" }, /option "testRunner"/],
-      [{ runner: "jest-runner-eslint" }, /option "runner"/],
-      [{ testEnvironment: "./events.js" }, /environment "\.\/events\.js"/],
-      [{ transform: { "\\.vue$": "vue-jest" } }, /vue-jest, which is not installed/],
-      [{ preset: "absent" }, /preset absent/],
-    ] as const
-  ) {
-    const jest = { setupFilesAfterEnv: ["./setup.js"], ...config };
-    project.write({ "package.json": JSON.stringify({ jest }) });
-    const { code, stderr } = await project.cli();
-    assert.match(stderr, named);
-    assert.notEqual(code, 0);
-  }
-  project.write({
-    "package.json": '{ "jest": { "setupFilesAfterEnv": ["./setup.js"] } }',
-    "z.test.js": "/** @jest-environment ./events.js */",
-  });
-  const { faults } = await project.run(["z.test.js"]);
-  assert.match(faults[0].failure.message, /environment "\.\/events\.js"/);
-  project.write({ "node_modules/jest/package.json": '{ "version": "26.6.3" }' });
-  assert.match((await project.cli()).stderr, /does not support Jest 26/);
-  assert.deepEqual(project.marks(), []);
+  const result = await project.run();
+  assert.deepEqual(result.outcomes, { "adds up": "failed" });
+  assert.ok(result.test("adds up").failures![0].explanation);
+  assert.match(result.faults[0].failure.message, /TS2322/);
+  assert.equal((await project.cli(["--no-check", "typed.test.ts"])).code, 0);
 }, ["node24"]);
 
-e2e("under ts-jest a run has diagrams, and says that it checks no types", async (project) => {
-  writeProject(project, { preset: "ts-jest" }, {
-    "tsconfig.json": '{ "compilerOptions": { "target": "es2022" } }',
-    "cart.test.ts": `
-      const cart: { total(): string } = { total: () => 41 };
-      describe("the cart", () => {
-        test("adds up", () => { expect(cart.total()).toBe(40); });
-        test("is left out", () => { throw new Error("ran"); });
-      });`,
-  }, "jest -t 'Cart adds'");
-  const result = await project.run();
-  assert.deepEqual(Object.values(result.outcomes), ["failed"]);
-  assert.match(
-    result.stdout,
-    /expect\(cart\.total\(\)\)\.toBe\(40\).*\n[\s|]+41\n[^]*- 40\s+\+ 41/,
-  );
-  assert.match(noticesOf(result), /ts-jest would have checked the types.*--check/);
-}, TWO);
+e2e("Jest is asked again when what it read has changed, and only then", async (project) => {
+  const note = (text) =>
+    `require("fs").appendFileSync(${
+      JSON.stringify(join(project.outside, "marks"))
+    }, "${text}\\n");`;
+  const sees = `test("sees", () => console.log(STATED, require("./word.txt")));`;
+  writeProject(project, undefined, {
+    "jest.config.mjs": `import stated from "./stated.mjs"; import "./note.js";
+      export default { globals: { STATED: stated + process.env.SUFFIX }, transform: { txt$: "./text.js" } };`,
+    "note.js": note("config"),
+    "stated.mjs": 'export default "a";',
+    "text.js": `${note("transformer")}
+      const ending = require("fs").readFileSync("ending", "utf8");
+      exports.getCacheKey = (text) => text + ending;
+      exports.process = (text) => ({ code: "module.exports = " + JSON.stringify(text + ending) });`,
+    "ending": "!",
+    "word.txt": "hi",
+    "a.test.js": sees,
+  });
+  const run = async (SUFFIX) => {
+    const before = project.marks().length;
+    const { events } = await project.run([], { env: { SUFFIX } });
+    const printed = events.flatMap((event) => event.output ?? []).map(({ text }) => text.trim());
+    return [...project.marks().slice(before), ...printed].join();
+  };
+  assert.equal(await run("1"), "config,transformer,a1 hi!");
+  assert.equal(await run("1"), "a1 hi!");
+  project.write({ "ending": "?", "deep/b.test.js": sees.replace("./", "../") });
+  assert.equal(await run("1"), "config,transformer,a1 hi?,a1 hi?");
+  project.write({ "stated.mjs": 'export default "b";' });
+  assert.match(await run("1"), /,b1 hi\?$/);
+  assert.match(await run("2"), /,b2 hi\?$/);
+}, ["node24"]);

@@ -4,20 +4,23 @@ import { installPeers } from "../../../support/peers.ts";
 import type { Project } from "../../harness.ts";
 import { markers, runPeer } from "../accounts.ts";
 
-/** `AVOW_TEST_JEST=29.7.0` holds avow against another version. */
+/** `AVOW_TEST_JEST=28.1.3` holds avow against another version. */
 export const VERSION = Deno.env.get("AVOW_TEST_JEST") ?? "30.2.0";
 
-/** Text for the versions of Jest from one on. */
-export const since = (major: number, text: string) => parseInt(VERSION) >= major ? text : "";
+/** The major version before. */
+export const OLDER_VERSION = "29.7.0";
 
-const PACKAGES = [
-  `jest@${VERSION}`,
-  `jest-environment-jsdom@${VERSION}`,
-  "@babel/preset-env@7.28.5",
-  "@babel/preset-typescript@7.28.5",
-];
-
-const peers = () => join(installPeers(...PACKAGES), "node_modules");
+function peers(version: string): string {
+  const folder = installPeers(
+    `jest@${version}`,
+    `jest-environment-jsdom@${version}`,
+    "@babel/preset-env@7.28.5",
+    "@babel/preset-typescript@7.28.5",
+    "ts-jest@29.4.5",
+    "typescript@5.9.3",
+  );
+  return join(folder, "node_modules");
+}
 
 /** Writes a project that has Jest, with Babel's usual presets. Its `setup.js` has the markers. */
 export function writeProject(
@@ -25,6 +28,7 @@ export function writeProject(
   config: object | undefined,
   files: Record<string, string>,
   test = "jest",
+  version = VERSION,
 ): void {
   project.write({
     "package.json": JSON.stringify({ scripts: { test }, jest: config }),
@@ -37,7 +41,7 @@ export function writeProject(
     ...files,
   });
   // Above the project, so that it can have packages of its own.
-  Deno.symlinkSync(peers(), join(project.outside, "node_modules"));
+  Deno.symlinkSync(peers(version), join(project.outside, "node_modules"));
 }
 
 /** Runs the project's `test` script, which starts Jest. */
@@ -46,11 +50,10 @@ export function runJest(project: Project, ...args: string[]) {
   const variables = Array.from(script.matchAll(/(\w+)=(\w+)/g), (match) => match.slice(1));
   return runPeer(project, [
     ...script.match(/--experimental-\S+/g) ?? [],
-    join(peers(), "jest/bin/jest.js"),
-    `--cacheDirectory=${join(project.outside, "jest")}`,
+    join(project.outside, "node_modules/jest/bin/jest.js"),
     "--json",
     "--runInBand",
     "--forceExit",
     ...args,
-  ], Object.fromEntries(variables));
+  ], { ...Object.fromEntries(variables), TMPDIR: project.outside });
 }

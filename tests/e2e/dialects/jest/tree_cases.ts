@@ -1,5 +1,4 @@
 // Files about groups, hooks, tables, assertions and time. A test that must fail has RED in its title.
-import { since } from "./support.ts";
 
 export const TREE_CASES = {
   "hooks.test.js": String.raw`
@@ -44,12 +43,41 @@ export const TREE_CASES = {
       test("RED", () => {});
     });
     describe.skip("skipped", () => { beforeAll(() => mark("never")); test("within", () => {}); });
-    ${
-    since(
-      28,
-      `describe(class Named {}, () => { test(function named() {}, () => {}); test("", () => {}); });`,
-    )
-  }`,
+    describe(class Named {}, () => { test(function named() {}, () => {}); test("", () => {}); });`,
+  "skipped_focus.test.js": String.raw`
+    describe.skip("skipped", () => { test.only("within", () => {}); });
+    test("RED runs", () => { throw new Error("no"); });`,
+  "late_setting.test.js": String.raw`
+    let tries = 0;
+    beforeEach(() => { jest.retryTimes(2); });
+    test("RED once", () => { expect(++tries).toBe(2); });`,
+  "page.test.js": String.raw`/**
+     * @jest-environment jsdom
+     * @jest-environment-options {"url": "https://shop.test/"}
+     */
+    test("the window is the global object", () => {
+      addEventListener("ping", (event) => mark(event.target === window, location.host));
+      dispatchEvent(new Event("ping"));
+      document.body.appendChild(document.createElement("script")).text = "var fromPage = 1";
+      mark(fromPage);
+      setTimeout(() => { throw new Error("goes with the window"); }, 60_000);
+    });`,
+  "events.test.js": String.raw`/** @jest-environment ./events.js */
+    describe("heard", () => {
+      beforeEach(() => {});
+      test("passes", () => {});
+      test("RED fails", () => { throw new Error("no"); });
+      test("is skipped by the environment", () => mark("never"));
+    });
+    afterAll(() => mark(heard.join()));`,
+  "events.js": String.raw`
+    import { TestEnvironment } from "jest-environment-node";
+    export default class extends TestEnvironment {
+      async handleTestEvent({ name, test }) {
+        (this.global.heard ??= []).push(name + (test?.errors.length || ""));
+        if (name === "test_start" && test.name.includes("skipped")) test.mode = "skip";
+      }
+    }`,
   "only.test.js": String.raw`
     test("left out", () => mark("never"));
     describe("left out", () => { beforeAll(() => mark("never")); test("too", () => {}); });
@@ -80,8 +108,8 @@ export const TREE_CASES = {
     test.each${"`\na | b\n${1} | ${'two'}\n`"}("table $a $b", (row) => mark(row));
     test.concurrent("together 1", async () => { await sleep(5); expect(1).toBe(1); });
     test.concurrent.each([2])("RED together %i", async () => { await sleep(1); expect(1).toBe(2); });
-    ${since(29, `test.failing("fails as it should", () => { throw new Error("no"); });`)}
-    ${since(29, `test.failing("RED passes", () => {});`)}`,
+    test.failing("fails as it should", () => { throw new Error("no"); });
+    test.failing("RED passes", () => {});`,
   "retries.test.js": String.raw`
     jest.retryTimes(2);
     let tries = 0;
@@ -160,10 +188,10 @@ export const TREE_CASES = {
     });
     test("a response is read meanwhile", async () => {
       jest.useFakeTimers();
-      mark(${since(28, "await new Response('[1]').json()")});
+      mark(await new Response('[1]').json());
     });
     test("legacy", () => {
-      jest.useFakeTimers(${since(28, "{ legacyFakeTimers: true }") || '"legacy"'});
+      jest.useFakeTimers({ legacyFakeTimers: true });
       setTimeout(() => mark("fired"), 50);
       expect(setTimeout).toHaveBeenCalledTimes(1);
       jest.runAllTimers();
@@ -173,9 +201,7 @@ export const TREE_CASES = {
   "dom.test.js": String.raw`/** @jest-environment jsdom */
     test("the window is all there is", () => {
       mark(window === globalThis, location.href, typeof fetch, typeof structuredClone, typeof Buffer, typeof setTimeout(() => {}));
-      mark(require("conditional"), document.defaultView === window, ${
-    since(30, "window instanceof Window,")
-  } window instanceof HTMLIFrameElement, String(window));
+      mark(require("conditional"), document.defaultView === window, window instanceof Window, window instanceof HTMLIFrameElement, String(window));
     });
     test("events", () => {
       window.addEventListener("ping", function (event) { mark(event.type); });

@@ -1,0 +1,119 @@
+// One project's transformers and resolver, called as jest-runtime calls them.
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import type { Config } from "../../types.ts";
+import type { InputRecorder } from "../../../shared/host/input_recorder.ts";
+import type { Input } from "../../../shared/host/inputs.ts";
+import type { JestOptions, ModuleUse } from "../../options.ts";
+
+/** Which project a process serves. */
+export type ProjectRequest = Pick<JestOptions, "projectConfig" | "moduleMap" | "hasEsModules">;
+
+/** One file. Without `use`, it runs in the way that Jest takes by itself. */
+export interface TransformRequest {
+  readonly path: string;
+  readonly text: string;
+  readonly use?: ModuleUse;
+}
+
+/** What a transformer made of it. */
+export interface Transformed {
+  readonly code: string;
+  readonly map?: { readonly sources: readonly string[]; readonly mappings: string };
+}
+
+/** A transformer's result or its error, with what the process has read since its last reply. */
+export type TransformReply =
+  & { readonly inputs: readonly Input[] }
+  & (Transformed | { readonly error: string });
+
+/** A specifier in the file at a path. */
+export interface ResolveRequest {
+  readonly from: string;
+  readonly specifier: string;
+}
+
+type TransformSource = (
+  path: string,
+  text: string,
+  options: object,
+) => { code: string; sourceMapPath: string | null };
+
+interface ScriptTransformer {
+  transformSource: TransformSource;
+  transformSourceAsync(...args: Parameters<TransformSource>): Promise<ReturnType<TransformSource>>;
+}
+
+interface Resolver {
+  resolveStubModuleName(from: string, specifier: string): string | null;
+  resolveModule(from: string, specifier: string, options: object): string;
+}
+
+/** The project of this process. */
+export class Project {
+  readonly #request: ProjectRequest;
+  readonly #config: Config.ProjectConfig;
+  readonly #recorder: InputRecorder;
+  readonly #require: NodeJS.Require;
+  #transformer: Promise<ScriptTransformer> | undefined;
+  #resolver: Resolver | undefined;
+
+  constructor(request: ProjectRequest, recorder: InputRecorder) {
+    this.#request = request;
+    this.#config = request.projectConfig;
+    this.#recorder = recorder;
+    this.#require = createRequire(this.#config.runner);
+    recorder.ignore(this.#config.cacheDirectory);
+  }
+
+  async transform(request: TransformRequest): Promise<TransformReply> {
+    const outcome = await this.#transform(request)
+      .catch((error) => ({ error: `${error?.message ?? error}` }));
+    return { ...outcome, inputs: await this.#recorder.take() };
+  }
+
+  /** Throws if the specifier leads nowhere. */
+  resolve({ from, specifier }: ResolveRequest): string {
+    const { ModuleMap } = this.#require("jest-haste-map");
+    const resolver: Resolver = this.#resolver ??= this.#require("jest-runtime").default
+      .createResolver(this.#config, ModuleMap.fromJSON(this.#request.moduleMap));
+    return resolver.resolveStubModuleName(from, specifier) ??
+      resolver.resolveModule(from, specifier, { conditions: ["require", "default", "node"] });
+  }
+
+  async #transform(
+    { path, text, use = this.#usualUseOf(path) }: TransformRequest,
+  ): Promise<Transformed> {
+    const transformer = await (this.#transformer ??= this.#require("@jest/transform")
+      .createScriptTransformer(this.#config) as Promise<ScriptTransformer>);
+    const isImport = use === "import";
+    const options = {
+      instrument: false,
+      supportsDynamicImport: use !== "outside" && this.#request.hasEsModules,
+      supportsExportNamespaceFrom: isImport,
+      supportsStaticESM: isImport,
+      supportsTopLevelAwait: isImport,
+    };
+    const { code, sourceMapPath } = isImport
+      ? await transformer.transformSourceAsync(path, text, options)
+      : transformer.transformSource(path, text, options);
+    if (!sourceMapPath || !existsSync(sourceMapPath)) return { code };
+    try {
+      const { sources, mappings } = JSON.parse(readFileSync(sourceMapPath, "utf8"));
+      return { code, map: mappings ? { sources, mappings } : undefined };
+    } catch {
+      // Jest does without a map that it cannot read.
+      return { code };
+    }
+  }
+
+  #usualUseOf(path: string): ModuleUse {
+    if (!this.#request.hasEsModules) return "require";
+    // jest-resolve looks for this class, which only a flag of Node's brings.
+    (process.getBuiltinModule("node:vm") as { SyntheticModule?: unknown }).SyntheticModule ??=
+      class {};
+    const isModule = this.#require("jest-resolve").default
+      .unstable_shouldLoadAsEsm(path, this.#config.extensionsToTreatAsEsm);
+    return isModule ? "import" : "require";
+  }
+}

@@ -1,0 +1,230 @@
+// Turns Jest's answer into what the host needs: the files, a plan for each, and the global setup.
+import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { basename, sep } from "node:path";
+import { pathToFileURL } from "node:url";
+import { parseTimeout } from "../../../host/config/value_types.ts";
+import type { FilePlan, Suite, SuiteRequest } from "../../../host/dialect/dialect.ts";
+import type { TestFile } from "../../../host/dialect/test_file.ts";
+import { checksum } from "../../../host/project/cache.ts";
+import { nameOf } from "../../../host/project/name_of.ts";
+import type { SetupModule } from "../../../protocol/dialects.ts";
+import { VM_MODULES_FLAG } from "../../../protocol/modules.ts";
+import type { JestOptions } from "../options.ts";
+import type { JestVersion } from "../versions.ts";
+import type { Answer, ProjectAnswer } from "./child/ask.ts";
+import { handOver, type Start } from "./hand_over.ts";
+import { reasonForCommand, reasonForProject } from "./known_settings.ts";
+import { moduleHooks } from "./modules.ts";
+import { Transformers } from "./transformers.ts";
+
+/** A command, and what Jest said of it. */
+export interface Asked {
+  readonly request: SuiteRequest;
+  readonly start: Start;
+  readonly version: JestVersion;
+  readonly answer: Answer;
+  /** Gives the answer as it is now. */
+  ask(): Promise<Answer>;
+}
+
+// Jest puts no limit on code that never waits. This one is only there to end a hang.
+const BUSY_MILLISECONDS = 60_000;
+
+/** The suite of a command that Jest has answered. */
+export function suiteOf(asked: Asked): Suite {
+  const { request: { root, chosen }, start } = asked;
+  const { argv, globalConfig, configFiles } = asked.answer;
+  // A seed that was not given is drawn anew for each run, as by Jest.
+  const seed = argv.seed === undefined ? Math.random() * 2 ** 31 | 0 : Number(argv.seed);
+  const concurrency = isWorkerCountChosen(asked.answer) ? globalConfig.maxWorkers : undefined;
+  const maxWorkers = Number(chosen.concurrency) || concurrency || availableParallelism();
+  const handOverAll = reasonToHandOver(asked);
+  const running = new Map<string, Transformers>();
+  let answer = asked.answer;
+  let projects = projectsOf(answer);
+  let isListed = false;
+
+  function projectsOf(answer: Answer): Project[] {
+    const names = namesOf(answer.projects);
+    return answer.projects.map((project, at) => {
+      const options = optionsOf(project, { ...asked, answer }, { seed, maxWorkers });
+      const plan: FilePlan = {
+        dialects: { jest: options },
+        isSelfContained: true,
+        hasNoLoadTimeout: true,
+        modules: {
+          key: options.key,
+          open(context) {
+            const env = { ...process.env, ...chosen.environmentVariables };
+            const { projectConfig, moduleMap, hasEsModules, variables } = options;
+            const changed = Object.entries(variables).map((
+              [name, value],
+            ) => [name, value ?? undefined]);
+            const transformers = new Transformers(
+              { projectConfig, moduleMap, hasEsModules },
+              { ...env, JEST_WORKER_ID: "1", ...Object.fromEntries(changed) },
+              context.cache,
+            );
+            // Those of watch mode's last round may remember files that have changed.
+            running.get(options.key)?.close();
+            running.set(options.key, transformers);
+            return moduleHooks(options, transformers, context);
+          },
+        },
+      };
+      return { ...project, name: names[at], options, plan, reason: reasonForProject(project) };
+    });
+  }
+
+  /** The user may name a file that no project lists. */
+  const projectOf = ({ path, project }: TestFile): Project =>
+    projects.find(({ name }) => name === project) ??
+      projects.find(({ config }) => path.startsWith(config.rootDir + sep)) ?? projects[0];
+
+  return {
+    handOverAll,
+    configFiles,
+    passWithNoTests: globalConfig.passWithNoTests,
+    searched: projects.flatMap((
+      { config },
+    ) => [...config.testMatch, ...config.testRegex.map(String)]),
+    timeout: BUSY_MILLISECONDS,
+    config: { concurrency, failFast: globalConfig.bail > 0 || undefined, allowOnly: true },
+    notices: handOverAll ? [] : noticesOf(answer, seed),
+    async listFiles() {
+      if (isListed) projects = projectsOf(answer = await asked.ask());
+      isListed = true;
+      return projects.flatMap(({ files, name }) => files.map((path) => ({ path, project: name })));
+    },
+    planOf(file) {
+      const project = projectOf(file);
+      // Jest can be given a path, but not one project of those that take it.
+      const reason = handOverAll ?? project.reason ??
+        projects.find(({ reason, files }) => reason && files.includes(file.path))?.reason;
+      return reason ? { dialects: {}, handOver: reason } : project.plan;
+    },
+    globalSetup: (files) => globalSetupOf([...new Set(files.map(projectOf))], root),
+    handOver: (request) => Promise.resolve([handOver(start, request, argv._.map(String))]),
+  };
+}
+
+interface Project extends ProjectAnswer {
+  /** Absent if it is the only one. */
+  readonly name: string | undefined;
+  readonly options: JestOptions;
+  readonly plan: FilePlan;
+  /** Why Jest must run its files. */
+  readonly reason: string | undefined;
+}
+
+function namesOf(projects: readonly ProjectAnswer[]): (string | undefined)[] {
+  if (projects.length === 1) return [undefined];
+  const names = projects.map(({ config }) => config.displayName?.name ?? basename(config.rootDir));
+  return names.map((name, at) => names.indexOf(name) === at ? name : `${name} ${at + 1}`);
+}
+
+/** A resolved config does not tell a number that was chosen from Jest's default. */
+function isWorkerCountChosen({ argv, configFiles }: Answer): boolean {
+  return argv.runInBand === true || argv.maxWorkers !== undefined ||
+    configFiles.some((path) => /(?<!-)\bmaxWorkers\b/.test(readFileSync(path, "utf8")));
+}
+
+function reasonToHandOver({ answer, request: { chosen } }: Asked): string | undefined {
+  const { globalConfig, projects } = answer;
+  if (process.env.JEST_JASMINE === "1") return "JEST_JASMINE is set";
+  if (globalConfig.collectCoverage && globalConfig.coverageThreshold && chosen.coverage !== false) {
+    return "it checks coverage against thresholds";
+  }
+  // Two runners would each set it up, at the same time.
+  const hasSetup = [globalConfig, ...projects.map(({ config }) => config)]
+    .some(({ globalSetup, globalTeardown }) => globalSetup ?? globalTeardown);
+  const reasons = projects.map(reasonForProject);
+  return reasonForCommand(answer) ??
+    (hasSetup || reasons.every(Boolean) ? reasons.find(Boolean) : undefined);
+}
+
+function optionsOf(
+  { config, moduleMap }: ProjectAnswer,
+  { request: { chosen }, start, version, answer }: Asked,
+  overrides: { seed: number; maxWorkers: number },
+): JestOptions {
+  const { globalConfig, variables, projects } = answer;
+  const hasEsModules = [
+    process.env.NODE_OPTIONS,
+    chosen.environmentVariables?.NODE_OPTIONS,
+    ...start.nodeArguments,
+  ]
+    .join().includes(VM_MODULES_FLAG);
+  const projectConfig = chosen.check === false ? withoutTypeCheck(config) : config;
+  const fileCount = projects.reduce((sum, { files }) => sum + files.length, 0);
+  return {
+    key: checksum(JSON.stringify([projectConfig, hasEsModules])),
+    version,
+    projectConfig,
+    globalConfig: {
+      ...globalConfig,
+      ...overrides,
+      testTimeout: parseTimeout(chosen.timeout) ?? globalConfig.testTimeout,
+      verbose: globalConfig.verbose ?? fileCount === 1,
+    },
+    moduleMap,
+    variables,
+    hasEsModules,
+    // `shouldRunInBand` of @jest/core, but for what it guesses from earlier runs' times.
+    isInBand: globalConfig.maxWorkers <= 1 || fileCount <= 1 || globalConfig.detectOpenHandles,
+    environment: chosen.environment,
+  };
+}
+
+function withoutTypeCheck(config: ProjectAnswer["config"]): ProjectAnswer["config"] {
+  const transform = config.transform.map(([pattern, path, options]): typeof config.transform[0] => [
+    pattern,
+    path,
+    /[\\/](ts-jest|jest-preset-angular)[\\/]/.test(path)
+      ? { ...options, diagnostics: false }
+      : options,
+  ]);
+  return { ...config, transform };
+}
+
+function noticesOf(
+  { globalConfig: { randomize, reporters, testResultsProcessor } }: Answer,
+  seed: number,
+): string[] {
+  const writesReports = testResultsProcessor ||
+    reporters?.some((entry) => [entry].flat()[0].toString().includes("node_modules"));
+  return [
+    ...randomize ? [`Jest's "randomize" orders the tests, with --seed=${seed}.`] : [],
+    ...writesReports
+      ? ["The reporters of Jest's config do not run. avow has its own: see --reporter."]
+      : [],
+  ];
+}
+
+/** As `runGlobalHook` of @jest/core. A teardown comes first, so that it is pending once a setup starts. */
+function globalSetupOf(projects: readonly Project[], root: string): SetupModule[] {
+  if (projects.length === 0) return [];
+  const { globalConfig } = projects[0].options;
+  const modules = (
+    key: "globalSetup" | "globalTeardown",
+  ): Omit<SetupModule, "setup" | "teardown">[] =>
+    [...new Set([...projects.map(({ config }) => config[key]), globalConfig[key]])]
+      .filter((path) => typeof path === "string").map((path) => ({
+        name: nameOf(root, path),
+        specifier: pathToFileURL(path).href,
+        path,
+        args: [
+          globalConfig,
+          (projects.find(({ config }) => config[key] === path) ?? projects[0]).config,
+        ],
+      }));
+  return [
+    ...modules("globalTeardown").reverse().map((module) => ({
+      ...module,
+      setup: [],
+      teardown: ["default"],
+    })),
+    ...modules("globalSetup").map((module) => ({ ...module, setup: ["default"], teardown: [] })),
+  ];
+}

@@ -1,0 +1,65 @@
+// What a worker keeps of the project's Jest from one file to the next.
+import type { DialectContext } from "../../../worker/dialect.ts";
+import type { Toolbox } from "../../../worker/loader/toolbox.ts";
+import { realProcess } from "../../../worker/platform/node_modules.ts";
+import type { JestOptions } from "../options.ts";
+import type { Packages } from "./packages.ts";
+import { Scripts } from "./scripts.ts";
+import { Transformer } from "./sources.ts";
+
+/** The compiled modules of this worker, whatever their project. */
+export const scripts: Scripts = new Scripts();
+
+const projects = new Map<string, Project>();
+let current: Project;
+
+/** One project of Jest's. */
+export class Project {
+  /** Holds Jest's packages and the environment, which run outside the files' contexts. */
+  readonly toolbox: Toolbox;
+  readonly transformer: Transformer;
+  readonly #options: JestOptions;
+  #resolver: unknown;
+
+  /** The project of the file that the loader has opened. */
+  static open(context: DialectContext, options: JestOptions): Project {
+    if (!projects.has(options.key)) projects.set(options.key, new Project(context, options));
+    current = projects.get(options.key)!;
+    current.transformer.registry = context.loader.registry;
+    return current;
+  }
+
+  private constructor({ loader, engine }: DialectContext, options: JestOptions) {
+    const { hasEsModules, projectConfig: { extensionsToTreatAsEsm } } = this.#options = options;
+    const vm = scripts.vmFor(hasEsModules);
+    // jsdom's finalizers only tidy its own lists, so they are no reason to replace the worker.
+    const pinned = (): Record<string, unknown> => ({
+      FinalizationRegistry: engine.original.FinalizationRegistry,
+    });
+    this.toolbox = loader.toolbox(`jest ${hasEsModules}`, pinned, {
+      substitute(request, from): unknown {
+        const [, asker] = /[\\/]jest-(runtime|resolve)[\\/]/.exec(from) ?? [];
+        if (asker && /^(node:)?vm$/.test(request)) return vm;
+        // jest-runtime passes these on to the tests, so they must be put back after each file.
+        return asker === "runtime" ? realProcess.getBuiltinModule(request) : undefined;
+      },
+      transform: (path) => current.transformer.codeOf(path, "outside"),
+      extensions: () => current.#options.projectConfig.moduleFileExtensions,
+    });
+    this.transformer = new Transformer(options, (path) =>
+      hasEsModules &&
+      this.require("jest-resolve").default.unstable_shouldLoadAsEsm(path, extensionsToTreatAsEsm));
+  }
+
+  /** Jest's resolver, which remembers its answers. */
+  get resolver(): unknown {
+    const { projectConfig, moduleMap } = this.#options;
+    return this.#resolver ??= this.require("jest-runtime").default
+      .createResolver(projectConfig, this.require("jest-haste-map").ModuleMap.fromJSON(moduleMap));
+  }
+
+  /** One of Jest's packages. */
+  require<Name extends keyof Packages>(name: Name): Packages[Name] {
+    return this.toolbox.require(name, this.#options.projectConfig.runner);
+  }
+}

@@ -1,0 +1,157 @@
+// One file's environment and its modules, set up as by `runTestInternal` of jest-runner.
+import type { Config } from "../types.ts";
+import { RECORDER_NAME } from "../../../../assert/recorder.ts";
+import { replaceText } from "../../../protocol/replace_file.ts";
+import type { DialectContext } from "../../../worker/dialect.ts";
+import { builtin, readText, urlOf } from "../../../worker/platform/node_modules.ts";
+import type { JestOptions } from "../options.ts";
+import { createConsole } from "./console.ts";
+import type { Environment, Runtime } from "./packages.ts";
+import { type Project, scripts } from "./project.ts";
+import { FileTexts } from "./sources.ts";
+
+type EnvironmentClass = new (config: object, context: object) => Environment;
+
+const { runInContext } = builtin("node:vm");
+const WRITE_FILE = Symbol.for("jest-native-write-file");
+
+/** The environment of one file. */
+export class Sandbox {
+  readonly console: Console;
+  environment!: Environment;
+  runtime!: Runtime;
+  readonly #context: DialectContext;
+  readonly #project: Project;
+  readonly #options: JestOptions;
+  #closing: Promise<void> | undefined;
+
+  constructor(context: DialectContext, project: Project, options: JestOptions) {
+    this.console = createConsole(context, project, options);
+    this.#context = context;
+    this.#project = project;
+    this.#options = options;
+  }
+
+  /** Makes the environment, and runs the project's `setupFiles` in it. */
+  async open(): Promise<void> {
+    const [project, { path, coverage }] = [this.#project, this.#context.file.job];
+    const { projectConfig, globalConfig, version } = this.#options;
+    scripts.keepsOffsets = coverage === true;
+    const environment = this.environment = await this.#createEnvironment();
+    if (typeof environment.getVmContext !== "function") {
+      throw new TypeError("The test environment has no getVmContext(), which Jest needs.");
+    }
+    project.require("jest-util").setGlobal(environment.global, "console", this.console, "retain");
+    const { resolver, transformer } = project;
+    const runtime = this.runtime = new (project.require("jest-runtime").default)(
+      projectConfig,
+      environment,
+      resolver,
+      transformer,
+      new FileTexts(),
+      { collectCoverage: false, collectCoverageFrom: [], coverageProvider: "v8" },
+      path,
+      globalConfig,
+    );
+    this.#connect();
+    for (const file of projectConfig.setupFiles) {
+      if (runtime.unstable_shouldLoadAsEsm(file)) await runtime.unstable_importModule(file);
+      else {
+        const exported = runtime.requireModule(file);
+        if (version.callsSetupFiles && typeof exported === "function") await exported();
+      }
+    }
+    await environment.setup();
+  }
+
+  /** Ends the environment, once, however far it has come. */
+  close(): Promise<void> {
+    return this.#closing ??= (async () => {
+      try {
+        this.runtime?.teardown();
+        await this.environment?.teardown();
+      } finally {
+        scripts.release(this.#context.file.job.path);
+      }
+    })();
+  }
+
+  async #createEnvironment(): Promise<Environment> {
+    const { projectConfig: stated, globalConfig, version } = this.#options;
+    const testPath = this.#context.file.job.path;
+    const docblock = this.#project.require("jest-docblock");
+    const docblockPragmas = docblock.parse(docblock.extract(readText(testPath)));
+    const Class = await this.#loadEnvironment(
+      docblockPragmas["jest-environment"] ?? this.#options.environment,
+    );
+    const context = { console: this.console, docblockPragmas, testPath };
+    const more = docblockPragmas["jest-environment-options"];
+    const projectConfig: Config.ProjectConfig = typeof more === "string"
+      ? {
+        ...stated,
+        testEnvironmentOptions: { ...stated.testEnvironmentOptions, ...JSON.parse(more) },
+      }
+      : stated;
+    return withAtomicWrites(() =>
+      new Class(
+        version.environmentTakesBothConfigs ? { globalConfig, projectConfig } : stated,
+        context,
+      )
+    );
+  }
+
+  async #loadEnvironment(name: string | string[] | undefined): Promise<EnvironmentClass> {
+    const [{ toolbox }, { projectConfig }] = [this.#project, this.#options];
+    if (Array.isArray(name)) {
+      throw new TypeError(
+        `A docblock can name only one test environment, and this has ${name.join(" and ")}.`,
+      );
+    }
+    const path = name === undefined
+      ? projectConfig.testEnvironment
+      : this.#project.require("jest-resolve").resolveTestEnvironment({
+        ...projectConfig,
+        testEnvironment: name === "happy-dom" ? "@happy-dom/jest-environment" : name,
+        requireResolveFunction: (request: string) => toolbox.resolve(request, projectConfig.runner),
+      });
+    let exported: EnvironmentClass & { default?: EnvironmentClass };
+    try {
+      exported = toolbox.require(path, path);
+    } catch (error) {
+      if ((error as { code?: string }).code !== "ERR_REQUIRE_ASYNC_MODULE") throw error;
+      exported = await import(urlOf(path));
+    }
+    return exported.default ?? exported;
+  }
+
+  /** Gives the context what avow's rewritten assertions and its stacks need. */
+  #connect(): void {
+    const context = this.environment.getVmContext()!;
+    const global: typeof globalThis = runInContext("globalThis", context);
+    const value = Reflect.get(globalThis, RECORDER_NAME);
+    Reflect.defineProperty(global, RECORDER_NAME, { value, configurable: true });
+    // The copy of `process` has avow's `emit` among its members, which leads to the real one.
+    Reflect.deleteProperty(global.process ?? {}, "emit");
+    const { prepareStackTrace } = Error;
+    const property = { value: prepareStackTrace, writable: true, configurable: true };
+    Reflect.defineProperty(runInContext("Error", context), "prepareStackTrace", property);
+  }
+}
+
+/**
+ * jest-snapshot saves through a global that jest-util defines for good, with `Object.defineProperties`,
+ * while an environment is made. A file that is replaced in one step cannot be left half written.
+ */
+function withAtomicWrites<Result>(create: () => Result): Result {
+  const { defineProperties } = Object;
+  Object.defineProperties = (object, properties) => {
+    const write = Reflect.get(properties, WRITE_FILE);
+    const ours = write && { ...properties, [WRITE_FILE]: { ...write, value: replaceText } };
+    return defineProperties(object, ours ?? properties);
+  };
+  try {
+    return create();
+  } finally {
+    Object.defineProperties = defineProperties;
+  }
+}
