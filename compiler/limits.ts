@@ -11,6 +11,10 @@ export function tooLarge({ length }: string): string {
     "Split it, or move its data to a JSON file.";
 }
 
+/** What to tell a user whose source is within that limit, but has too large a tree. */
+export const TOO_MUCH_CODE = "The file has too much code: the limit is about 8 million names, " +
+  "values and statements. Split it into several files.";
+
 /** Depth is counted in operators of one unbroken run. Other things cost the parser more, or less. */
 const MAX_DEPTH = 4000;
 const BRACKET = 10;

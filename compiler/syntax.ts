@@ -1,7 +1,7 @@
 // Parsing, and the few things that every pass needs to know about the tree.
 import { type EcmaScriptModule, type OxcError, parseSync, visitorKeys } from "oxc-parser";
 import { type Language, languageOf } from "./extensions.ts";
-import { findExcessDepth, MAX_SOURCE_LENGTH, TOO_DEEP, tooLarge } from "./limits.ts";
+import { findExcessDepth, MAX_SOURCE_LENGTH, TOO_DEEP, TOO_MUCH_CODE, tooLarge } from "./limits.ts";
 import { Lines } from "./lines.ts";
 import { SourceError } from "./source_error.ts";
 
@@ -63,7 +63,13 @@ export function parseCompiled(text: string, filename = "compiled.js", commonjs?:
     lines,
     module: result.module,
     get program() {
-      return result.program as unknown as Node;
+      try {
+        return result.program as unknown as Node;
+      } catch (error) {
+        // The tree crosses from native code as one string of JSON, and V8 holds none past 512 MB.
+        if ((error as { code?: string }).code !== "GenericFailure") throw error;
+        throw new SourceError(TOO_MUCH_CODE, filename);
+      }
     },
   };
 }
