@@ -3,7 +3,7 @@
 import type { ModuleRequest, ModuleSource, RequestKind } from "../../protocol/modules.ts";
 import { bareUrl, isOwnUrl, isProjectUrl } from "../../protocol/urls.ts";
 import { original } from "../platform/builtins.ts";
-import { builtin, exportedNames, pathOf } from "../platform/node_modules.ts";
+import { builtin, exportedNames, pathOf, realProcess } from "../platform/node_modules.ts";
 import {
   compileModule,
   HAS_META_MAIN,
@@ -81,6 +81,10 @@ const REACHES_LOADER =
 /** The sources whose imports have been resolved, for this file or an earlier one. */
 const foreseen = new WeakSet<ModuleSource>();
 const reachesLoader = new WeakMap<ModuleSource, boolean>();
+
+// Without that, Node takes an imported `.js` file for CommonJS, and so gives it to `require`'s hooks.
+const DETECTS_MODULES = ![...realProcess.execArgv, realProcess.env.NODE_OPTIONS].join(" ")
+  .includes("--no-experimental-detect-module");
 
 const { create, keys } = Object;
 const { dirname } = builtin("node:path");
@@ -297,7 +301,9 @@ export class Registry implements Supplier {
     if (source.isMissing) {
       throw codedError("ERR_MODULE_NOT_FOUND", `Cannot find module '${pathOf(url)}'`);
     }
-    if (format === "module") return this.#compile(source);
+    const isForHook = !DETECTS_MODULES && url.startsWith("file:") &&
+      this.#around.isForHook(pathOf(url));
+    if (format === "module" && !isForHook) return this.#compile(source);
     if (format === "hosted" && this.hooks.runHosted) {
       return arriving(url, this.hooks.runHosted(url));
     }
@@ -310,7 +316,7 @@ export class Registry implements Supplier {
       arrival?.catch(() => {});
       return { url, module: facadeOfLowered(url, names, load), arrival };
     }
-    if (format === "commonjs") {
+    if (format === "commonjs" || isForHook) {
       return { url, module: facadeOfValue(url, [...new Set([...names, "module.exports"])], load) };
     }
     // `require` and `import` share the object that a JSON file gives.

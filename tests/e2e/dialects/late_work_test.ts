@@ -67,3 +67,18 @@ e2e("a process that would never end is ended, with a notice or a failure", async
   const forced = await project.run();
   assert.deepEqual([forced.code, noticesOf(forced)], [0, ""]);
 }, TWO);
+
+e2e("in a project of AVA's, a file must end by itself", async (project) => {
+  const open = (more) =>
+    `import test, { registerCompletionHandler } from "ava"; import { createServer } from "node:net";
+test("opens", (t) => { createServer().listen(0, "127.0.0.1"); t.pass(); }); ${more}`;
+  project.write({
+    "package.json": '{ "type": "module", "scripts": { "test": "ava --timeout=3s" } }',
+    "node_modules/ava/package.json": '{ "version": "6.0.0" }',
+    "open.test.js": open(""),
+    "exits.test.js": open("registerCompletionHandler(() => process.exit());"),
+  });
+  const result = await project.run();
+  assert.deepEqual(result.faults.map(({ file }) => file), ["open.test.js"]);
+  assert.match(result.faults[0].failure.hint!, /registerCompletionHandler/);
+}, TWO);

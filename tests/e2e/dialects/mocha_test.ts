@@ -291,3 +291,20 @@ require.extensions[".js"] = (module, path) => {
   },
   TWO,
 );
+
+e2e("without syntax detection, an imported .js file goes to require's hook", async (project) => {
+  installMocha(project);
+  writeProject(project, "mocha -n no-experimental-detect-module -r hook.js", {
+    "hook.js": `const plain = require.extensions[".js"];
+require.extensions[".js"] = (module, path) => path.endsWith("lib.js") ? module._compile("exports.n = 1", path) : plain(module, path);`,
+  });
+  project.write({
+    "lib.js": "export const n = 0;",
+    "test/a.mjs": 'import lib from "../lib.js"; it("a", (done) => done(lib.n !== 1));',
+  });
+  assert.deepEqual(
+    (await runMocha(project, "-n", "no-experimental-detect-module", "-r", "hook.js")).verdicts,
+    ["a: passed"],
+  );
+  assert.deepEqual((await project.run()).outcomes, { a: "passed" });
+}, ["node24"]);

@@ -3,12 +3,17 @@ import { resolve } from "node:path";
 import { parseArguments } from "../../../host/config/arguments.ts";
 import type { CommandOptions } from "../../../host/config/options.ts";
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
+import { installedPackage } from "../../shared/host/installed.ts";
+import type { AvaOptions } from "../options.ts";
 
 /** Reads the words after `ava`, if there is a command. */
 export const read: ReadSuite = ({ root, cwd, command }) => {
   const args = command?.args ?? [];
   const options = optionsIn(args);
   const { paths, argv, config: _, ...config } = options ?? {};
+  const ava: AvaOptions = {
+    mustEnd: parseInt(`${installedPackage("ava", cwd)?.json.version}`) >= 6,
+  };
   return {
     config,
     shardsInCi: true,
@@ -17,7 +22,7 @@ export const read: ReadSuite = ({ root, cwd, command }) => {
       path.replace(/^(!?)(.*)$/s, (_, not, rest) => not + resolve(cwd, rest))
     ),
     handOverAll: options ? undefined : `only it can read "ava ${args.join(" ")}"`,
-    planOf: () => ({ dialects: {} }),
+    planOf: () => ({ dialects: { ava } }),
     handOver: async (request) =>
       (await import("./hand_over.ts")).avaCommands(request, root, args, paths),
   };

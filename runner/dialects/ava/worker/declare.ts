@@ -7,6 +7,7 @@ import { settleReported } from "../../../worker/engine/task.ts";
 import { type Group, pathOf, type Tree } from "../../../worker/engine/tree.ts";
 import { isObject } from "../../../worker/platform/builtins.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
+import type { AvaOptions } from "../options.ts";
 import { Bodies } from "./bodies.ts";
 import { isMeantAsTimeout, parseDeclaration } from "./declaration.ts";
 import { createModuleMocks } from "./module_mocks.ts";
@@ -20,6 +21,12 @@ const POLICY: Policy = {
   ...DEFAULT_POLICY,
   order: "serial-first",
   moreTime: "call t.timeout(milliseconds)",
+};
+
+const MUST_END: Policy = {
+  ...POLICY,
+  lateWork: "must-end",
+  forceExit: "call process.exit() in registerCompletionHandler()",
 };
 
 /** What every file of a worker gets the same of, by name. A mark on one must not reach the next. */
@@ -51,22 +58,31 @@ export function createAva(context: DialectContext): Dialect {
     }),
     completionHandlers,
   });
+  const complete = (): void => {
+    file.mayExit = true;
+    for (const handler of completionHandlers.splice(0)) {
+      try {
+        handler();
+      } catch (error) {
+        if (!settleReported(error)) file.fail(describeThrown("uncaught", error));
+      }
+    }
+  };
   return {
     testModule: createTestModule,
-    afterFile: () => snapshots.open(),
+    afterFile() {
+      if ((job.dialects.ava as AvaOptions | undefined)?.mustEnd && tree.root.policy === POLICY) {
+        tree.root.policy = MUST_END;
+        // A handler may close what is open, or exit, so it comes before the wait.
+        file.finalizers.unshift(complete);
+      }
+      return snapshots.open();
+    },
     saveSnapshots(isWhole): void {
       const titles = tree.tests.map((test) => wholeTitle(pathOf(test)));
       for (const message of snapshots.save(titles, isWhole)) file.notice(message);
     },
-    afterTests(): void {
-      for (const handler of completionHandlers) {
-        try {
-          handler();
-        } catch (error) {
-          if (!settleReported(error)) file.fail(describeThrown("uncaught", error));
-        }
-      }
-    },
+    afterTests: complete,
   };
 }
 
