@@ -6,12 +6,14 @@ import { awaitsAtTop, fitsCommonJs, isCommonJs } from "./format.ts";
 import { lower, type LowerOptions } from "./lower.ts";
 import { type ScopeAnalysis, survey } from "./scopes.ts";
 import { type SourceMap, sourceMapOf } from "./source_map.ts";
-import { moduleRequests, type Parsed, parseSource } from "./syntax.ts";
+import { moduleRequests, parseCompiled, type Parsed, parseSource } from "./syntax.ts";
 
 /** How to compile. `filename` is absolute, and its extension picks the language. */
 export interface CompileOptions extends LowerOptions {
   /** Adds edits of the caller's own to the source as typed, such as the rewrite of assertions. */
   edit?(parsed: Parsed, survey: ScopeAnalysis, edits: Edits, commonjs: boolean): void;
+  /** Whether the source is another tool's output, to which the limits of a source do not apply. */
+  readonly isGenerated?: boolean;
   /** Leaves TypeScript and JSX as they are, so that every line keeps its number. */
   readonly keepsLanguage?: boolean;
   /** By default the extension decides, and failing that the syntax. */
@@ -39,7 +41,8 @@ export interface Compiled {
 
 /** Compiles a file. Throws a `SourceError` for a syntax error or a source past the limits. */
 export function compile(source: string, options: CompileOptions): Compiled {
-  const parsed = parseSource(source, options.filename, options.commonjs);
+  const parse = options.isGenerated ? parseCompiled : parseSource;
+  const parsed = parse(source, options.filename, options.commonjs);
   const edits = new Edits(parsed.text, parsed.lines);
   let found: ScopeAnalysis | undefined;
   const surveyed = () => found ??= survey(parsed);

@@ -1,5 +1,11 @@
 // Parsing, and the few things that every pass needs to know about the tree.
-import { type EcmaScriptModule, type OxcError, parseSync, visitorKeys } from "oxc-parser";
+import {
+  type EcmaScriptModule,
+  type OxcError,
+  type ParseResult,
+  parseSync,
+  visitorKeys,
+} from "oxc-parser";
 import { type Language, languageOf } from "./extensions.ts";
 import { findExcessDepth, MAX_SOURCE_LENGTH, TOO_DEEP, TOO_MUCH_CODE, tooLarge } from "./limits.ts";
 import { Lines } from "./lines.ts";
@@ -39,13 +45,17 @@ export function parseSource(source: string, filename: string, commonjs?: boolean
 export function parseCompiled(text: string, filename = "compiled.js", commonjs?: boolean): Parsed {
   const lines = new Lines(text);
   const language = languageOf(filename);
-  const attempt = (sourceType: "module" | "commonjs" | "unambiguous") =>
-    parseSync(filename, text, {
-      lang: language,
-      sourceType,
-      // For the other languages the transformer makes these checks.
-      showSemanticErrors: language === "js",
-    });
+  function attempt(sourceType: "module" | "commonjs" | "unambiguous"): ParseResult {
+    // For the other languages the transformer makes these checks.
+    const showSemanticErrors = language === "js";
+    try {
+      return parseSync(filename, text, { lang: language, sourceType, showSemanticErrors });
+    } catch (error) {
+      // The tree crosses from native code as one string of JSON, and V8 holds none past 512 MB.
+      if (!String(error).includes("Failed to convert rust `String`")) throw error;
+      throw new SourceError(TOO_MUCH_CODE, filename);
+    }
+  }
   const isModule = commonjs === false || /\.m[jt]s$/.test(filename);
   let result = attempt(isModule ? "module" : "unambiguous");
   const error = firstError(result.errors);
@@ -63,13 +73,7 @@ export function parseCompiled(text: string, filename = "compiled.js", commonjs?:
     lines,
     module: result.module,
     get program() {
-      try {
-        return result.program as unknown as Node;
-      } catch (error) {
-        // The tree crosses from native code as one string of JSON, and V8 holds none past 512 MB.
-        if ((error as { code?: string }).code !== "GenericFailure") throw error;
-        throw new SourceError(TOO_MUCH_CODE, filename);
-      }
+      return result.program as unknown as Node;
     },
   };
 }
