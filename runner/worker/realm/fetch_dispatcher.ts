@@ -6,8 +6,7 @@ const global = globalThis as Record<symbol, unknown>;
 const FROM_NPM = /\/node_modules\/undici\/lib\/global\.js$/;
 const { getOwnPropertySymbols } = Object;
 
-/** Whether a key is one of undici's. */
-export function isDispatcherKey(key: Key): boolean {
+function isDispatcherKey(key: Key): boolean {
   return typeof key === "symbol" && key.description?.startsWith("undici.globalDispatcher") === true;
 }
 
@@ -35,6 +34,11 @@ export class FetchDispatcher {
     for (const key of this.#loadKeys()) {
       if (this.#ownDispatchers.includes(global[key])) global[key] = undefined;
     }
+  }
+
+  /** Whether Node's undici, were it to load now, would rely on what a file defines under a key. */
+  mayYetNeed(key: Key): boolean {
+    return this.#keys === undefined && isDispatcherKey(key);
   }
 
   /** Forgets the file. */

@@ -16,6 +16,8 @@ export interface Surface {
   readonly backgroundIf?: (args: readonly unknown[]) => boolean;
   /** Safe members whose result, or its promise, has a prototype that no property leads to. */
   readonly revealing?: string;
+  /** Safe members whose result is closed when the file ends, by its `close`, which calls no one. */
+  readonly closing?: string;
   /** Members that are safe only for some arguments. */
   readonly safeIf?: Readonly<Record<string, (args: readonly unknown[]) => boolean>>;
   /** Safe members whose result later files may get too, so that it must be recorded. */
@@ -90,8 +92,9 @@ export const GLOBALS: Surface = {
     "EventTarget AbortController AbortSignal *Stream *Stream*Reader *Stream*Writer *Stream*Request " +
     "*Stream*Controller *QueuingStrategy MessageChannel MessagePort Crypto* SubtleCrypto Navigator " +
     "Performance PerformanceEntry PerformanceMark PerformanceMeasure PerformanceResourceTiming " +
-    "Window Location Storage ImageData alert confirm prompt " +
+    "BroadcastChannel Window Location Storage ImageData alert confirm prompt " +
     "reportError close gc addEventListener removeEventListener dispatchEvent",
+  closing: "BroadcastChannel",
   background: "*ompressionStream",
   parts: {
     console: CONSOLE,
@@ -162,10 +165,8 @@ export const MODULES: Readonly<Record<string, Surface | undefined>> = {
   "dgram": { safe: "", opening: "createSocket Socket" },
   "diagnostics_channel": {
     safe: "channel tracingChannel hasSubscribers unsubscribe Channel",
-    parts: {
-      "Channel.prototype": { safe: "constructor publish runStores unsubscribe unbindStore" },
-    },
-    sharing: ["channel", "tracingChannel"],
+    // A channel has its subscribers in its properties.
+    sharing: ["channel", "tracingChannel", "Channel"],
   },
   "dns": { ...DNS, parts: { promises: DNS } },
   "dns/promises": DNS,
@@ -223,7 +224,8 @@ export const MODULES: Readonly<Record<string, Surface | undefined>> = {
     },
   },
   "worker_threads": {
-    safe: "MessageChannel MessagePort receiveMessageOnPort getEnvironmentData mark* isMarked*",
+    closing: "BroadcastChannel",
+    safe: "*Channel MessagePort receiveMessageOnPort getEnvironmentData mark* isMarked*",
   },
   "zlib": {
     safe: "*",

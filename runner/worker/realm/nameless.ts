@@ -44,6 +44,11 @@ const SAMPLES: Readonly<Record<string, Samples | undefined>> = {
     createSecretKey("a"),
     ...Object.values(generateKeyPairSync("ed25519")),
   ],
+  "node:diagnostics_channel": ({ channel }) => {
+    const active = channel(Symbol("sample"));
+    active.subscribe(() => {});
+    return [active];
+  },
   "node:fs": ({ statSync, statfsSync }) =>
     [() => statSync(".", { bigint: true }), () => statfsSync(".")].map(ifAllowed),
 };

@@ -19,6 +19,7 @@ export class OpenHandles {
   readonly #closers: Closer[] = [];
   /** The runtime lists only those that keep the thread alive. */
   readonly #unlisted = new Set<object>();
+  readonly #channels: { close(): void }[] = [];
 
   constructor(watcher: Watcher) {
     this.#watcher = watcher;
@@ -40,8 +41,14 @@ export class OpenHandles {
     );
   }
 
+  /** Notes a `BroadcastChannel`, such as the one that msw opens as it loads. */
+  closeLater(channel: { close(): void }): void {
+    this.#channels.push(channel);
+  }
+
   /** Closes those that it can. Says whether there were any. */
   close(): boolean {
+    for (const channel of this.#channels.splice(0)) channel.close();
     const open = [...activeHandles(), ...this.#unlisted];
     this.#unlisted.clear();
     return open.filter((handle) =>

@@ -5,8 +5,8 @@ import { isObject, original } from "../platform/builtins.ts";
 import { builtin, realProcess } from "../platform/node_modules.ts";
 import { rememberProcess, runtimeInternals } from "../platform/process_state.ts";
 import type { WorkerRuntime } from "../platform/runtime.ts";
-import { FetchDispatcher, isDispatcherKey } from "./fetch_dispatcher.ts";
-import type { Watcher } from "./intercept.ts";
+import { FetchDispatcher } from "./fetch_dispatcher.ts";
+import { beforeCall, type Watcher } from "./intercept.ts";
 import { GLOBALS, GRACEFUL_FS_QUEUE, isStatelessAddon, MODULES, SET_BACK } from "./known_safe.ts";
 import { samplesOf, WITH_NAMELESS } from "./nameless.ts";
 import { OpenWork } from "./open_work.ts";
@@ -29,8 +29,7 @@ const IS_DENO = "Deno" in globalThis;
 
 // The engine reuses what it has compiled for `eval` and `Function`, with the place from which the
 // first such code would import. On Deno, code that has no place imports past the file's registry.
-const EVALUATES = /\beval\b|\bFunction\s*\(/;
-const IMPORT_IN_TEXT = /["'`][^"'`\n]*\bimport\s*\(/;
+const EVALUATED_IMPORT = /\b(eval\b|Function\s*\()[^;]{0,200}?["'`][^"'`\n]{0,200}\bimport\s*\(/;
 
 /** The state that the files of one worker would share. */
 export class Realm {
@@ -69,12 +68,22 @@ export class Realm {
     this.#removable = new RemovableProperties(
       watcher,
       (object, key) =>
-        this.#objects.has(object) && !this.#isRuntimeLoading && !isDispatcherKey(key),
+        this.#objects.has(object) && !this.#isRuntimeLoading && !this.#dispatcher?.mayYetNeed(key),
     );
+    for (const name of ["defineProperty", "defineProperties"]) {
+      for (const owner of [Object, Reflect]) {
+        beforeCall(watcher, owner, name, (_, args) => this.#objects.noteDefinition(args[0]));
+      }
+    }
+    for (const name of ["__defineGetter__", "__defineSetter__"]) {
+      beforeCall(watcher, Object.prototype, name, (self) => this.#objects.noteDefinition(self));
+    }
     this.#tripwires = new Tripwires({
       ...watcher,
       seesDescriptors: this.#work.seesDescriptors,
       seesAllTimers: this.#work.timers.seesAll,
+      seesAllJobs: runtime.hasBriefWork !== undefined,
+      closeLater: (handle) => this.#work.handles.closeLater(handle),
       noteBackgroundJob: () => this.#work.noteBackgroundJob(),
       recordPrototypeOf: (instance, name) => this.#recordPrototypeOf(instance, name),
     });
@@ -139,7 +148,7 @@ export class Realm {
     this.#dispatcher?.noteModule(url);
     if (!isProjectUrl(url, rootUrl)) return;
     this.#removable.noteCode(code);
-    if (apply(exec, EVALUATES, [code]) && apply(exec, IMPORT_IN_TEXT, [code])) {
+    if (apply(exec, EVALUATED_IMPORT, [code])) {
       this.replaceWorker("it imports from code that it makes with eval or Function");
     }
   }

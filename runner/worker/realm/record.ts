@@ -89,6 +89,19 @@ function areSame(now: readonly unknown[], then: readonly unknown[]): boolean {
   return true;
 }
 
+function hasBareKeys(keys: readonly Key[]): boolean {
+  return keys.length === 2 && keys[0] === "length" && keys[1] === "name";
+}
+
+/**
+ * Whether a bare function is as it was, unless one of its two properties was redefined. They are
+ * read-only, and to describe them would take most of the time of a file's check.
+ */
+export function isStillBare(object: object, prototype: object | null): boolean {
+  return getPrototypeOf(object) === prototype && isExtensible(object) &&
+    hasBareKeys(ownKeys(object));
+}
+
 /** All that can be seen of one object. */
 export class ObjectRecord {
   readonly object: object;
@@ -97,6 +110,8 @@ export class ObjectRecord {
   readonly properties: Property[] = [];
   /** The contents of a Map or a Set. */
   readonly entries: readonly unknown[] | undefined;
+  /** Whether it is a function that has only a `length` and a `name`, as most have. */
+  readonly isBareFunction: boolean;
   readonly #collection: Collection | undefined;
   readonly #isExtensible: boolean;
   readonly #holder: ObjectRecord | undefined;
@@ -113,6 +128,9 @@ export class ObjectRecord {
     for (let at = 0; at < this.keys.length; at++) {
       this.properties[at] = propertyOf(object, this.keys[at])!;
     }
+    this.isBareFunction = typeof object === "function" && this.#isExtensible &&
+      hasBareKeys(this.keys) && this.properties[0].writable === false &&
+      this.properties[1].writable === false;
     const isObject = typeof object === "object";
     this.#collection = isObject && isMap(object)
       ? MAP
@@ -159,7 +177,9 @@ export class ObjectRecord {
     // The engine moves the global object's properties about by itself.
     let checksOrder = object !== global;
     for (let at = 0; at < keys.length; at++) {
-      if (isUnchanged(object, keys[at], properties[at])) continue;
+      const then = properties[at];
+      const isConstant = !then.configurable && then.writable !== true;
+      if (isConstant || isUnchanged(object, keys[at], then)) continue;
       checksOrder ||= !hasOwn(object, keys[at]);
       if (!define(object, keys[at], properties[at])) return this.#lastingChange(keys[at]);
     }

@@ -2,7 +2,14 @@
 // touch it: at the start, or at the moment when a getter or an import first hands it out.
 import { isObject } from "../platform/builtins.ts";
 import { withoutWarnings } from "../platform/node_modules.ts";
-import { define, type Key, ObjectRecord, type Property, propertyOf } from "./record.ts";
+import {
+  define,
+  isStillBare,
+  type Key,
+  ObjectRecord,
+  type Property,
+  propertyOf,
+} from "./record.ts";
 import { type AccessorListener, watchAccessor } from "./watched_accessor.ts";
 
 const { apply, get: read, getPrototypeOf, ownKeys, set: write } = Reflect;
@@ -36,6 +43,10 @@ export class SharedObjects {
   /** An object that is left out has no record. */
   readonly #seen = new Map<unknown, ObjectRecord | undefined>();
   readonly #records: ObjectRecord[] = [];
+  /** The bare functions, each followed by its prototype. They are not among `#records`. */
+  readonly #bare: (object | null)[] = [];
+  /** The bare functions on which the running file has defined something. */
+  readonly #redefined: ObjectRecord[] = [];
   /** The values of accessors that cannot be watched, and so are read again after each file. */
   readonly #readings: Reading[] = [];
   /** Each sets an accessor back to what it held before the running file set it. */
@@ -64,6 +75,13 @@ export class SharedObjects {
   /** Whether an object has a record. */
   has(object: unknown): boolean {
     return apply(find, this.#seen, [object]) !== undefined;
+  }
+
+  /** Hears that a property of some object is about to be defined. */
+  noteDefinition(object: unknown): void {
+    if (typeof object !== "function") return;
+    const record: ObjectRecord | undefined = apply(find, this.#seen, [object]);
+    if (record?.isBareFunction) this.#redefined[this.#redefined.length] = record;
   }
 
   /** Changes a property for good. */
@@ -100,7 +118,11 @@ export class SharedObjects {
       isPrototype: boolean,
     ): void => {
       if (!isObject(next) || apply(has, this.#seen, [next]) || isView(next)) return;
-      const record = this.#records[this.#records.length] = new ObjectRecord(next, from, key);
+      const record = new ObjectRecord(next, from, key);
+      if (record.isBareFunction) {
+        this.#bare[this.#bare.length] = next;
+        this.#bare[this.#bare.length] = record.prototype;
+      } else this.#records[this.#records.length] = record;
       waiting[waiting.length] = { record, isPrototype };
       apply(put, this.#seen, [next, record]);
     };
@@ -137,14 +159,12 @@ export class SharedObjects {
 
   /** Puts everything back. Returns the first thing that could not be. */
   restore(): string | undefined {
-    const records = this.#records;
     // The accessors come first, since a setter may also redefine its property.
     for (let at = this.#undos.length - 1; at >= 0; at--) this.#undos[at]();
     this.#undos.length = 0;
-    for (let at = 0; at < records.length; at++) {
-      const lasting = records[at].restore();
-      if (lasting !== undefined) return lasting;
-    }
+    const lasting = restoreAll(this.#records) ?? restoreAll(this.#changedFunctions());
+    if (lasting !== undefined) return lasting;
+    this.#redefined.length = 0;
     for (let at = 0; at < this.#readings.length; at++) {
       const { record, key, value } = this.#readings[at];
       if (is(read(record.object, key), value)) continue;
@@ -152,6 +172,16 @@ export class SharedObjects {
       if (!is(read(record.object, key), value)) return `it set ${record.nameOf(key)}`;
     }
     return undefined;
+  }
+
+  #changedFunctions(): ObjectRecord[] {
+    const bare = this.#bare;
+    const changed = this.#redefined;
+    for (let at = 0; at < bare.length; at += 2) {
+      if (isStillBare(bare[at]!, bare[at + 1])) continue;
+      changed[changed.length] = apply(find, this.#seen, [bare[at]]);
+    }
+    return changed;
   }
 
   #readNow(record: ObjectRecord, key: Key, { get, set }: Property): unknown {
@@ -164,6 +194,13 @@ export class SharedObjects {
     } catch {
       return undefined;
     }
+  }
+}
+
+function restoreAll(records: readonly ObjectRecord[]): string | undefined {
+  for (let at = 0; at < records.length; at++) {
+    const lasting = records[at].restore();
+    if (lasting !== undefined) return lasting;
   }
 }
 

@@ -13,7 +13,9 @@ const ROOTS: readonly unknown[] = [null, Object.prototype, Function.prototype];
 export interface TripwireWatcher extends Watcher {
   readonly seesDescriptors: boolean;
   readonly seesAllTimers: boolean;
+  readonly seesAllJobs: boolean;
   noteBackgroundJob(): void;
+  closeLater(handle: { close(): void }): void;
   recordPrototypeOf(instance: unknown, name: string): void;
 }
 
@@ -23,6 +25,7 @@ interface Armed {
   readonly safe: RegExp;
   readonly background: RegExp;
   readonly revealing: RegExp;
+  readonly closing: RegExp;
 }
 
 function patternOf(...lists: (string | false | undefined)[]): RegExp {
@@ -42,7 +45,7 @@ export class Tripwires {
   /** Arms an object's functions. A lazy one is armed when {@link member} is told of it. */
   arm(object: unknown, name: string, surface: Surface): void {
     if (!isObject(object) || this.#armed.has(object)) return;
-    const { seesDescriptors, seesAllTimers } = this.#watcher;
+    const { seesDescriptors, seesAllTimers, seesAllJobs } = this.#watcher;
     this.#armed.set(object, {
       name,
       surface,
@@ -51,12 +54,15 @@ export class Tripwires {
         seesDescriptors && surface.opening,
         seesAllTimers && surface.timing,
       ),
-      background: patternOf(surface.background),
+      background: patternOf(!seesAllJobs && surface.background),
+      closing: patternOf(surface.closing),
       revealing: patternOf(surface.revealing),
     });
     for (const path of Object.keys(surface.parts ?? {}).filter((path) => path.includes("."))) {
       const part = path.split(".").reduce<unknown>(
-        (holder, key) => holder && read(holder, key),
+        // Deno has no `__proto__`.
+        (holder, key) =>
+          holder && (key === "__proto__" ? getPrototypeOf(holder) : read(holder, key)),
         object,
       );
       this.arm(part, `${name}.${path}`, surface.parts![path]);
@@ -90,14 +96,16 @@ export class Tripwires {
     const isSafeFor = safeIf && Object.hasOwn(safeIf, key) ? safeIf[key] : undefined;
     const startsJob = armed.background.test(key);
     const reveals = armed.revealing.test(key);
+    const isClosed = armed.closing.test(key);
     const shares = sharing?.includes(key) === true;
-    if (isSafe && !startsJob && !reveals && !shares) return value;
+    if (isSafe && !startsJob && !reveals && !isClosed && !shares) return value;
     const watcher = this.#watcher;
     const reveal = (result: unknown): unknown => (watcher.recordPrototypeOf(result, name), result);
     return this.#wired(value as Callable, (args, call) => {
       if (!isSafe && !isSafeFor?.(args)) return (watcher.replaceWorker(`it used ${name}`), call());
       if (startsJob && backgroundIf?.(args) !== false) watcher.noteBackgroundJob();
       const result = call();
+      if (isClosed) watcher.closeLater(result as { close(): void });
       if (shares) watcher.record(result, `what ${name} gave`);
       if (!reveals) return result;
       return isPromise(result) ? apply(then, result, [reveal]) : reveal(result);

@@ -20,6 +20,8 @@ const PUT_BACK: Marks = {
   descriptor: ["Object.prototype.get = Object.prototype.value = () => 1", '"get" in {}'],
   replaced: ["Date.now = Array.prototype.at = () => 7", "[Date.now() === 7, [1].at(0)]"],
   onFunction: set("Array.prototype.map.mark"),
+  functionName: ['Object.defineProperty(Math.max, "name", { value: "mark" })', "Math.max.name"],
+  functionLength: ["delete Math.min.length", "Math.min.length"],
   onGetter: set('Object.getOwnPropertyDescriptor(Map.prototype, "size").get.mark'),
   removed: ["delete JSON.parse", "Reflect.ownKeys(JSON).map(String)"],
   hidden: ['Object.defineProperty(Math, "abs", { enumerable: true })', "Object.keys(Math)"],
@@ -88,6 +90,10 @@ const PUT_BACK: Marks = {
   segments: protoOf('new Intl.Segmenter().segment("a")'),
   histogram: protoOf('require("perf_hooks").createHistogram()'),
   namedChannel: set('require("diagnostics_channel").channel("named").mark'),
+  subscriber: [
+    'require("diagnostics_channel").tracingChannel("traced").subscribe({ start() {} })',
+    'require("diagnostics_channel").hasSubscribers("tracing:traced:start")',
+  ],
   deprecation: ["0", 'warningsOf(require("util").deprecate(() => {}, "Old.", "OLD1"))'],
   stub: [
     'Object.defineProperty(globalThis, "matchMedia", { value: 1 })',
@@ -135,13 +141,12 @@ const LASTING: Marks = {
     'require("stream").getDefaultHighWaterMark(true)',
   ],
   channel: [
-    'require("diagnostics_channel").channel("mark").subscribe(() => {})',
+    'require("diagnostics_channel").subscribe("mark", () => {})',
     'require("diagnostics_channel").hasSubscribers("mark")',
   ],
   hook: ['require("async_hooks").createHook({ init() {} }).enable()', "0"],
   unknownModule: ['require("domain")', '"domain" in process && process.domain'],
   otherBinding: ['process.binding("buffer")', "0"],
-  broadcast: ['new BroadcastChannel("mark").close()', "0"],
   givenUp: ["t.timeout(1); await new Promise(() => {})", "0"],
 };
 
@@ -150,6 +155,7 @@ const ON_DENO: Marks = {
     'addEventListener("mark", () => globalThis.heard = 1)',
     'dispatchEvent(new Event("mark")), globalThis.heard',
   ],
+  lock: ['await navigator.locks.request("mark", () => {})', "0"],
   openFile: ['Deno.openSync("state.js")', "0"],
 };
 

@@ -26,6 +26,8 @@ const ENDED: Record<string, string> = {
   promisedTimer: 'require("timers/promises").setTimeout(200, 0, { ref: false }).then(late)',
   socketTimeout: 'new (require("net").Socket)().setTimeout(200, late)',
   finalizer: "(file.registry = new FinalizationRegistry(late)).register({}, 0); new WeakRef({})",
+  broadcast: 'new BroadcastChannel("news").onmessage = late',
+  broadcaster: 'new BroadcastChannel("news").postMessage(1); await sleep(20);',
   server: 'await listening(require("net").createServer().on("close", late))',
   quietServer: 'await listening(require("net").createServer().unref())',
   connection: `const server = require("net").createServer((socket) => socket.on("close", late));
