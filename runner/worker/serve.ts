@@ -37,7 +37,7 @@ async function takeJobs(
   const { isolation, needsRuntimeLoader } = setup;
   const { reuse } = isolation;
   let realm: Realm | undefined;
-  const heap = new HeapWatch();
+  const heap = new HeapWatch(setup.memoryShare);
   installGuards(runtime, setup);
   const loader = new Loader(host, {
     handOut: (url) => realm?.handOut(url),
