@@ -20,10 +20,15 @@ export interface Findings extends Pick<Coverage, "files" | "thresholds"> {
 
 /** Writes the reports, and returns the events that tell of them and of missed thresholds. */
 export function concludeCoverage(findings: Findings): (Coverage | Fault | Notice)[] {
-  const { files, thresholds, isJudgedElsewhere } = findings;
+  return [...writeReports(findings), ...verdictOf(findings)];
+}
+
+/** The fault for the thresholds of avow's config that are missed, if any are. */
+export function verdictOf(
+  { files, thresholds, isJudgedElsewhere }: Omit<Findings, "root" | "folder">,
+): Fault[] {
   const missed = shortfalls(files, isJudgedElsewhere ? {} : thresholds ?? {});
-  const verdict = missed.length > 0 ? [faultOf(missed.join("\n"))] : [];
-  return [...writeReports(findings), ...verdict];
+  return missed.length > 0 ? [faultOf(missed.join("\n"))] : [];
 }
 
 /** Whether a page, if there is one, was made to be replaced: avow's own, or one of Istanbul's. */

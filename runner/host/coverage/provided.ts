@@ -8,17 +8,17 @@ import { nameOf } from "../discover/names.ts";
 import { textIfAny } from "../project/files.ts";
 import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
-import { faultOf, isCoveragePage } from "./conclude.ts";
+import { concludeCoverage, faultOf, isCoveragePage, verdictOf } from "./conclude.ts";
 import type { Gatherer } from "./gatherer.ts";
 import { sumCoverage } from "./sum.ts";
-import { shortfalls } from "./thresholds.ts";
 
 /** Starts on a run's coverage. Throws a `UsageError` if the reports would replace a user's page. */
 export async function gatherForRunner(
-  { folder, start }: CoverageProvider,
+  provider: CoverageProvider,
   settings: Settings,
   graph: ModuleGraph,
 ): Promise<Gatherer> {
+  const { folder } = provider;
   const page = folder && join(folder, "index.html");
   if (page && !isCoveragePage(textIfAny(page))) {
     throw new UsageError(
@@ -26,7 +26,9 @@ export async function gatherForRunner(
         "Name another folder with --coverage=DIR.",
     );
   }
-  const collector = await start({ codeOf: async (url) => (await graph.compiler.file(url)).code });
+  const collector = await provider.start({
+    codeOf: async (url) => (await graph.compiler.file(url)).code,
+  });
   let failure: Error | undefined;
   let adding = Promise.resolve();
   return {
@@ -51,10 +53,15 @@ function eventsOf(result: CoverageResult, settings: Settings, folder?: string): 
   const files = sumCoverage(result.files.map((one) => ({ ...one, file: nameOf(root, one.file) })));
   const written = (name: string): string | undefined =>
     folder && existsSync(join(folder, name)) ? nameOf(root, join(folder, name)) : undefined;
-  const missed = [
-    ...result.failures,
-    ...shortfalls(files, (shard?.total ?? 1) > 1 ? {} : thresholds ?? {}),
-  ];
+  const isJudgedElsewhere = (shard?.total ?? 1) > 1;
+  const verdict = result.failures.length > 0
+    ? [faultOf(result.failures.join("\n"), "To run without it, pass --no-coverage.")]
+    : [];
+  // A runner that writes no reports leaves those of `--coverage` to avow.
+  if (!folder && settings.coverage) {
+    const findings = { root, folder: settings.coverage, files, thresholds, isJudgedElsewhere };
+    return [...concludeCoverage(findings), ...verdict] as RawEvent[];
+  }
   return [
     {
       type: "coverage",
@@ -64,8 +71,7 @@ function eventsOf(result: CoverageResult, settings: Settings, folder?: string): 
       files,
       thresholds,
     },
-    ...missed.length > 0
-      ? [faultOf(missed.join("\n"), "To run without it, pass --no-coverage.")]
-      : [],
+    ...verdict,
+    ...verdictOf({ files, thresholds, isJudgedElsewhere }),
   ] as RawEvent[];
 }

@@ -51,11 +51,13 @@ export function projectFlags(
 
 /** Deno's arguments for a lane. */
 export function laneArguments(
-  settings: Pick<Settings, "conventions" | "denoArguments" | "coverage" | "argv">,
+  settings:
+    & Pick<Settings, "conventions" | "denoArguments" | "coverage" | "argv">
+    & Partial<Pick<Settings, "suites">>,
   flags: readonly string[],
 ): string[] {
   // CommonJS that comes from the code cache has no counters for its blocks.
-  const counted = settings.coverage ? ["--no-code-cache"] : [];
+  const counted = settings.coverage || settings.suites?.main?.coverage ? ["--no-code-cache"] : [];
   // The inspector's address is among what --quiet hides.
   const quiet = flags.some((flag) => flag.startsWith("--inspect")) ? [] : ["--quiet"];
   // With its program on standard input, Deno takes the config of the working directory, so the

@@ -87,8 +87,6 @@ export async function prepareJob(
       ? (await import("../compile/first_statement.ts")).firstStatement(path, code)
       : undefined,
     trackImports: mode.trackImports ?? false,
-    coverage: (settings.coverage ?? settings.v8Coverage) !== undefined,
-    v8Coverage: settings.v8Coverage,
   };
 }
 

@@ -15,6 +15,7 @@ import { askOnce, type Recorded } from "../../shared/host/ask.ts";
 import { projectFilesAmong } from "../../shared/host/inputs.ts";
 import { installedPackage } from "../../shared/host/installed.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
+import { tsNodeCheck } from "../../shared/host/ts_node.ts";
 import type { MochaOptions } from "../options.ts";
 import { parseMochaTime } from "../time.ts";
 import { TESTED_MAJORS, traitsOf } from "../versions.ts";
@@ -143,6 +144,7 @@ function suiteOf(
     },
     leavesNodeEnv: true,
     typeScriptOutput: node.typeScriptOutput,
+    typeCheck: tsNodeCheck(node, request),
     notices: node.notices,
     handOverAll: reasonToHandOver(answer),
     globalSetup: () => hasGlobalSetup ? modules : [],

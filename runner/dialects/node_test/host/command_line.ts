@@ -54,3 +54,33 @@ export function readCommandLine(args: readonly string[]): CommandLine {
   }
   return { values, nodeFlags, flags, paths, handOver };
 }
+
+/** Whether a flag is about coverage. */
+export function isCoverageFlag(flag: string): boolean {
+  return /^--(experimental-)?test-coverage\b/.test(flag);
+}
+
+/** The reporters that a command line names, each with its destination. */
+export function reportersOf({ values }: CommandLine): [name: string, destination: string][] {
+  const destinations = values.get("reporter-destination") ?? [];
+  return (values.get("reporter") ?? ["spec"]).map((
+    name,
+    at,
+  ) => [name, destinations[at] ?? "stdout"]);
+}
+
+/** The same command line, but that it measures no coverage. */
+export function withoutCoverage(line: CommandLine): CommandLine {
+  const kept = reportersOf(line).filter(([name]) => name !== "lcov");
+  return {
+    ...line,
+    flags: line.flags.filter((flag) => !isCoverageFlag(flag)),
+    values: new Map(line.values).set("reporter", kept.map(([name]) => name))
+      .set("reporter-destination", kept.map(([, destination]) => destination)),
+  };
+}
+
+/** The flags that give a reporter its destination. */
+export function reporterFlags(reporter: string, destination: string): string[] {
+  return [`--test-reporter=${reporter}`, `--test-reporter-destination=${destination}`];
+}

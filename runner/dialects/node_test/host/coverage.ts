@@ -1,7 +1,8 @@
 // The coverage of `node --test`. Node has no API for it, but it counts every file in the folder
 // that NODE_V8_COVERAGE names. So it runs one last test file, which puts our workers' counts there.
 import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
+import { mkdir, mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -9,9 +10,11 @@ import { asTyped } from "../../../host/coverage/as_typed.ts";
 import type {
   CoverageCollector,
   CoverageContext,
+  CoverageProvider,
   CoverageResult,
 } from "../../../host/dialect/gates.ts";
 import { textIfAny } from "../../../host/project/files.ts";
+import { type CommandLine, isCoverageFlag, reporterFlags, reportersOf } from "./command_line.ts";
 
 /** The part of the event `test:coverage` that is used. */
 interface Summary {
@@ -34,28 +37,40 @@ module.exports = async function* (events) {
   }
 };`;
 
-/** `flags` are those of the command that concern coverage, with any reporter that writes lcov. */
-export function collectForNode(
-  flags: readonly string[],
-  cwd: string,
-  { codeOf }: CoverageContext,
-): CoverageCollector {
-  const folder = mkdtempSync(join(tmpdir(), "avow-coverage-"));
-  const v8Folder = join(folder, "counts");
-  mkdirSync(v8Folder);
-  let count = 0;
-  return {
-    usesV8: true,
-    v8Folder,
-    async add({ scripts }): Promise<void> {
-      const result = await Promise.all(scripts.map((script) => asTyped(script, codeOf)));
-      // Node takes only names with a process, a time and a thread.
-      const name = `coverage-${process.pid}-${Date.now()}-${count++}.json`;
-      writeFileSync(join(v8Folder, name), JSON.stringify({ result: result.filter(Boolean) }));
-    },
-    finish: () =>
-      askNode(flags, cwd, folder).finally(() => rmSync(folder, { recursive: true, force: true })),
-  };
+/** The coverage that a command line asks for. */
+export class NodeCoverage implements CoverageProvider {
+  /** Where the counts of the run that is under way go. */
+  v8Folder: string | undefined;
+  readonly #flags: readonly string[];
+  readonly #cwd: string;
+
+  constructor(line: CommandLine, cwd: string) {
+    this.#cwd = cwd;
+    this.#flags = [
+      ...line.flags.filter((flag) => isCoverageFlag(flag) || flag === "--enable-source-maps"),
+      ...reportersOf(line).flatMap(([name, to]) => name === "lcov" ? reporterFlags(name, to) : []),
+    ];
+  }
+
+  async start({ codeOf }: CoverageContext): Promise<CoverageCollector> {
+    const folder = await mkdtemp(join(tmpdir(), "avow-coverage-"));
+    const v8Folder = this.v8Folder = join(folder, "counts");
+    await mkdir(v8Folder);
+    let count = 0;
+    return {
+      usesV8: true,
+      v8Folder,
+      async add({ scripts }): Promise<void> {
+        const result = await Promise.all(scripts.map((script) => asTyped(script, codeOf)));
+        // Node takes only names with a process, a time and a thread.
+        const name = `coverage-${process.pid}-${Date.now()}-${count++}.json`;
+        writeFileSync(join(v8Folder, name), JSON.stringify({ result: result.filter(Boolean) }));
+      },
+      finish: () =>
+        askNode(this.#flags, this.#cwd, folder)
+          .finally(() => rm(folder, { recursive: true, force: true })),
+    };
+  }
 }
 
 async function askNode(
@@ -68,8 +83,10 @@ async function askNode(
   writeFileSync(replay, REPLAY);
   writeFileSync(reporter, REPORTER);
   const args = [
-    ...["--test", ...flags, "--test-reporter=spec", "--test-reporter-destination=stdout"],
-    ...[`--test-reporter=${pathToFileURL(reporter)}`, `--test-reporter-destination=${report}`],
+    "--test",
+    ...flags,
+    ...reporterFlags("spec", "stdout"),
+    ...reporterFlags(pathToFileURL(reporter).href, report),
     replay,
   ];
   const env = { ...process.env, NO_COLOR: "1", FORCE_COLOR: undefined, NODE_OPTIONS: undefined };

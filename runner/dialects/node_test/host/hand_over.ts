@@ -13,7 +13,7 @@ import type { Outcome, Output } from "../../../protocol/events.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import { binOf, installedPackage } from "../../shared/host/installed.ts";
 import { titlePatternsOf } from "../../shared/host/title_patterns.ts";
-import type { CommandLine } from "./command_line.ts";
+import { type CommandLine, reporterFlags, reportersOf } from "./command_line.ts";
 
 /** One line that {@link REPORTER} writes. */
 interface NodeEvent {
@@ -70,13 +70,11 @@ export function nodeCommand(
   const starter = program === "borp" && !isWholeSuite ? "node" : program;
   const front = starter in PACKAGES ? installedPackage(PACKAGES[starter], cwd) : undefined;
   if (starter in PACKAGES && !front) throw new Error(`${starter} is not installed.`);
-  const theirs = line.values.get("reporter") ?? ["spec"];
-  const destinations = line.values.get("reporter-destination") ?? [];
   const args = starter === "borp"
     ? [...written, "--reporter=spec", `--reporter=${reporter}:${report}`]
     : [
       ...line.flags,
-      ...theirs.flatMap((name, at) => reporterFlags(name, destinations[at] ?? "stdout")),
+      ...reportersOf(line).flatMap(([name, destination]) => reporterFlags(name, destination)),
       ...reporterFlags(pathToFileURL(reporter).href, report),
       ...titlePatternsOf(options).map(({ source, flags, invert }) =>
         `--test-${invert ? "skip" : "name"}-pattern=/${source}/${flags}`
@@ -98,10 +96,6 @@ export function nodeCommand(
       return { files: [...results.files, ...empty] };
     },
   };
-}
-
-function reporterFlags(reporter: string, destination: string): string[] {
-  return [`--test-reporter=${reporter}`, `--test-reporter-destination=${destination}`];
 }
 
 interface Gathered {

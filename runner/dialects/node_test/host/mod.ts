@@ -2,13 +2,13 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseGrep } from "../../../host/config/grep.ts";
-import type { Config } from "../../../host/config/options.ts";
 import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.ts";
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
+import { tsNodeCheck } from "../../shared/host/ts_node.ts";
 import type { NodeTestOptions } from "../options.ts";
 import { NEWEST_MAJOR } from "../versions.ts";
-import { type CommandLine, readCommandLine } from "./command_line.ts";
+import { readCommandLine, withoutCoverage } from "./command_line.ts";
 import { globsOf, listFiles } from "./list_files.ts";
 
 /** Reads one command line of `node --test`, or of a front for it. */
@@ -41,6 +41,14 @@ export const read: ReadSuite = async (request) => {
   const takesTypeScript = onDeno || program === "tsx" || Boolean(process.features.typescript);
   const globs = globsOf(cwd, line.paths, takesTypeScript);
   const isTooNew = !onDeno && parseInt(process.versions.node) > NEWEST_MAJOR;
+  const coverage = line.values.has("coverage") && chosen.coverage !== false
+    ? new (await import("./coverage.ts")).NodeCoverage(line, cwd)
+    : undefined;
+  // Node counts the code that a loader gives it, and avow would run other code.
+  const isCountedByNode = (path: string): boolean =>
+    coverage !== undefined &&
+    (program !== "node" || node.named.length > node.preloads.length || /\.[cm]?ts$/.test(path) ||
+      line.flags.includes("--enable-source-maps"));
   let listed: readonly string[] = [];
   return {
     listFiles: async () => (listed = await listFiles(cwd, globs)).map((path) => ({ path })),
@@ -52,10 +60,11 @@ export const read: ReadSuite = async (request) => {
       shard: one("shard"),
       updateSnapshots: one("update-snapshots") !== undefined || undefined,
       ...node.config,
-      ...coverageOf(line),
     },
+    coverage,
     leavesNodeEnv: true,
     typeScriptOutput: node.typeScriptOutput,
+    typeCheck: tsNodeCheck(node, request),
     notices: node.notices,
     handOverAll: isTooNew
       ? `avow has not been tested against Node ${process.version}`
@@ -65,28 +74,20 @@ export const read: ReadSuite = async (request) => {
         .map((name) =>
           setupModuleOf(resolve(cwd, name), root, ["globalSetup"], ["globalTeardown"])
         ),
-    planOf: () => ({
+    planOf: ({ path }) => ({
       dialects: { nodeTest: options },
       sharesRealmWith: options.sharesRealm ? listed : undefined,
       hasNoLoadTimeout: true,
+      handOver: isCountedByNode(path)
+        ? "only Node can measure the coverage of what it compiles"
+        : undefined,
     }),
-    handOver: async (files) => [(await import("./hand_over.ts")).nodeCommand(line, request, files)],
+    async handOver(files) {
+      const { nodeCommand } = await import("./hand_over.ts");
+      if (coverage && files.isWholeSuite) return [nodeCommand(line, request, files)];
+      // The counts of these files join those of the others, and are judged together.
+      const env = coverage?.v8Folder ? { NODE_V8_COVERAGE: coverage.v8Folder } : undefined;
+      return [{ ...nodeCommand(withoutCoverage(line), request, files), env }];
+    },
   };
 };
-
-/** Coverage is only a part of the verdict where it has thresholds. */
-function coverageOf({ values }: CommandLine): Config {
-  const thresholds = ["lines", "branches", "functions"]
-    .map((name) => [name, Number(values.get(`coverage-${name}`)?.at(-1))])
-    .filter(([, least]) => least);
-  if (!values.has("coverage") || thresholds.length === 0) return {};
-  const counted = [
-    ...values.get("coverage-include") ?? [],
-    ...values.get("coverage-exclude")?.map((glob) => `!${glob}`) ?? [],
-  ];
-  return {
-    coverage: true,
-    coverageThresholds: Object.fromEntries(thresholds),
-    coverageInclude: counted.length > 0 ? counted : undefined,
-  };
-}

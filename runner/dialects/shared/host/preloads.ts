@@ -19,6 +19,10 @@ function isSuperseded(specifier: string): boolean {
 export interface NodeFlags {
   /** The modules to load before each file, as they were typed. */
   readonly preloads: readonly string[];
+  /** Those, the loaders, and the modules that avow stands in for. */
+  readonly named: readonly string[];
+  /** The tsconfig that a flag names. */
+  readonly tsconfig?: string;
   readonly config: Config;
   readonly typeScriptOutput: RunnerSetup["typeScriptOutput"];
   readonly notices: readonly string[];
@@ -60,7 +64,6 @@ export function readNodeFlags(
   const lost = ON_DENO ? nodeArguments.filter((_, at) => !onDeno[at]) : [];
   const loader = lost.find((flag) => LOADER.test(flag));
   if (loader) throw new UsageError(`Deno has nothing like ${loader}. Run avow on Node.`);
-  const checker = named.find((name) => /^ts-node(\/(register|esm))?$/.test(name));
   const tsconfig = [
     ...valuesOf(/^--tsconfig=/),
     variables.TS_NODE_PROJECT,
@@ -70,6 +73,8 @@ export function readNodeFlags(
   const conditions = valuesOf(/^--conditions=/);
   const uses = (tool: RegExp): boolean => [program, ...named].some((name) => tool.test(name));
   return {
+    named,
+    tsconfig: valuesOf(/^--tsconfig=/).at(-1),
     typeScriptOutput: uses(/^(ts-mocha|ts-node(\/register.*)?)$/)
       ? { module: "commonjs" }
       : uses(/^(tsx(\/cjs)?|esbuild-register|@swc-node\/register|@swc\/register)$/)
@@ -85,11 +90,6 @@ export function readNodeFlags(
       conditions: conditions.length > 0 ? conditions : undefined,
     },
     notices: [
-      ...checker
-        ? [
-          `avow compiles TypeScript itself, in place of ${checker}. To check types too, pass --check.`,
-        ]
-        : [],
       ...tsconfig
         ? [
           `The test script names ${tsconfig}, but avow finds each file's tsconfig as an editor does.`,

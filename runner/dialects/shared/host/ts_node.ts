@@ -5,6 +5,7 @@ import type { Cache } from "../../../host/project/cache.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import { areUnchanged } from "./inputs.ts";
+import type { NodeFlags } from "./preloads.ts";
 import { ToolProcess } from "./tool_process.ts";
 import type { Diagnostics, TsNodeCalls } from "./ts_node_process.ts";
 
@@ -19,15 +20,19 @@ const ENTRY_POINTS: Readonly<Record<string, object | undefined>> = {
   "ts-node/register/type-check": { typeCheck: true },
 };
 
-/** The check that a runner gets by loading these modules first, if ts-node is among them. */
+/** The check that a runner gets by these flags of Node's, if they load ts-node. */
 export function tsNodeCheck(
-  specifiers: readonly string[],
+  { named, tsconfig }: NodeFlags,
   place: { readonly cwd: string; readonly cache: Cache },
 ): TypeCheck | undefined {
-  const options = specifiers
+  const options = named
     .map((specifier) => ENTRY_POINTS[specifier.replace(/^.*node_modules\/|(\/index)?\.m?js$/g, "")])
     .find(Boolean);
-  return options && { needsLoaded: true, run: (request) => check(request, options, place) };
+  return options &&
+    {
+      needsLoaded: true,
+      run: (request) => check(request, { ...options, project: tsconfig }, place),
+    };
 }
 
 async function check(
