@@ -14,6 +14,8 @@ const activeResources = realProcess.getActiveResourcesInfo.bind(realProcess);
 const QUICK_TRIES = 3;
 const TRIES = 8;
 const PAUSE_MILLISECONDS = 2;
+// A job is worth the wait: to end a worker during one of bcrypt's aborts the whole process.
+const JOB_MILLISECONDS = 100;
 
 /** The timers, handles and background jobs of a worker. */
 export class OpenWork {
@@ -56,7 +58,7 @@ export class OpenWork {
       if (left === undefined) {
         left = "work under way";
         // A job that ends meanwhile may start more, so all is looked at once again.
-        this.#mayHaveJobs = await this.#runtime.isIdleWithin?.(PAUSE_MILLISECONDS) === false;
+        this.#mayHaveJobs = await this.#runtime.isIdleWithin?.(JOB_MILLISECONDS) === false;
         continue;
       }
       if (tries >= QUICK_TRIES) await pause(PAUSE_MILLISECONDS);

@@ -13,7 +13,7 @@ import {
 import { type AccessorListener, watchAccessor } from "./watched_accessor.ts";
 
 const { apply, get: read, getPrototypeOf, ownKeys, set: write } = Reflect;
-const { is } = Object;
+const { hasOwn, is } = Object;
 const { isView } = ArrayBuffer;
 const { get: find, has, set: put } = Map.prototype;
 const PLAIN: readonly unknown[] = [null, Object.prototype, Function.prototype, Array.prototype];
@@ -131,12 +131,14 @@ export class SharedObjects {
       const { record, isPrototype } = waiting[index];
       const { keys, properties, entries = [], object } = record;
       const isShared = isPrototype || (typeof object === "object" && isPrototypeOfClass(object));
+      // Deno has a copy of the class for its own use.
+      const isRegExp = typeof object === "function" && hasOwn(object, "lastMatch");
       reach(record.prototype, record, "__proto__", true);
       for (let at = 0; at < keys.length; at++) {
         const key = keys[at];
         const { isAccessor, value, get, set, configurable } = properties[at];
         if (!isAccessor) reach(value, record, key, key === "prototype");
-        else if (isShared || key === Symbol.species || object === RegExp) {
+        else if (isShared || key === Symbol.species || isRegExp) {
           // These answer for other objects, or the engine's fast paths depend on them.
           reach(get, record, key, false);
           reach(set, record, key, false);
