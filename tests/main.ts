@@ -14,6 +14,7 @@ const QUICK = [
   "tests/chain",
   "tests/signature",
   "tests/runner/main/init_test.ts",
+  "tests/runner/main/script/plan_test.ts",
   "tests/runner/host/config/arguments_test.ts",
   "tests/runner/host/config/flag_aliases_test.ts",
   "tests/runner/host/config/settings_of_test.ts",

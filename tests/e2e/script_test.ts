@@ -144,6 +144,23 @@ e2e(
   ["node22"],
 );
 
+e2e("a package's script keeps its meaning under the root's", async (project) => {
+  project.write({
+    "package.json": manifest({ test: "(cd a && avow) && cd b && npm test" }),
+    "a/package.json": manifest({ test: ". ./env && node --test" }),
+    "a/env": "export DATABASE=test",
+    "a/a.test.js": nodeTest("a", 'assert.equal(process.env.DATABASE, "test")'),
+    "b/package.json": manifest({ test: "node --test | grep -q 'pass 1'" }),
+    "b/b.test.js": nodeTest("b"),
+  });
+  const result = await project.run([], on(project));
+  assert.deepEqual([result.code, names(result), result.outcomes], [0, ["a/a.test.js"], {
+    a: "passed",
+  }]);
+  const mistyped = await project.run(["a", "c"], on(project));
+  assert.match(mistyped.faults[0].failure.message, /has a test at .*c\.$/);
+}, ["node24"]);
+
 e2e("watch mode has what the script sources", async (project) => {
   const body = (title) => `test("${title}", (t) => t.is(process.env.DATABASE, "test"));`;
   project.write({

@@ -1,6 +1,7 @@
 // Every option, declared once. Its flag, its config key, its check, its line of the help and its
 // type all come from this table.
-import type { ReporterChoice, ValueTypes } from "./value_types.ts";
+import type { ReporterChoice } from "../report/types.ts";
+import type { ValueTypes } from "./value_types.ts";
 
 /** A row of the table. */
 export interface OptionDeclaration {

@@ -1,8 +1,9 @@
 // Joins what the flags, the config and the environment say about reports.
+import { resolve } from "node:path";
+import type { ReporterChoice } from "../report/types.ts";
 import { listOf } from "../project/json_file.ts";
 import { colorOf } from "./environment.ts";
 import type { CommandOptions, Config, Environment, ReportChoices } from "./options.ts";
-import { parseReporters } from "./value_types.ts";
 
 /** A report's path starts where it was written: at `cwd` in a flag, and at `root` in the config. */
 export function reportChoicesOf(
@@ -16,6 +17,16 @@ export function reportChoicesOf(
     verbose: options.verbose ?? config.verbose ?? false,
     color: options.color ?? config.color ?? colorOf(environment),
   };
+}
+
+/** Reads reporters as `name` or `name=file`. A file's path starts at `folder`. */
+function parseReporters(choices: readonly string[], folder: string): ReporterChoice[] {
+  return [...new Set(choices)].map((choice) => {
+    const name = choice.split("=")[0] as ReporterChoice["name"];
+    return name === choice
+      ? { name }
+      : { name, file: resolve(folder, choice.slice(name.length + 1)) };
+  });
 }
 
 /** What the command line sends to the standard output displaces what the config sends there. */

@@ -1,6 +1,5 @@
 // The types of value that options have: for each, its TypeScript type, its check, and how a flag
 // spells it.
-import { resolve } from "node:path";
 import type { CoverageThresholds, Shard } from "../../protocol/events.ts";
 import { ISOLATIONS } from "../../protocol/isolation.ts";
 import { NO_TIMEOUT } from "../../protocol/messages.ts";
@@ -60,16 +59,6 @@ export interface ValueRule {
   readonly form?: "number" | "optional" | "repeated" | "words";
 }
 
-/** The formats of `--reporter`. */
-export type ReporterName = "tap" | "junit" | "json" | "github";
-
-/** A report to write. */
-export interface ReporterChoice {
-  readonly name: ReporterName;
-  /** An absolute path. Absent means the standard output. */
-  readonly file?: string;
-}
-
 const REPORTERS = ["tap", "junit", "json", "github"];
 const UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(ms|msecs?|milliseconds?)?$/i, 1],
@@ -100,16 +89,6 @@ export function parseShard(value: unknown): Shard | undefined {
   return isCount(index) && isCount(total) && index >= 1 && index <= total
     ? { index, total }
     : undefined;
-}
-
-/** Reads reporters as `name` or `name=file`. A file's path starts at `folder`. */
-export function parseReporters(choices: readonly string[], folder: string): ReporterChoice[] {
-  return [...new Set(choices)].map((choice) => {
-    const name = choice.split("=")[0] as ReporterName;
-    return name === choice
-      ? { name }
-      : { name, file: resolve(folder, choice.slice(name.length + 1)) };
-  });
 }
 
 type Predicate = (value: unknown) => boolean;

@@ -8,7 +8,7 @@ import { didYouMean } from "./spelling.ts";
 import { VALUE_RULES, type ValueRule } from "./value_types.ts";
 
 export type { Config } from "./options.ts";
-export { parseReporters, parseShard, parseTimeout } from "./value_types.ts";
+export { parseShard, parseTimeout } from "./value_types.ts";
 
 const keysIn = (...scopes: OptionDeclaration["scope"][]): string[] =>
   [...DECLARATIONS].filter(([, { scope }]) => !scope || scopes.includes(scope)).map(([key]) => key);

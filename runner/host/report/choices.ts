@@ -73,8 +73,8 @@ async function open(
   }
 }
 
-/** These formats name the run's files first, so they wait until all are known. */
-function heldToTheEnd(reporter: Reporter): Reporter {
+/** For a format that names the run's files first, and so must wait until all are known. */
+export function heldToTheEnd(reporter: Reporter): Reporter {
   const events: RunEvent[] = [];
   return {
     report: (event) => void events.push(event),

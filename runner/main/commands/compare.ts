@@ -6,10 +6,9 @@ import { count, printable, printableLines } from "../../host/report/text.ts";
 import { standardStreams } from "../../host/run/standard_streams.ts";
 import { UsageError } from "../../host/usage_error.ts";
 import type { RunEvent } from "../../protocol/events.ts";
-import { planRun } from "../script/plan.ts";
+import { planRun, runPlan } from "../script/plan.ts";
 import { type Difference, differencesOf, type Verdicts, verdictsOf } from "../verdicts.ts";
 import { Interrupts } from "./interrupts.ts";
-import { runPlan } from "./run.ts";
 
 const MOST_TESTS_OF_A_FILE = 20;
 

@@ -22,7 +22,7 @@ export async function main(args: readonly string[]): Promise<number> {
         runtime,
         folder,
         args,
-        async (options) => await (await import("./watch.ts")).watchDirectly(runtime, options),
+        async (plan) => await (await import("./watch.ts")).watchPlan(runtime, plan),
       );
     return code ?? await carryOut(parseArguments(args, process.env, runnerOptionsOf), runtime);
   } catch (error) {

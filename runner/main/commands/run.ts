@@ -3,8 +3,8 @@ import type { CommandOptions } from "../../host/config/options.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
 import { openReporters } from "../../host/report/reporters.ts";
 import { reportOptions, standardStreams } from "../../host/run/standard_streams.ts";
-import { type CommandControls, type Inspector, reportAll, runDirectly } from "../direct_run.ts";
-import { planRun, type RunPlan } from "../script/plan.ts";
+import type { Inspector } from "../direct_run.ts";
+import { planRun, runPlan } from "../script/plan.ts";
 import { Interrupts } from "./interrupts.ts";
 
 // What a shell reports for a process that wrote to a closed pipe.
@@ -27,19 +27,4 @@ export async function runCommand(
       openReporters({ ...reportOptions(choices, root, terminal), filesGrow }),
   });
   return interrupts.exitCode ?? (passed ? 0 : 1);
-}
-
-/** Says whether the run passed. */
-export async function runPlan(
-  runtime: HostRuntime,
-  plan: RunPlan,
-  controls: CommandControls,
-): Promise<boolean> {
-  if (plan.kind === "direct") {
-    Object.assign(process.env, plan.variables);
-    return await runDirectly(runtime, plan.options, controls);
-  }
-  const { runScript } = await import("../script/parent.ts");
-  const reporter = await controls.openReporter(plan.report, plan.scripts.root, true);
-  return await reportAll(runScript(plan, controls), reporter);
 }

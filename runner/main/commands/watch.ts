@@ -1,6 +1,6 @@
 // `avow --watch`: runs the tests, and again whenever what they depend on changes.
 import { HOST_DIALECTS } from "../host_dialects.ts";
-import { planRun } from "../script/plan.ts";
+import { planRun, type RunPlan } from "../script/plan.ts";
 import { printable } from "../../host/report/text.ts";
 import { Interrupts } from "./interrupts.ts";
 import { standardStreams } from "../../host/run/standard_streams.ts";
@@ -15,10 +15,14 @@ const CLOSED_PIPE = 141;
 
 /** Returns the exit code: that of a signal or, after `q`, the verdict as it then stood. */
 export async function watchCommand(runtime: HostRuntime, options: CommandOptions): Promise<number> {
-  const plan = await planRun(options, "watch");
+  return await watchPlan(runtime, await planRun(options, "watch"));
+}
+
+/** The same, for a run that has been planned. */
+export async function watchPlan(runtime: HostRuntime, plan: RunPlan): Promise<number> {
   if (plan.kind === "direct") {
     Object.assign(process.env, plan.variables);
-    return await watchDirectly(runtime, plan.options);
+    return await watchDirectly(runtime, { ...plan.options, tap: false });
   }
   // The script prepares once. The avow that it starts then watches, and has the terminal.
   const { runScript } = await import("../script/parent.ts");
@@ -33,7 +37,7 @@ export async function watchCommand(runtime: HostRuntime, options: CommandOptions
 }
 
 /** Watches at most one runner's command, in this process. */
-export async function watchDirectly(
+async function watchDirectly(
   runtime: HostRuntime,
   options: CommandOptions,
 ): Promise<number> {

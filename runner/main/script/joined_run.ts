@@ -23,11 +23,12 @@ export class JoinedRun {
   readonly #root: string;
   readonly #send: (event: RunEvent) => void;
   readonly #files: string[] = [];
-  readonly #allFiles: string[] = [];
   readonly #start: { -readonly [Key in keyof RunStart]: RunStart[Key] };
   readonly #notices = new Set<string>();
   readonly #tally = new Tally([]);
   #stoppedBy: RunEnd["stoppedBy"];
+  /** The files of all shards. */
+  readonly allFiles: string[] = [];
   /** What the children measured. */
   readonly coverage: Coverage[] = [];
   children = 0;
@@ -40,7 +41,7 @@ export class JoinedRun {
       type: "run-start",
       format: 1,
       files: this.#files,
-      shard: shard && { ...shard, allFiles: this.#allFiles },
+      shard: shard && { ...shard, allFiles: this.allFiles },
     };
     send(this.#start);
   }
@@ -83,19 +84,19 @@ export class JoinedRun {
       take: (event) => {
         if (event.type === "run-end") return void (end = event);
         if (event.type === "run-start") {
-          const taken = new Set(this.#allFiles);
+          const taken = new Set(this.allFiles);
           for (const name of event.shard?.allFiles ?? event.files) {
             // A script may run one file twice, as under two time zones.
             let own = fromTop(name);
             for (let run = 2; taken.has(own); run++) own = `${fromTop(name)} [run ${run}]`;
             names.set(name, own);
-            this.#allFiles.push(own);
+            this.allFiles.push(own);
           }
           for (const name of event.files) {
             this.#files.push(fileOf(name));
             unended.add(name);
           }
-          this.#start.shard ??= event.shard && { ...event.shard, allFiles: this.#allFiles };
+          this.#start.shard ??= event.shard && { ...event.shard, allFiles: this.allFiles };
           return;
         }
         if (event.type === "coverage") {

@@ -3,16 +3,16 @@ import { once } from "node:events";
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { createServer, type Socket } from "node:net";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import process from "node:process";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseShard } from "../../host/config/value_types.ts";
-import { tether } from "../../host/launch/tether.ts";
 import { listOf } from "../../host/project/json_file.ts";
 import type { RunEvent } from "../../protocol/events.ts";
 import { addressIn, type Instructions, receive, send, type ToParent } from "./channel.ts";
 import { type ChildRun, JoinedRun } from "./joined_run.ts";
+import { joinCoverage, judge } from "./conclude.ts";
 import type { ShellPlan } from "./shell_plan.ts";
 import { startScript } from "./shell.ts";
 
@@ -102,7 +102,6 @@ async function execute(
     const exited = once(shell, "exit");
     const drained = once(shell, "close").catch(() => {});
     const hasGroup = !watch && process.platform !== "win32" && shell.pid !== undefined;
-    if (hasGroup) tether(-shell.pid!, [], exited.catch(() => {}));
     const stop = (type: "interrupt" | "force", name: "SIGINT" | "SIGKILL"): void => {
       for (const socket of children.keys()) send(socket, { type });
       setTimeout(() => {
@@ -128,57 +127,11 @@ async function execute(
 
     await joinCoverage(plan, run);
     const ending = code === 0 ? undefined : signalName ? `by ${signalName}` : `with code ${code}`;
-    const passed = !signal.aborted && judge(plan, run, ending, watch);
+    const passed = !signal.aborted && (watch ? !ending : await judge(plan, run, ending));
     run.end(passed, performance.now() - startedAt, signal.aborted);
   } finally {
     listening.abort();
     server.close();
     rmSync(folder, { recursive: true, force: true });
   }
-}
-
-/** The script's exit code is the verdict, as it is for `npm test`. */
-function judge(plan: ShellPlan, run: JoinedRun, ending?: string, watch?: boolean): boolean {
-  const { scripts, isNarrowed, options } = plan;
-  const title = `The test ${scripts.kind}`;
-  if (ending) {
-    const lines = scripts.sequenceOf("test").map(({ name, text }) => `\n  ${name}: ${text}`);
-    if (run.failedChildren === 0) {
-      const hint = `What it printed stands above, under ${scripts.file}.`;
-      run.fail(title, "exit", `It ended ${ending}.${lines.join("")}`, hint);
-    }
-    return false;
-  }
-  if (watch) return true;
-  if (run.children === 0) {
-    const message = `${title} ran as it is${isNarrowed ? ", with all its tests" : ""}: ` +
-      "it started no runner that avow can stand in for.";
-    run.emit({ type: "notice", message });
-  } else if (run.failedChildren > 0) {
-    const message = `A test command failed, but the test ${scripts.kind} passes over that.`;
-    run.emit({ type: "notice", message });
-    // Whoever asks for some tests wants their verdict.
-    return !isNarrowed;
-  } else if (isNarrowed && !run.hasTests && !options.changed) {
-    const where = options.paths ? ` in ${options.paths.join(", ")}` : "";
-    const hint =
-      "Check the paths and titles. To run a file that is no part of it, add --no-script.";
-    run.fail(title, "misuse", `None of its commands has such a test${where}.`, hint);
-    return false;
-  }
-  return true;
-}
-
-/** Each child has held its own coverage to its own thresholds. */
-async function joinCoverage(
-  { scripts: { root }, options }: ShellPlan,
-  run: JoinedRun,
-): Promise<void> {
-  if (run.coverage.length <= 1) return run.coverage.forEach((event) => run.emit(event));
-  const { sumCoverage } = await import("../../host/coverage/sum.ts");
-  const files = sumCoverage(run.coverage.flatMap(({ files }) => files));
-  if (!options.coverage) return run.emit({ ...run.coverage[0], thresholds: undefined, files });
-  const { concludeCoverage } = await import("../../host/coverage/conclude.ts");
-  const folder = resolve(root, options.coverage === true ? "coverage" : options.coverage);
-  for (const event of await concludeCoverage({ root, folder, files })) run.emit(event);
 }

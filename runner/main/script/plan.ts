@@ -7,6 +7,8 @@ import type { CommandOptions, Environment } from "../../host/config/options.ts";
 import { workingFolder } from "../../host/config/settings_of.ts";
 import { checkOptions } from "../../host/config/values.ts";
 import { ancestorsOf, findRoot } from "../../host/project/manifests.ts";
+import type { HostRuntime } from "../../host/launch/runtime.ts";
+import { type CommandControls, reportAll, runDirectly } from "../direct_run.ts";
 import { HOST_DIALECTS } from "../host_dialects.ts";
 import { avowWordsIn, runnerOptionsOf } from "./programs.ts";
 import { underTyped, withAbsolutePaths, withRunnerConfig } from "./command_options.ts";
@@ -70,6 +72,21 @@ export async function planRun(
     ...scripts.variablesOf(step.script),
     ...step.variables,
   });
+}
+
+/** Carries out a plan, and says whether the run passed. */
+export async function runPlan(
+  runtime: HostRuntime,
+  plan: RunPlan,
+  controls: CommandControls,
+): Promise<boolean> {
+  if (plan.kind === "direct") {
+    Object.assign(process.env, plan.variables);
+    return await runDirectly(runtime, plan.options, controls);
+  }
+  const { runScript } = await import("./parent.ts");
+  const reporter = await controls.openReporter(plan.report, plan.scripts.root, true);
+  return await reportAll(runScript(plan, controls), reporter);
 }
 
 /** Whether a script of the project's started this process, and has seen to all that it needs. */

@@ -29,6 +29,9 @@ export const CALLS_JEST = /\bjest\b["')]*\.run\(/;
 export const NAMES_RUNNER =
   /\b(vitest|jest|_?mocha|avow|ava|deno|p?npm|yarn|make|turbo|nx|lerna)\b|--test\b|\.sh\b|\$[@*1]/;
 
+/** Fits a command that reports the coverage which an earlier one measured. */
+export const COVERAGE_REPORT = /^(npx )?(c8|nyc) (report|check-coverage|merge)\b/;
+
 const LINTER = anyOf(`eslint(_d)? tslint xo (semi|ts-)?standard jshint jscs oxlint stylelint biome
   rome prettier oxfmt dprint markdownlint(-cli2)? cspell knip publint attw lockfile-lint shellcheck
   flow svelte-check`);

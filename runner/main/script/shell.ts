@@ -36,16 +36,16 @@ export function startScript(
     ? [deno, "task", "--quiet", "--eval"]
     : [shellOf(root), "-c"];
   let count = 0;
-  // As a file, a script is one word, which wrappers such as cross-env pass on unharmed.
+  // As a file, a script needs no quotes, which wrappers such as cross-env would spoil.
   const call = (script: Script, text: string): string => {
     const path = join(folder, `script-${count++}`);
     const variables = Object.entries(scripts.variablesOf(script))
       .map(([name, value]) => `${name}=${quoted(value)} `).join("");
     const command = [...shell, text].map(quoted).join(" ");
-    writeFileSync(path, `#!/bin/sh\n${variables}exec ${command}\n`, { mode: 0o700 });
-    return quoted(path);
+    writeFileSync(path, `${variables}exec ${command}\n`);
+    return `sh ${quoted(path)}`;
   };
-  const text = plan.render(quoted(avow), call);
+  const text = plan.render(`sh ${quoted(avow)}`, call);
   return spawn("/bin/sh", ["-c", text], { ...options, detached: !sharesTerminal });
 }
 

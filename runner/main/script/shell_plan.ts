@@ -10,7 +10,7 @@ import { UsageError } from "../../host/usage_error.ts";
 import { HOST_DIALECTS } from "../host_dialects.ts";
 import { runnerOfConfig, withAbsolutePaths } from "./command_options.ts";
 import { ownShareOf } from "./own_share.ts";
-import { runnerOptionsOf } from "./programs.ts";
+import { COVERAGE_REPORT, runnerOptionsOf, WRAPPER } from "./programs.ts";
 import type { Scripts } from "./scripts.ts";
 import type { Rewriting, ScriptPart, ScriptStep } from "./steps.ts";
 import { INTERCEPTED, LEAVE_ALONE } from "./variables.ts";
@@ -76,7 +76,9 @@ export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
     throw cannotFollow(request, "avow cannot tell which of its commands runs the tests");
   }
   const adds = !isNarrowed && ownFiles !== undefined && ownFiles.paths.length > 0;
-  const hasSeveral = starters.length > 1 || starters[0]?.kind === "launcher";
+  const hasSeveral = starters.length > 1 || starters[0]?.kind === "launcher" ||
+    Boolean(options.passWithNoTests) ||
+    steps.some(({ words }) => /^(cd|pushd)$/.test(words[0]?.value));
   const runners = starters.filter(({ kind }) => kind !== "launcher");
   const watched = runners.length > 0 ? runners : starters;
   const hasPackages = watched.some(({ text }) => IN_PACKAGES.test(text));
@@ -114,8 +116,12 @@ export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
         call,
         step(step): string {
           if (step.kind === "linter" || unneeded.includes(step)) return "true";
+          if (options.coverage === false && COVERAGE_REPORT.test(step.text)) return "true";
           if (step === replaced) return step.prefix + avow;
-          if (step.kind === "runner") return withAvow(step, `${avow} ${INTERCEPTED}`);
+          if (step.kind === "runner") {
+            const prefix = options.coverage === false ? withoutC8(step.prefix) : step.prefix;
+            return withAvow({ ...step, prefix }, `${avow} ${INTERCEPTED}`);
+          }
           const text = step.kind === "observed"
             ? `${LEAVE_ALONE}=1 ${step.text}`
             : withAvow(step, avow);
@@ -157,6 +163,14 @@ function withAvow({ kind, text, start, prefix, words }: ScriptStep, avow: string
   if (kind === "runner") return `${prefix}${avow} ${text.slice(words[0].start - start)}`;
   const isBare = kind === "avow" && words[0].value === "avow";
   return isBare ? prefix + avow + text.slice(words[0].end - start) : text;
+}
+
+/** The text before a runner, less c8 and its flags if that is the last wrapper in it. */
+function withoutC8(prefix: string): string {
+  const [, before, flags] = /^(.*?)(?<!\S)(?:npx )?c8 (.*)$/s.exec(prefix) ?? [];
+  return flags === undefined || flags.split(" ").some((word) => WRAPPER.test(word))
+    ? prefix
+    : before;
 }
 
 /** A config may need what the script prepares. If it is bad even then, a child says so. */

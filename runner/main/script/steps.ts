@@ -6,6 +6,7 @@ import {
   ASSIGNMENT,
   avowWordsIn,
   CALLS_JEST,
+  COVERAGE_REPORT,
   isLinter,
   isOtherRunner,
   LAUNCHER,
@@ -62,6 +63,15 @@ interface Caller extends Pick<ScriptStep, "variables" | "needsSuccess"> {
 export function readScript(scripts: Scripts, name: string): Promise<ScriptPart> {
   const caller = { variables: {}, needsSuccess: false, open: [] };
   return readSequence(scripts, scripts.sequenceOf(name), caller);
+}
+
+/** Whether a script reads the output of a runner, or expects one to fail. */
+export async function isRunnerObserved(script: string): Promise<boolean> {
+  const commands = /[|>!]/.test(script) ? await simpleCommandsOf(script) : undefined;
+  return (commands ?? []).some(({ isObserved, words }) => {
+    const values = words.map(({ value }) => value);
+    return isObserved && values.some((_, at) => runnerOptionsOf(values.slice(at)));
+  });
 }
 
 async function readSequence(
@@ -248,6 +258,6 @@ function mayStartRunner(root: string, [first, second = ""]: readonly string[]): 
   const program = programOf(first);
   const path = resolve(root, /^(node|(ba|z|da)?sh)$/.test(program) ? second : first);
   const isOwn = /node|sh$/.test(program) && statOf(path)?.isFile();
-  if (!isOwn) return LAUNCHER.test(program);
+  if (!isOwn) return LAUNCHER.test(program) && !COVERAGE_REPORT.test(`${program} ${second}`);
   return (program === "node" ? CALLS_JEST : NAMES_RUNNER).test(readFileSync(path, "utf8"));
 }

@@ -102,6 +102,11 @@ Deno.test("a narrowed run keeps what prepares and cleans up, and leaves out othe
   assert.match(narrowed.notices[0], /only some tests run: playwright test; node smoke\.js$/);
 });
 
+Deno.test("--no-coverage takes c8 out of the script", async () => {
+  const cwd = withScripts("A=1 c8 --100 -r lcov mocha && c8 check-coverage");
+  assert.equal(rendered(await plan(cwd, { coverage: false })), "[A=1 AVOW mocha && true]");
+});
+
 Deno.test("a script that cannot be followed is printed with avow in it", async () => {
   const opaque = withScripts(". ./env && node all.js", { "a.test.js": "" });
   await assert.rejects(
