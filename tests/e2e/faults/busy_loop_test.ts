@@ -12,7 +12,7 @@ e2e("cleanup runs after a busy loop", async (project) => {
     body: `${SPIN}
 test.before((t) => t.teardown(() => note("before's teardown")));
 test.serial("earlier", (t) => t.pass());
-test.serial("a", ${kind} (t) => { t.timeout(200); t.teardown(() => note("teardown"));
+test.serial("a", ${kind} (t) => { t.timeout(1000); t.teardown(() => note("teardown"));
   t.signal.onabort = () => note("aborted"); ${code} });
 test("later", (t) => t.pass());
 test.afterEach.always(async (t) => { await sleep(5); note(t.title); });
@@ -75,7 +75,7 @@ test.after.always(() => note("always"));`,
     const [failure] = events.find((event) =>
       event.type === "test-end" && event.title === "a"
     ).failures;
-    assert.match(failure.message, /stayed busy past the limit of 200 ms/);
+    assert.match(failure.message, /stayed busy past the limit of 1000 ms/);
     if (isDeno) continue;
     assert.deepEqual([failure.frames[0].file, failure.frames[0].line], [`${name}.test.ts`, 3]);
   }
