@@ -49,12 +49,14 @@ export function parseArguments(
 ): Invocation {
   if (args[0] === "instrument") return { command: "instrument", args: args.slice(1) };
   // A runner's name stands where the first path would, and all that follows it is the runner's.
-  const at = positionalsIn(args).find((at) => !COMMANDS.some((name) => name === args[at]));
-  // As ever, a path that is written as one is a path.
-  const runner = at === undefined || /[\\/]/.test(args[at])
-    ? undefined
-    : runnerOptionsOf(args.slice(at));
-  const { values, positionals, rest } = parseFlags(runner ? args.slice(0, at) : args);
+  const at = positionalsIn(args).find((at) =>
+    !/[\\/]/.test(args[at]) && runnerOptionsOf(args.slice(at)) &&
+    parseFlags(args.slice(0, at)).positionals.every((word) =>
+      word === "compare" || word === "debug"
+    )
+  );
+  const runner = at === undefined ? undefined : runnerOptionsOf(args.slice(at));
+  const { values, positionals, rest } = parseFlags(args.slice(0, at));
   if (values.get("help")) return { command: "help" };
   if (values.get("version")) return { command: "version" };
 
@@ -70,7 +72,7 @@ export function parseArguments(
     if (flag.scope !== "flag" && flag.scope !== "debug") chosen[flag.key] = values.get(flag.key);
   }
   if (command === "init" || command === "reset-cache") {
-    const [extra] = [...paths, ...rest, ...runner ? [args[at!]] : []];
+    const [extra] = [...paths, ...rest];
     if (extra === undefined) return { command };
     throw new UsageError(`\`avow ${command}\` takes no arguments, but was given "${extra}".`);
   }

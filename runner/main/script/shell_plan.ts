@@ -1,4 +1,5 @@
 // Decides which steps of a test script the shell runs, and which of them become avow.
+import { resolve } from "node:path";
 import process from "node:process";
 import { loadConfig } from "../../host/config/load_config.ts";
 import type { CommandOptions, Config, ReportChoices } from "../../host/config/options.ts";
@@ -69,7 +70,7 @@ export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
   const ownFiles = starters.length === 0 ? await ownFilesOf(request.options) : undefined;
   const last = steps.findLast(({ script }) => !script.isAfter);
   const replaced = ownFiles && isNarrowed &&
-      (ownFiles.areAll || last?.kind === "other runner")
+      (ownFiles.areAll || last?.kind === "other runner" || runsJust(last, options, scripts.root))
     ? last
     : undefined;
   if (ownFiles && isNarrowed && !replaced) {
@@ -163,6 +164,13 @@ function withAvow({ kind, text, start, prefix, words }: ScriptStep, avow: string
   if (kind === "runner") return `${prefix}${avow} ${text.slice(words[0].start - start)}`;
   const isBare = kind === "avow" && words[0].value === "avow";
   return isBare ? prefix + avow + text.slice(words[0].end - start) : text;
+}
+
+/** Whether a step is `node FILE`, for the one file that the user named. */
+function runsJust(step: ScriptStep | undefined, { paths }: CommandOptions, root: string): boolean {
+  const [program, file, more] = step?.words.map(({ value }) => value) ?? [];
+  return program === "node" && file !== undefined && more === undefined &&
+    paths?.join() === resolve(root, file);
 }
 
 /** The text before a runner, less c8 and its flags if that is the last wrapper in it. */

@@ -254,10 +254,15 @@ function emitsNothing(root: string, words: readonly string[]): boolean {
 }
 
 /** A program of the project's own is judged by its text. */
-function mayStartRunner(root: string, [first, second = ""]: readonly string[]): boolean {
+function mayStartRunner(root: string, [first, ...args]: readonly string[]): boolean {
   const program = programOf(first);
-  const path = resolve(root, /^(node|(ba|z|da)?sh)$/.test(program) ? second : first);
-  const isOwn = /node|sh$/.test(program) && statOf(path)?.isFile();
-  if (!isOwn) return LAUNCHER.test(program) && !COVERAGE_REPORT.test(`${program} ${second}`);
-  return (program === "node" ? CALLS_JEST : NAMES_RUNNER).test(readFileSync(path, "utf8"));
+  const isRuntime = /^(node|deno)$/.test(program);
+  const file = isRuntime || /^(ba|z|da)?sh$/.test(program)
+    ? args.find((word) => !/^(-|run$)/.test(word))
+    : program.endsWith(".sh") && first;
+  if (!file || !statOf(resolve(root, file))?.isFile()) {
+    return LAUNCHER.test(program) && !COVERAGE_REPORT.test(`${program} ${args[0]}`);
+  }
+  const text = readFileSync(resolve(root, file), "utf8");
+  return isRuntime ? CALLS_JEST.test(text) || /\bavow\b/.test(text) : NAMES_RUNNER.test(text);
 }

@@ -3,6 +3,7 @@ import { resolve } from "node:path";
 import { helpText } from "../../../../runner/main/commands/help.ts";
 import { parseArguments } from "../../../../runner/host/config/arguments.ts";
 import { FLAGS } from "../../../../runner/host/config/flags.ts";
+import { runnerOptionsOf } from "../../../../runner/main/script/programs.ts";
 import { usage } from "./tree.ts";
 
 const parse = (line, environment = {}) =>
@@ -69,6 +70,25 @@ Deno.test("commands", () => {
     host: "127.0.0.1",
     port: 1234,
   });
+});
+
+Deno.test("a runner's name ends avow's own flags", () => {
+  const parsed = (line) => parseArguments(line.split(" "), {}, runnerOptionsOf);
+  const command = (program, ...args) => ({ command: { program, args } });
+  for (
+    const [line, options] of [
+      ["jest -t a --inspect -- b", command("jest", "-t", "a", "--inspect", "--", "b")],
+      ["--bail 1 -m ava vitest --help", {
+        ...command("vitest", "--help"),
+        failFast: true,
+        match: ["ava"],
+      }],
+      ["compare deno test -A", command("deno", "test", "-A")],
+      ["node --import tsx --test", command("node", "--import", "tsx", "--test")],
+      ["./jest node deno", { paths: ["./jest", "node", "deno"] }],
+      ["a mocha -- jest", { paths: ["a", "mocha"], argv: ["jest"] }],
+    ]
+  ) assert.deepEqual(parsed(line).options, options, line);
 });
 
 Deno.test("a mistake is named, with the nearest right spelling", () => {

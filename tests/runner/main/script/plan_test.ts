@@ -108,11 +108,12 @@ Deno.test("--no-coverage takes c8 out of the script", async () => {
 });
 
 Deno.test("a script that cannot be followed is printed with avow in it", async () => {
-  const opaque = withScripts(". ./env && node all.js", { "a.test.js": "" });
+  const opaque = withScripts(". ./env && node all.js", { "a.test.js": "", "all.js": "" });
   await assert.rejects(
     plan(opaque, { paths: ["a.test.js"] }),
     usage(/"test": "\. \.\/env && avow"/),
   );
+  assert.equal(rendered(await plan(opaque, { paths: ["all.js"] })), "[. ./env && AVOW]");
   const twice = withScripts({ test: "npm run a && TZ=UTC mocha", a: "jest" });
   await assert.rejects(
     plan(twice, {}, "watch"),
