@@ -1,5 +1,6 @@
 // What the host needs from a dialect: to recognize its runner, and to ask it what a suite means.
 import type { DialectOptions, SetupModule } from "../../protocol/dialects.ts";
+import type { RawFailure } from "../../protocol/messages.ts";
 import type { Config } from "../config/values.ts";
 import type { Cache } from "../project/cache.ts";
 import type { CoverageProvider, TypeCheck } from "./gates.ts";
@@ -87,6 +88,8 @@ export interface Suite {
   readonly handOverAll?: string;
   /** The modules that run once around these files, which are those that avow runs itself. */
   globalSetup?(files: readonly TestFile[]): readonly SetupModule[];
+  /** What the runner does last, unless it has had its whole command. Gives what fails the run. */
+  afterRun?(options: { readonly updateSnapshots: boolean }): readonly RawFailure[];
   /** How to run a file. The user may have named one that `listFiles` does not give. */
   planOf(file: TestFile, text: string): FilePlan | Promise<FilePlan>;
   /** The commands by which the runner itself runs some files. Each file belongs to one. */

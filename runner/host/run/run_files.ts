@@ -228,6 +228,9 @@ async function execute(
       : handOver([...handedOver, ...pool.handedOver], whole));
     await lanes.close();
     history.save();
+    if (!whole && own.length > 0 && !pool.stoppedBy) {
+      for (const failure of main?.afterRun?.(settings) ?? []) emit({ type: "fault", failure });
+    }
     for (const message of graph.compiler.notices()) emit({ type: "notice", message });
     if (!pool.stoppedBy) await types?.finish();
     const hasFailed = tally.failed || pool.stoppedBy !== undefined;

@@ -40,6 +40,8 @@ export interface Start {
   readonly cwd: string;
   /** The flags of Node's that the command has. */
   readonly nodeArguments: readonly string[];
+  /** Whether avow's own options turn coverage on or off. */
+  readonly coverage: boolean | undefined;
 }
 
 const OUTCOMES: Readonly<Record<string, Outcome | undefined>> = {
@@ -82,7 +84,8 @@ export function handOver(
     ...new Set(files.map(({ path }) => path)),
     ...start.jest.args.filter((word) => !patterns.includes(word)),
   ];
-  const added = flagsFor(options).filter((flag) => !own.includes(flag));
+  const coverage = start.coverage === undefined ? [] : [`--coverage=${start.coverage}`];
+  const added = [...flagsFor(options), ...coverage].filter((flag) => !own.includes(flag));
   const [program, ...args] = commandLine(start, [
     ...own,
     ...added,

@@ -18,7 +18,12 @@ export const read: ReadSuite = async (request) => {
   const found = findJest(cwd, command);
   const selected = listOf(chosen.project).map((name) => `--selectProjects=${name}`);
   const jest = { ...found, args: [...found.args, ...selected] };
-  const start: Start = { jest, cwd, nodeArguments: listOf(chosen.nodeArguments) };
+  const start: Start = {
+    jest,
+    cwd,
+    nodeArguments: listOf(chosen.nodeArguments),
+    coverage: chosen.coverage === undefined ? undefined : chosen.coverage !== false,
+  };
   const version = jestVersion(jest.version);
   if (!version) return handedOver(start, `avow has not been tested with Jest ${jest.version}`);
   const wrapper = jest.isWrapped ? jest.script : undefined;

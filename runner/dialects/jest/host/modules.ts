@@ -22,7 +22,8 @@ const MAP_COMMENT = /\n\/\/[#@] sourceMappingURL=\S*\s*$/;
 
 /** The hooks of one project. Its worker resolves by itself, so only `--changed` asks for that here. */
 export function moduleHooks(
-  { key, projectConfig }: JestOptions,
+  { key, projectConfig, globalConfig: { collectCoverage } }: JestOptions,
+  testFiles: ReadonlySet<string>,
   transformers: Transformers,
   context: ModuleContext,
 ): ModuleHooks {
@@ -46,13 +47,19 @@ export function moduleHooks(
       if (!transformer && !context.isProjectUrl(url)) return await context.load(fullUrl);
       const use = fullUrl.slice(url.length + 1) as ModuleUse || undefined;
       const text = readFileSync(path, "utf8").replace(/^#!.*/, "");
-      const assertions = /\.[cm]?[jt]sx?$/.test(path) ? context.assertionsOf(url) : undefined;
+      // The rewrite would add to what is counted.
+      const mayCount = collectCoverage &&
+        (!testFiles.has(path) || projectConfig.forceCoverageMatch.length > 0);
+      const isRewritten = /\.[cm]?[jt]sx?$/.test(path) && !mayCount;
+      const assertions = isRewritten ? context.assertionsOf(url) : undefined;
+      const needsJest = transformer !== undefined || mayCount;
+      const name = `jest ${projectConfig.id ?? key} ${collectCoverage} ${fullUrl}`;
       const inputs = JSON.stringify([context.compilerVersion, key, assertions]) + text;
-      const code = !transformer && !assertions
+      const code = !needsJest && !assertions
         ? text
-        : await transformers.cached(`jest ${projectConfig.id} ${fullUrl}`, inputs, (transform) => {
+        : await transformers.cached(name, inputs, (transform) => {
           const run = (text: string): Promise<Transformed> =>
-            transformer ? transform({ path, text, use }) : Promise.resolve({ code: text });
+            needsJest ? transform({ path, text, use }) : Promise.resolve({ code: text });
           return compile(
             { url, path, text, assertions },
             run,

@@ -1,5 +1,5 @@
 // Turns Jest's answer into what the host needs: the files, a plan for each, and the global setup.
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, sep } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -9,10 +9,12 @@ import type { TestFile } from "../../../host/dialect/test_file.ts";
 import { checksum } from "../../../host/project/cache.ts";
 import { nameOf } from "../../../host/project/name_of.ts";
 import type { SetupModule } from "../../../protocol/dialects.ts";
+import type { RawFailure } from "../../../protocol/messages.ts";
 import { VM_MODULES_FLAG } from "../../../protocol/modules.ts";
 import type { JestOptions } from "../options.ts";
 import type { JestVersion } from "../versions.ts";
 import type { Answer, ProjectAnswer } from "./child/ask.ts";
+import { coverageOf, withChosenCoverage } from "./coverage.ts";
 import { handOver, type Start } from "./hand_over.ts";
 import { reasonForCommand, reasonForProject } from "./known_settings.ts";
 import { moduleHooks } from "./modules.ts";
@@ -56,20 +58,11 @@ export function suiteOf(asked: Asked): Suite {
         modules: {
           key: options.key,
           open(context) {
-            const env = { ...process.env, ...chosen.environmentVariables };
-            const { projectConfig, moduleMap, hasEsModules, variables } = options;
-            const changed = Object.entries(variables).map((
-              [name, value],
-            ) => [name, value ?? undefined]);
-            const transformers = new Transformers(
-              { projectConfig, moduleMap, hasEsModules },
-              { ...env, JEST_WORKER_ID: "1", ...Object.fromEntries(changed) },
-              context.cache,
-            );
+            const transformers = new Transformers(options, context.cache);
             // Those of watch mode's last round may remember files that have changed.
             running.get(options.key)?.close();
             running.set(options.key, transformers);
-            return moduleHooks(options, transformers, context);
+            return moduleHooks(options, new Set(project.files), transformers, context);
           },
         },
       };
@@ -91,6 +84,10 @@ export function suiteOf(asked: Asked): Suite {
     ) => [...config.testMatch, ...config.testRegex.map(String)]),
     timeout: BUSY_MILLISECONDS,
     config: { concurrency, failFast: globalConfig.bail > 0 || undefined, allowOnly: true },
+    coverage: projects[0]?.options.globalConfig.collectCoverage
+      ? coverageOf(start.jest.cli, projects[0].options, (file) => projectOf(file).options)
+      : undefined,
+    afterRun: ({ updateSnapshots }) => judgeOrphans(answer, root, updateSnapshots),
     notices: handOverAll ? [] : noticesOf(answer, seed),
     async listFiles() {
       if (isListed) projects = projectsOf(answer = await asked.ask());
@@ -130,26 +127,24 @@ function isWorkerCountChosen({ argv, configFiles }: Answer): boolean {
     configFiles.some((path) => /(?<!-)\bmaxWorkers\b/.test(readFileSync(path, "utf8")));
 }
 
-function reasonToHandOver({ answer, request: { chosen } }: Asked): string | undefined {
+function reasonToHandOver({ answer, request }: Asked): string | undefined {
   const { globalConfig, projects } = answer;
   if (process.env.JEST_JASMINE === "1") return "JEST_JASMINE is set";
-  if (globalConfig.collectCoverage && globalConfig.coverageThreshold && chosen.coverage !== false) {
-    return "it checks coverage against thresholds";
-  }
-  // Two runners would each set it up, at the same time.
-  const hasSetup = [globalConfig, ...projects.map(({ config }) => config)]
-    .some(({ globalSetup, globalTeardown }) => globalSetup ?? globalTeardown);
+  // Each runner would judge only the coverage of its own part.
+  const isMeasured = withChosenCoverage(globalConfig, request).collectCoverage;
   const reasons = projects.map(reasonForProject);
   return reasonForCommand(answer) ??
-    (hasSetup || reasons.every(Boolean) ? reasons.find(Boolean) : undefined);
+    (isMeasured || reasons.every(Boolean) ? reasons.find(Boolean) : undefined);
 }
 
 function optionsOf(
   { config, moduleMap }: ProjectAnswer,
-  { request: { chosen }, start, version, answer }: Asked,
+  { request, start, version, answer }: Asked,
   overrides: { seed: number; maxWorkers: number },
 ): JestOptions {
-  const { globalConfig, variables, projects } = answer;
+  const [{ chosen }, { variables, projects }] = [request, answer];
+  const globalConfig = withChosenCoverage(answer.globalConfig, request);
+  const { collectCoverage, collectCoverageFrom, coverageProvider } = globalConfig;
   const hasEsModules = [
     process.env.NODE_OPTIONS,
     chosen.environmentVariables?.NODE_OPTIONS,
@@ -159,7 +154,13 @@ function optionsOf(
   const projectConfig = chosen.check === false ? withoutTypeCheck(config) : config;
   const fileCount = projects.reduce((sum, { files }) => sum + files.length, 0);
   return {
-    key: checksum(JSON.stringify([projectConfig, hasEsModules])),
+    key: checksum(
+      JSON.stringify([
+        projectConfig,
+        hasEsModules,
+        collectCoverage && [collectCoverageFrom, coverageProvider],
+      ]),
+    ),
     version,
     projectConfig,
     globalConfig: {
@@ -200,6 +201,24 @@ function noticesOf(
       ? ["The reporters of Jest's config do not run. avow has its own: see --reporter."]
       : [],
   ];
+}
+
+/** As `updateSnapshotState` of @jest/core, whichever files have run. */
+function judgeOrphans(
+  { globalConfig, projects }: Answer,
+  root: string,
+  updates: boolean,
+): RawFailure[] {
+  const paths = [...new Set(projects.flatMap(({ orphans }) => orphans))];
+  if (updates || globalConfig.updateSnapshot === "all") {
+    for (const path of paths) rmSync(path, { force: true });
+    return [];
+  }
+  return paths.map((path) => ({
+    kind: "assertion",
+    message: `${nameOf(root, path)} holds the snapshots of a test file that is gone.`,
+    hint: "To remove it, pass --update-snapshots.",
+  }));
 }
 
 /** As `runGlobalHook` of @jest/core. A teardown comes first, so that it is pending once a setup starts. */

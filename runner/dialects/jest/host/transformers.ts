@@ -5,13 +5,9 @@ import { type Cache, checksum } from "../../../host/project/cache.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import { areUnchanged, type Input, type Variables } from "../../shared/host/inputs.ts";
 import { ToolProcess } from "../../shared/host/tool_process.ts";
+import type { JestOptions } from "../options.ts";
 import type { JestCalls } from "./child/main.ts";
-import type {
-  ProjectRequest,
-  ResolveRequest,
-  Transformed,
-  TransformRequest,
-} from "./child/project.ts";
+import type { ResolveRequest, Transformed, TransformRequest } from "./child/project.ts";
 
 /** The URL of the child processes' entry. */
 export const CHILD: string = `${PACKAGE_URL}runner/dialects/jest/host/child/main${EXTENSION}`;
@@ -31,20 +27,26 @@ interface Child {
   reading?: string;
 }
 
+/** The variables that a worker of Jest's would have. */
+export function environmentOf({ variables }: JestOptions): Variables {
+  const changed = Object.entries(variables).map(([name, value]) => [name, value ?? undefined]);
+  return { ...process.env, JEST_WORKER_ID: "1", ...Object.fromEntries(changed) };
+}
+
 /** Transforms some text in the file's place. Throws what the transformer threw. */
 export type Transform = (request: TransformRequest) => Promise<Transformed>;
 
 /** The transformers of one project, for one run. */
 export class Transformers {
-  readonly #project: ProjectRequest;
+  readonly #project: JestOptions;
   readonly #env: Variables;
   readonly #cache: Cache;
   readonly #areCurrent = new Map<string, boolean>();
   #children: Child[] = [];
 
-  constructor(project: ProjectRequest, env: Variables, cache: Cache) {
+  constructor(project: JestOptions, cache: Cache) {
     this.#project = project;
-    this.#env = env;
+    this.#env = environmentOf(project);
     this.#cache = cache;
   }
 
@@ -61,7 +63,7 @@ export class Transformers {
     const code = await make(async (request) => {
       const { inputs, ...outcome } = await (child ??= this.#pick()).process.call(
         "transform",
-        request,
+        { ...request, key: this.#project.key },
       );
       if (inputs.length > 0) child.reading = this.#store({ inputs, earlier: child.reading });
       if ("error" in outcome) throw new Error(outcome.error);
@@ -73,7 +75,10 @@ export class Transformers {
 
   /** The path that Jest's resolver finds. Rejects if it finds none. */
   resolve(request: ResolveRequest): Promise<string> {
-    return (this.#children[0] ?? this.#pick()).process.call("resolve", request);
+    return (this.#children[0] ?? this.#pick()).process.call("resolve", {
+      ...request,
+      key: this.#project.key,
+    });
   }
 
   close(): void {

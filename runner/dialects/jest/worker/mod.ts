@@ -82,13 +82,22 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
   async function runTests(): Promise<void> {
     run.plan();
     const ended = result.then(
-      (result) => (run.finish(), judge(result, context, options)),
+      (result) => (run.finish(), judge(result, context, options), sendCoverage()),
       (error) => (run.finish(), file.fail(engine.describeThrown("thrown", error))),
     ).then(() => (countsLateWork && freezeConsole(sandbox.console, context, options), close()));
     const release = engine.registerCleanup(async () => (run.abort(), await ended, true));
     startTests();
     await ended;
     await release();
+  }
+
+  function sendCoverage(): void {
+    if (!globalConfig.collectCoverage || globalConfig.coverageProvider !== "babel") return;
+    file.host.send({
+      type: "coverage",
+      scripts: [],
+      instrumented: sandbox.runtime.getAllCoverageInfoCopy(),
+    });
   }
 
   async function close(): Promise<void> {

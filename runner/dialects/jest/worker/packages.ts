@@ -18,6 +18,7 @@ export interface Runtime {
   requireInternalModule(path: string): unknown;
   unstable_shouldLoadAsEsm(path: string): boolean;
   unstable_importModule(path: string): Promise<unknown>;
+  getAllCoverageInfoCopy(): unknown;
   teardown(): void;
 }
 

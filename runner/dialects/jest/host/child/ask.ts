@@ -147,7 +147,11 @@ interface Context {
   readonly moduleMap: { toJSON(): unknown };
 }
 
-async function crawl(config: Config.ProjectConfig, fromCore: NodeJS.Require): Promise<Context> {
+/** Finds a project's files. `fromCore` requires as @jest/core does. */
+export async function crawl(
+  config: Config.ProjectConfig,
+  fromCore: NodeJS.Require,
+): Promise<Context> {
   // Unlike `find`, which Jest would start, its own crawler stays out of node_modules.
   const haste = { ...config.haste, forceNodeFilesystemAPI: true };
   const { default: Runtime } = fromCore("jest-runtime");

@@ -6,8 +6,11 @@ import type { InputRecorder } from "../../../shared/host/input_recorder.ts";
 import type { Input } from "../../../shared/host/inputs.ts";
 import type { JestOptions, ModuleUse } from "../../options.ts";
 
-/** Which project a process serves. */
-export type ProjectRequest = Pick<JestOptions, "projectConfig" | "moduleMap" | "hasEsModules">;
+/** A project, as a process is told of it. */
+export type ProjectRequest = Pick<
+  JestOptions,
+  "key" | "projectConfig" | "globalConfig" | "moduleMap" | "hasEsModules"
+>;
 
 /** One file. Without `use`, it runs in the way that Jest takes by itself. */
 export interface TransformRequest {
@@ -49,10 +52,10 @@ interface Resolver {
   resolveModule(from: string, specifier: string, options: object): string;
 }
 
-/** The project of this process. */
+/** One project. */
 export class Project {
+  readonly config: Config.ProjectConfig;
   readonly #request: ProjectRequest;
-  readonly #config: Config.ProjectConfig;
   readonly #recorder: InputRecorder;
   readonly #require: NodeJS.Require;
   #transformer: Promise<ScriptTransformer> | undefined;
@@ -60,10 +63,10 @@ export class Project {
 
   constructor(request: ProjectRequest, recorder: InputRecorder) {
     this.#request = request;
-    this.#config = request.projectConfig;
+    this.config = request.projectConfig;
     this.#recorder = recorder;
-    this.#require = createRequire(this.#config.runner);
-    recorder.ignore(this.#config.cacheDirectory);
+    this.#require = createRequire(this.config.runner);
+    recorder.ignore(this.config.cacheDirectory);
   }
 
   async transform(request: TransformRequest): Promise<TransformReply> {
@@ -76,27 +79,42 @@ export class Project {
   resolve({ from, specifier }: ResolveRequest): string {
     const { ModuleMap } = this.#require("jest-haste-map");
     const resolver: Resolver = this.#resolver ??= this.#require("jest-runtime").default
-      .createResolver(this.#config, ModuleMap.fromJSON(this.#request.moduleMap));
+      .createResolver(this.config, ModuleMap.fromJSON(this.#request.moduleMap));
     return resolver.resolveStubModuleName(from, specifier) ??
       resolver.resolveModule(from, specifier, { conditions: ["require", "default", "node"] });
   }
 
-  async #transform(
+  /** Whether the file at a path counts for coverage. */
+  isMeasured(path: string): boolean {
+    const { globalConfig } = this.#request;
+    const options = { ...globalConfig, globalRootDir: globalConfig.rootDir };
+    return globalConfig.collectCoverage &&
+      this.#require("@jest/transform").shouldInstrument(path, options, this.config);
+  }
+
+  /** Jest's own result, whose map is a file in its cache. */
+  async transformSource(
     { path, text, use = this.#usualUseOf(path) }: TransformRequest,
-  ): Promise<Transformed> {
+  ): Promise<ReturnType<TransformSource>> {
     const transformer = await (this.#transformer ??= this.#require("@jest/transform")
-      .createScriptTransformer(this.#config) as Promise<ScriptTransformer>);
+      .createScriptTransformer(this.config) as Promise<ScriptTransformer>);
     const isImport = use === "import";
+    const isInside = use !== "outside";
     const options = {
-      instrument: false,
-      supportsDynamicImport: use !== "outside" && this.#request.hasEsModules,
+      instrument: isInside && this.#request.globalConfig.coverageProvider === "babel" &&
+        this.isMeasured(path),
+      supportsDynamicImport: isInside && this.#request.hasEsModules,
       supportsExportNamespaceFrom: isImport,
       supportsStaticESM: isImport,
       supportsTopLevelAwait: isImport,
     };
-    const { code, sourceMapPath } = isImport
+    return isImport
       ? await transformer.transformSourceAsync(path, text, options)
       : transformer.transformSource(path, text, options);
+  }
+
+  async #transform(request: TransformRequest): Promise<Transformed> {
+    const { code, sourceMapPath } = await this.transformSource(request);
     if (!sourceMapPath || !existsSync(sourceMapPath)) return { code };
     try {
       const { sources, mappings } = JSON.parse(readFileSync(sourceMapPath, "utf8"));
@@ -113,7 +131,7 @@ export class Project {
     (process.getBuiltinModule("node:vm") as { SyntheticModule?: unknown }).SyntheticModule ??=
       class {};
     const isModule = this.#require("jest-resolve").default
-      .unstable_shouldLoadAsEsm(path, this.#config.extensionsToTreatAsEsm);
+      .unstable_shouldLoadAsEsm(path, this.config.extensionsToTreatAsEsm);
     return isModule ? "import" : "require";
   }
 }

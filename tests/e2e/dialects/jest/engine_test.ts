@@ -1,0 +1,80 @@
+// What avow's engine adds to a run of Jest's files, and what fails one besides its tests.
+import assert from "node:assert/strict";
+import { e2e } from "../../harness.ts";
+import { TWO } from "../support.ts";
+import { writeProject } from "./support.ts";
+
+const CONFIG = { transform: {}, setupFilesAfterEnv: ["./setup.js"] };
+const marksOf = (project) => project.marks().map((line) => JSON.parse(line)[1]);
+const withCleanup = (body) => `
+  afterAll(() => mark("afterAll"));
+  afterEach(() => mark("afterEach"));
+  test("stuck", ${body}, 600_000);
+  describe("later", () => { beforeAll(() => mark("never")); test("one", () => mark("never")); });`;
+
+e2e("cleanup runs after Ctrl-C", async (project) => {
+  writeProject(project, CONFIG, { "a.test.js": withCleanup('(_done) => { mark("started"); }') });
+  const { outcomes } = await project.run([], {
+    async during(running) {
+      await running.until(() => project.marks().length > 0);
+      running.child.kill("SIGINT");
+    },
+  });
+  assert.deepEqual(marksOf(project), ["started", "afterEach", "afterAll"]);
+  assert.equal(outcomes["later > one"], "not-run");
+}, ["node24"]);
+
+e2e("cleanup runs after a loop that never ends", async (project) => {
+  writeProject(project, CONFIG, {
+    "a.test.js": withCleanup("() => { for (;;); }").replace(", 600_000", ""),
+  });
+  const { outcomes } = await project.run(["--timeout=4s"]);
+  assert.deepEqual(outcomes, { "stuck": "failed", "later > one": "not-run" });
+  assert.deepEqual(marksOf(project), ["afterEach", "afterAll"]);
+}, TWO);
+
+e2e("avow's own flags pick tests, and try them again", async (project) => {
+  writeProject(project, CONFIG, {
+    "a.test.js": `let tries = 0;
+      describe("picked", () => {
+        test("flaky", () => expect(++tries).toBe(2));
+      });
+      test.only("left out", () => {});`,
+  });
+  const { outcomes } = await project.run(["a.test.js:2", "--retry=1"]);
+  assert.deepEqual(outcomes, { "picked > flaky": "flaky" });
+}, ["node24"]);
+
+e2e("a polyfill or a window's timer does not reach the next file", async (project) => {
+  const file = `/** @jest-environment jsdom */
+    test("is alone", () => {
+      mark([].polyfilled, require("fs").stubbed, require("worker_threads").threadId);
+      Object.defineProperty(Array.prototype, "polyfilled", { value: true });
+      require("fs").stubbed = true;
+      setInterval(() => {}, 5);
+    });`;
+  writeProject(project, CONFIG, { "a.test.js": file, "b.test.js": file });
+  assert.equal((await project.cli(["--concurrency=1"])).code, 0);
+  const [first, second] = marksOf(project);
+  assert.match(first, /^undefined undefined \d+$/);
+  assert.equal(second, first, "One worker ran both.");
+}, ["node24"]);
+
+e2e("late output and snapshots without a test fail the run, as under Jest", async (project) => {
+  const snapshots = "// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing\n\n" +
+    "exports[`gone 1`] = `1`;\n";
+  writeProject(project, CONFIG, {
+    "late.test.js": 'test("logs", () => { setTimeout(() => console.log("saved"), 200); });',
+    "a.test.js": 'test("passes", () => {});',
+    "__snapshots__/a.test.js.snap": snapshots,
+    "__snapshots__/orphan.test.js.snap": snapshots,
+  }, "jest --runInBand");
+  const { faults, outcomes } = await project.run();
+  assert.deepEqual(outcomes, { logs: "passed", passes: "passed" });
+  const messages = faults.map(({ failure }) => failure.message).join("\n");
+  for (const said of [/Attempted to log "saved"/, /- gone 1/, /orphan\.test\.js\.snap/]) {
+    assert.match(messages, said);
+  }
+  assert.equal((await project.cli(["-u", "a.test.js"])).code, 0);
+  assert.deepEqual([...Deno.readDirSync(`${project.root}/__snapshots__`)], []);
+}, ["node24"]);
