@@ -257,7 +257,7 @@ export class CircusRun {
         absorb: (...absorbed) => void ([failure, thrown] = absorbed),
       });
       // Breaking off a busy loop empties the stack, and jest-circus must not be on it.
-      engine.original.queueMicrotask(() => {
+      Promise.resolve().then(() => {
         const body = (): unknown =>
           call(callable.fn as TestFunction, self, task, type === "test", engine);
         engine.andThen(task.run(body, limit), (hasPassed) => (end(hasPassed), hasPassed));

@@ -24,7 +24,9 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
     rejectionsCount: "at once",
     listenersTakeStrays: true,
     timesBusyCode: false,
-    lateWork: countsLateWork ? "brief" : "dropped",
+    // Jest starts the next file at once, and only after the last does it wait for what is left.
+    lateWork: !countsLateWork ? "dropped" : job.isLast ? "awaited" : "brief",
+    forceExit: "pass --forceExit to Jest",
     moreTime: "give it a timeout as its last argument, call jest.setTimeout()",
   };
   for (const [name, value] of Object.entries(options.variables)) {

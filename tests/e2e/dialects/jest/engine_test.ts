@@ -64,7 +64,10 @@ e2e("late output and snapshots without a test fail the run, as under Jest", asyn
   const snapshots = "// Jest Snapshot v1, https://jestjs.io/docs/snapshot-testing\n\n" +
     "exports[`gone 1`] = `1`;\n";
   writeProject(project, CONFIG, {
-    "late.test.js": 'test("logs", () => { setTimeout(() => console.log("saved"), 200); });',
+    "late.test.js": `test("logs", () => {
+      const poll = () => jest.isEnvironmentTornDown() ? console.log("saved") : setTimeout(poll, 5);
+      poll();
+    });`,
     "a.test.js": 'test("passes", () => {});',
     "__snapshots__/a.test.js.snap": snapshots,
     "__snapshots__/orphan.test.js.snap": snapshots,

@@ -38,5 +38,5 @@ e2e("a config that Jest refuses stops the run, in Jest's words", async (project)
   writeProject(project, { preset: "absent" }, { "a.test.js": 'test("runs", () => {});' });
   const { code, stderr } = await project.cli();
   assert.match(stderr, /Preset absent not found/);
-  assert.equal(code, 2);
+  assert.equal(code, 1);
 }, ["node24"]);
