@@ -110,7 +110,7 @@ export async function gatherCoverage(
 
 /** The text that V8's offsets point into. */
 async function codeOf(path: string, graph: ModuleGraph): Promise<string> {
-  const { code, fault } = await graph.compiler.file(pathToFileURL(path).href);
+  const { code, fault } = await graph.prepare(pathToFileURL(path).href);
   if (fault) throw new Error("it does not compile");
   return code;
 }

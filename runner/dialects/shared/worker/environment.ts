@@ -1,9 +1,7 @@
 // `environment`, as Vitest has it and every other dialect but Jest: the window adds to the runtime.
-import type { EnvironmentOptions } from "../options.ts";
-import { pathOf } from "../../../worker/platform/node_modules.ts";
 import type { CreateDialect, DialectContext } from "../../../worker/dialect.ts";
 import type { Foreign } from "./library.ts";
-import { openWindow } from "./window.ts";
+import { type EnvironmentOptions, openWindow } from "./window.ts";
 import { installWindow, RUNTIME_APIS } from "./window_globals.ts";
 
 // jsdom has no `fetch`, and the runtime's takes only the runtime's own of these.
@@ -18,27 +16,14 @@ export const createEnvironment: CreateDialect<EnvironmentOptions> = (context, op
   };
 };
 
-/** Returns the function that closes the window. `vitest` has the version whose ways to follow, and the
- * URLs from which it may find the library. */
+/** Returns the function that closes the window. */
 export async function enterWindow(
   context: DialectContext,
   options: EnvironmentOptions,
-  vitest?: { readonly major: number; readonly homes: readonly string[] },
 ): Promise<() => Promise<void>> {
-  const found = vitest?.homes.find((home) => {
-    try {
-      return context.loader.registry.resolve("import", options.name, home);
-    } catch {
-      return false;
-    }
-  });
-  const manner = {
-    url: "http://localhost:3000",
-    sharesRealm: !vitest,
-    home: found && pathOf(found),
-  };
+  const manner = { url: "http://localhost:3000", sharesRealm: true };
   const { window, dom, close } = await openWindow(context, options, manner);
-  const keepsFetch = dom && (vitest?.major ?? Infinity) >= 4;
+  const keepsFetch = dom !== undefined;
   if (dom) window.jsdom = dom;
   if (keepsFetch) takeRuntimeSignals(window);
   const bridged = keepsFetch ? takingWindowBodies(window) : {};

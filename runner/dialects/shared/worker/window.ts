@@ -1,9 +1,15 @@
 // A new window of the project's jsdom or happy-dom, for one file.
-import type { EnvironmentOptions } from "../options.ts";
 import { keepingGlobalsRemovable } from "../../../worker/loader/toolbox.ts";
 import { pathOf, urlOf } from "../../../worker/platform/node_modules.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
 import type { Foreign } from "./library.ts";
+
+/** The window that a file gets. */
+export interface EnvironmentOptions {
+  readonly name: "jsdom" | "happy-dom";
+  /** For the library's constructor. */
+  readonly options?: Readonly<Record<string, unknown>>;
+}
 
 /** A window that has yet to become the global scope. */
 export interface OpenWindow {
@@ -49,17 +55,8 @@ export async function openWindow(
   { name, options = {} }: EnvironmentOptions,
   manner: WindowManner,
 ): Promise<OpenWindow> {
-  const { loader: { registry }, file: { job } } = context;
-  const from = manner.home ? urlOf(manner.home) : `${job.rootUrl}package.json`;
-  let url: string;
-  try {
-    url = registry.resolve(name === "jsdom" ? "require" : "import", name, from);
-  } catch {
-    throw new Error(
-      `This file's environment is ${name}, which the project has not installed. Install it, as ` +
-        `with "npm install --save-dev ${name}" or "deno add --dev npm:${name}".`,
-    );
-  }
+  const { registry } = context.loader;
+  const url = resolveLibrary(context, name, manner.home && urlOf(manner.home));
   // The runtime makes `fetch` and its kin on first use, out of whatever classes are global then.
   void globalThis.Response;
   if (name === "jsdom") return openJsdom(context, pathOf(url), options, manner);
@@ -70,17 +67,30 @@ export async function openWindow(
   return { window, close: async () => (await window.happyDOM.abort?.(), window.close()) };
 }
 
-function openJsdom(
-  { loader, engine }: DialectContext,
+/** The URL of the library, from a module or else from the project's root. Throws if there is none. */
+export function resolveLibrary(
+  { loader: { registry }, file: { job } }: DialectContext,
+  name: EnvironmentOptions["name"],
+  from = `${job.rootUrl}package.json`,
+): string {
+  try {
+    return registry.resolve(name === "jsdom" ? "require" : "import", name, from);
+  } catch {
+    throw new Error(
+      `This file's environment is ${name}, which the project has not installed. Install it, as ` +
+        `with "npm install --save-dev ${name}" or "deno add --dev npm:${name}".`,
+    );
+  }
+}
+
+/** The worker's instance of the jsdom at a path. */
+export function loadJsdom(
+  { loader }: DialectContext,
   path: string,
-  options: Foreign,
-  manner: WindowManner,
-): OpenWindow {
-  const pinned = manner.replacesAll ? NEEDED_BY_JSDOM : [];
+  pinned: readonly string[] = [],
+): Foreign {
   const toolbox = loader.toolbox(`jsdom ${pinned.length}`, () => ({
     ...Object.fromEntries(pinned.map((key) => [key, Reflect.get(globalThis, key)])),
-    // Its callbacks only tidy its own lists, so they need not cost the worker as a test's would.
-    FinalizationRegistry: engine.original.FinalizationRegistry,
   }));
   const before = Object.getOwnPropertySymbols(globalThis);
   const jsdom = keepingGlobalsRemovable(() => toolbox.require<Foreign>(path, path));
@@ -95,6 +105,17 @@ function openJsdom(
     );
   }
   Object.defineProperties(globalThis, addedBy.get(jsdom)!);
+  if (isFirst) watchWhatWindowsShare(new jsdom.JSDOM().window, new jsdom.JSDOM().window, loader);
+  return jsdom;
+}
+
+function openJsdom(
+  context: DialectContext,
+  path: string,
+  options: Foreign,
+  manner: WindowManner,
+): OpenWindow {
+  const jsdom = loadJsdom(context, path, manner.replacesAll ? NEEDED_BY_JSDOM : []);
   const { html = "<!DOCTYPE html>", userAgent, cookieJar, console: _, resources, ...rest } =
     options;
   const virtualConsole = new jsdom.VirtualConsole();
@@ -111,7 +132,6 @@ function openJsdom(
     ...rest,
   });
   const { window } = dom;
-  if (isFirst) watchWhatWindowsShare(window, new jsdom.JSDOM().window, loader);
   if (manner.sharesRealm) joinRealm(window);
   return { window, dom, close: window.close.bind(window) };
 }
@@ -125,6 +145,7 @@ function watchWhatWindowsShare(
   for (const key of Object.getOwnPropertyNames(other).filter((key) => /^[A-Z]/.test(key))) {
     if (window[key] === other[key]) loader.share(key, window[key]);
   }
+  window.close();
   other.close();
 }
 

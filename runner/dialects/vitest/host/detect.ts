@@ -1,7 +1,11 @@
 // How Vitest is recognized. Every run loads this.
+import { join } from "node:path";
 import type { HostDialect } from "../../../host/dialect/dialect.ts";
-import { packageManifest } from "../../../host/project/manifests.ts";
-import { membersAt } from "../../../host/project/members.ts";
+import { textIfAny } from "../../../host/project/files.ts";
+
+const VITE_CONFIGS = ["ts", "mts", "cts", "js", "mjs", "cjs"].map((ending) =>
+  `vite.config.${ending}`
+);
 
 /** Vitest, as the host sees it. */
 export const vitestDialect: HostDialect = {
@@ -10,10 +14,7 @@ export const vitestDialect: HostDialect = {
     program === "vp" ? args[0] === "test" : program === "vitest" && !/^(bench|list)$/.test(args[0]),
   configFile: /^vitest\.(config|workspace)\./,
   isLikelyAt: (root) =>
-    membersAt(root, packageManifest(root)?.json ?? {}).some(({ commands }) =>
-      commands.some(vitestDialect.isStartedBy)
-    ),
+    VITE_CONFIGS.some((name) => /\btest\s*:\s*[{\w]/.test(textIfAny(join(root, name)) ?? "")),
   imported: /^(import\s+(?!type\b)[^"';()]*|\}\s*from\s*)["'](vitest|vite-plus\/test)["']/m,
-  load: async () =>
-    (await import("../../shared/host/runner_setup.ts")).asSuiteReader(await import("./mod.ts")),
+  load: () => import("./mod.ts"),
 };

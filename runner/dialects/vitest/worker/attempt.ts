@@ -1,90 +1,69 @@
 // One try of one test: its context, its fixtures, and what is checked and called when it ends.
+import type { ExpectStatic } from "@vitest/expect";
 import type { Passed } from "../../../worker/engine/passed.ts";
 import type { Scope } from "../../../worker/engine/scope.ts";
 import type { Teardowns } from "../../../worker/engine/teardowns.ts";
 import type { Call } from "../../../worker/engine/tree.ts";
-import type { DialectContext } from "../../../worker/dialect.ts";
-import { type Foreign, isThenable } from "../../shared/worker/library.ts";
-import { checkCount } from "./expect.ts";
-import { type Fixtures, type Keeper, setUp } from "./fixtures.ts";
-import type { Config } from "./vi.ts";
+import { checkCount, type Expects } from "./expect.ts";
+import { type Fixtures, type FixtureStore, setUp } from "./fixtures.ts";
+import { handOver, type Runtime } from "./runtime.ts";
+import { type Callback, isThenable, type TestContext, type TestTask } from "./tasks.ts";
 
 /** What the tests of a file share. */
-export interface Shared {
-  readonly context: DialectContext;
-  readonly config: Config;
-  readonly expect: Foreign;
-  readonly fileFixtures: Keeper;
-  makeExpect(task: Foreign): Foreign;
+export interface FileTools {
+  readonly runtime: Runtime;
+  readonly expects: Expects;
+  readonly fileFixtures: FixtureStore;
 }
 
 /** A try, from before its first hook to after its last callback. */
 export class Attempt {
-  /** The test as Vitest's libraries and its users know it. */
-  readonly task: Foreign;
-  readonly context: Foreign;
-  readonly #shared: Shared;
+  readonly task: TestTask;
+  readonly context: TestContext;
+  readonly #tools: FileTools;
   readonly #scope: Scope;
   readonly #fixtures: Fixtures;
   readonly #teardowns: Teardowns;
-  readonly #keeper: Keeper;
-  #ownExpect: Foreign;
+  readonly #store: FixtureStore;
+  #ownExpect: ExpectStatic | undefined;
 
-  constructor(shared: Shared, scope: Scope, task: Foreign, fixtures: Fixtures) {
-    const { engine, file } = shared.context;
-    this.#shared = shared;
+  constructor(tools: FileTools, scope: Scope, task: TestTask, fixtures: Fixtures) {
+    const { engine } = tools.runtime.context;
+    this.#tools = tools;
     this.#scope = scope;
     this.#fixtures = fixtures;
     this.#teardowns = new engine.Teardowns();
-    this.#keeper = {
+    this.task = task;
+    task.onFinished = task.onFailed = task.promises = undefined;
+    task.result = {
+      state: "run",
+      retryCount: scope.retries,
+      repeatCount: scope.round,
+      startTime: Math.floor(performanceOrigin + engine.original.now()),
+    };
+    this.context = this.#createContext();
+    Object.defineProperty(task, "context", { value: this.context, configurable: true });
+    this.#store = {
       values: new Map(),
-      cleanUpLater: (cleanup, label) => this.cleanUpLater(cleanup, label),
+      context: this.context,
+      cleanUpLater: (cleanup, label) => this.#teardowns.add(scope, cleanup, label),
     };
-    this.task = Object.assign(task, {
-      onFinished: undefined,
-      onFailed: undefined,
-      promises: undefined,
-    });
-    task.result = { state: "run", retryCount: scope.retries, repeatCount: scope.round };
-    const running = (): Call["task"] => engine.owner.getStore()!;
-    const expect = (): Foreign => this.#ownExpect ??= shared.makeExpect(task);
-    this.context = task.context = {
-      task,
-      get expect(): Foreign {
-        return expect();
-      },
-      get signal(): AbortSignal {
-        return running().signal;
-      },
-      skip(condition?: unknown, note?: string): void {
-        if (condition !== false) {
-          throw running().skip(typeof condition === "string" ? condition : note);
-        }
-      },
-      annotate: (message: string) => Promise.resolve(file.write("log", message, scope.id)),
-      onTestFinished: (callback: unknown) => void (task.onFinished ??= []).push(callback),
-      onTestFailed: (callback: unknown) => void (task.onFailed ??= []).push(callback),
-    };
-  }
-
-  cleanUpLater(cleanup: () => unknown, label: string): void {
-    this.#teardowns.add(this.#scope, cleanup, label);
   }
 
   /** Calls a hook or the body, once the fixtures that it names are there. */
-  call(act: (context: Foreign) => unknown, names: () => readonly string[]): unknown {
+  call(act: (context: TestContext) => unknown, names: () => readonly string[]): unknown {
     if (this.#fixtures.size === 0) return act(this.context);
-    const keepers = { test: this.#keeper, file: this.#shared.fileFixtures };
-    return setUp(this.#fixtures, names(), this.context, keepers).then(() => act(this.context));
+    const stores = { test: this.#store, file: this.#tools.fileFixtures };
+    return setUp(this.#fixtures, names(), stores).then(() => act(this.context));
   }
 
   /** Takes what the body returned, and waits for the assertions that it did not wait for. */
   conclude(result: unknown, call: Call): unknown {
-    const { task } = this;
+    const [{ task }, { expects, runtime: { config } }] = [this, this.#tools];
     const check = (): void => {
-      checkCount(this.#ownExpect ?? this.#shared.expect, this.#shared.config.requireAssertions);
+      checkCount(this.#ownExpect ?? expects.global, config.expect?.requireAssertions === true);
       // This one may be what a test that is meant to fail fails with.
-      const soft = task.result.errors?.shift();
+      const soft = task.result!.errors?.shift();
       if (soft) call.task.fail(this.#describeSoft(soft), soft);
     };
     if (!isThenable(result) && !task.promises?.length) return check();
@@ -97,9 +76,9 @@ export class Attempt {
 
   /** Tells the task how the test has fared so far, since hooks ask it. */
   updateResult(): void {
-    const { result, fails } = this.task;
+    const result = this.task.result!;
     for (const soft of result.errors ?? []) {
-      if (!fails && !this.#scope.errors.includes(soft)) {
+      if (!this.task.fails && !this.#scope.errors.includes(soft)) {
         this.#scope.errors.push(soft);
         this.#scope.fail(this.#describeSoft(soft));
       }
@@ -111,25 +90,81 @@ export class Attempt {
 
   /** Runs what follows the `afterEach` hooks. */
   finish(): Passed {
-    const { andThen, Teardowns } = this.#shared.context.engine;
-    const callAll = (key: string, label: string): Passed => {
+    const { context: { engine: { andThen, Teardowns } }, traits, config } = this.#tools.runtime;
+    const callAll = (label: string, callbacks: () => Callback[] | undefined) => (): Passed => {
       this.updateResult();
-      const { [key]: callbacks = [], result } = this.task;
-      const given = this.#shared.config.major < 3 ? result : this.context;
+      const given = traits.callbacksTakeContext ? this.context : this.task.result;
       const calls = new Teardowns();
-      if (key === "onFinished" || this.#scope.failed) {
-        for (const callback of callbacks) calls.add(this.#scope, () => callback(given), label);
+      for (const callback of callbacks() ?? []) {
+        calls.add(this.#scope, () => callback(given), label);
       }
       return calls.run();
     };
-    return andThen(
-      this.#teardowns.run(),
-      () =>
-        andThen(callAll("onFinished", "onTestFinished"), () => callAll("onFailed", "onTestFailed")),
-    );
+    const onFinished = callAll("onTestFinished", () => this.task.onFinished);
+    const onFailed = callAll("onTestFailed", () => {
+      const callbacks = this.#scope.failed ? this.task.onFailed : [];
+      return config.sequence.hooks === "stack" ? callbacks : callbacks?.toReversed();
+    });
+    return andThen(this.#teardowns.run(), () => andThen(onFinished(), onFailed));
+  }
+
+  #createContext(): TestContext {
+    const [{ task }, { runtime, expects }] = [this, this.#tools];
+    const { engine, file } = runtime.context;
+    const running = (): Call["task"] => engine.owner.getStore()!;
+    const limited = (callback: Callback, timeout?: number): Callback =>
+      withLimit(runtime, callback, timeout ?? runtime.config.hookTimeout);
+    const context = (): never => {
+      throw new Error("done() callback is deprecated, use promise instead");
+    };
+    Object.assign(context, {
+      task,
+      skip(condition?: unknown, note?: string): void {
+        if (condition === false) return;
+        throw running().skip(typeof condition === "string" ? condition : note);
+      },
+      annotate: (message: string, type?: unknown, attachment?: unknown): Promise<object> => {
+        if (attachment || typeof type === "object") handOver(runtime, "attach files to a test");
+        if (task.result!.state !== "run") {
+          throw new Error("Cannot annotate tests outside of the test run.");
+        }
+        file.write("log", message, this.#scope.id);
+        task.annotations.push({ message, type: type ?? "notice" });
+        return Promise.resolve(task.annotations.at(-1)!);
+      },
+      onTestFinished: (callback: Callback, timeout?: number) =>
+        void (task.onFinished ??= []).push(limited(callback, timeout)),
+      onTestFailed: (callback: Callback, timeout?: number) =>
+        void (task.onFailed ??= []).push(limited(callback, timeout)),
+    });
+    return Object.defineProperties(context, {
+      expect: { get: () => this.#ownExpect ??= expects.create(task) },
+      signal: { get: () => running().signal },
+      bench: {
+        get: () => handOver(runtime, "use bench"),
+        set: (value) => Object.defineProperty(context, "bench", { value }),
+        configurable: true,
+      },
+    }) as unknown as TestContext;
   }
 
   #describeSoft(error: unknown): Parameters<Scope["fail"]>[0] {
-    return { ...this.#shared.context.engine.describeThrown("thrown", error), kind: "assertion" };
+    const { engine } = this.#tools.runtime.context;
+    return { ...engine.describeThrown("thrown", error), kind: "assertion" };
   }
+}
+
+const performanceOrigin = performance.timeOrigin;
+
+/** The engine's limit for one of Vitest's timeouts, of which 0 is none. */
+export function limitOf(milliseconds: number): number {
+  return milliseconds > 0 ? milliseconds : Infinity;
+}
+
+/** Gives a function that will run as cleanup a timeout. */
+export function withLimit(runtime: Runtime, cleanup: Callback, timeout: number): Callback {
+  return (...args) => {
+    runtime.context.engine.owner.getStore()?.setLimit(limitOf(timeout));
+    return cleanup(...args);
+  };
 }

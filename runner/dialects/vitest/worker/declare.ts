@@ -1,13 +1,15 @@
 // `describe`, `test` and the hooks, with their modifiers, tables and orders of arguments.
-import { titleOf } from "../../shared/worker/file_lifecycle.ts";
-import type { Foreign } from "../../shared/worker/library.ts";
-import { extended, type Fixtures, namedFixtures } from "./fixtures.ts";
-import type { Marks, Suites } from "./suites.ts";
+import type { TestOptions } from "../options.ts";
+import { FixtureSet } from "./fixtures.ts";
+import type { HookName } from "./hooks.ts";
+import { namedFixtures } from "./parameters.ts";
+import type { Runtime } from "./runtime.ts";
+import type { FileSuites } from "./suites.ts";
+import { type Callback, titleOf } from "./tasks.ts";
 import { rowsOf, rowTitle } from "./titles.ts";
-import type { Config } from "./vi.ts";
 
-/** Declares one test or suite. `row` gives the arguments of a table's function, from the usual ones. */
-type Declare = (title: string, marks: Marks, fn: Foreign, row?: Row) => void;
+/** Declares one test or suite. `row` gives the arguments of a table's function. */
+type Declare = (title: string, options: TestOptions, fn: Callback | undefined, row?: Row) => void;
 
 interface Row {
   readonly values: readonly unknown[];
@@ -15,53 +17,62 @@ interface Row {
   readonly takesContext: boolean;
 }
 
-const MODIFIERS = ["only", "skip", "todo", "concurrent", "sequential", "fails", "shuffle"];
-const HOOKS = ["beforeAll", "beforeEach", "afterEach", "afterAll"] as const;
+const MODIFIERS = ["only", "skip", "todo", "concurrent", "fails", "shuffle"];
+const HOOKS: readonly HookName[] = [
+  "beforeAll",
+  "beforeEach",
+  "afterEach",
+  "afterAll",
+  "aroundEach",
+  "aroundAll",
+];
 
-/** The functions that declare, by their names in `vitest`. */
+/** The functions that declare, by their names in `vitest`. `suites` gives the running file's. */
 export function createDeclarers(
-  suites: Suites,
-  config: Config,
-  display: Foreign,
-): Record<string, Foreign> {
-  /** The options may stand before the function or after it, and a number is a timeout. */
-  function read([second, third]: Foreign[]): { options: Marks; fn: Foreign } {
+  runtime: Runtime,
+  suites: () => FileSuites,
+): Record<string, unknown> {
+  const { traits } = runtime;
+  const modifiers = traits.hasSequential ? [...MODIFIERS, "sequential"] : MODIFIERS;
+
+  /** The options stand before the function, and a timeout after it. */
+  function read([second, third]: unknown[]): { options: TestOptions; fn?: Callback } {
+    if (traits.refusesTrailingOptions && typeof third === "object" && third !== null) {
+      throw new TypeError("Options go before the function, as in test(name, { retry: 1 }, fn).");
+    }
+    if (typeof second === "function" && typeof third === "function") {
+      throw new TypeError("A test or a suite takes one function, and this has two.");
+    }
     const [fn, given] = typeof second === "function" ? [second, third] : [third, second];
     return {
-      fn: typeof fn === "function" ? fn : undefined,
-      options: typeof given === "number" ? { timeout: given } : { ...given },
+      fn: typeof fn === "function" ? fn as Callback : undefined,
+      options: typeof given === "number" ? { timeout: given } : { ...given as object },
     };
   }
 
-  function chain(declare: Declare, marks: Marks, more: (marks: Marks) => object): Foreign {
+  function chain(declare: Declare, marks: TestOptions, members: object): Callback {
     const call = (name: unknown, ...rest: unknown[]): void => {
       const { options, fn } = read(rest);
       declare(titleOf(name), { ...options, ...marks }, fn);
     };
     const table =
       (takesContext: boolean) =>
-      (cases: unknown, ...cells: unknown[]) =>
+      (cases: Iterable<unknown>, ...cells: unknown[]) =>
       (name: unknown, ...rest: unknown[]) => {
         const [rows, { options, fn }] = [rowsOf(cases, cells), read(rest)];
         const spreads = !takesContext && rows.every(Array.isArray);
         rows.forEach((row, index) => {
-          const items = Array.isArray(row) ? row : [row];
-          const title = rowTitle(
-            display,
-            titleOf(name),
-            items,
-            index,
-            config,
-          );
-          declare(title, { ...options, ...marks }, fn, {
-            values: spreads ? row : [row],
+          const title = rowTitle(runtime, titleOf(name), Array.isArray(row) ? row : [row], index);
+          const values = spreads ? row as unknown[] : [row];
+          declare(title, { ...options, ...marks, each: !takesContext || undefined }, fn, {
+            values,
             takesContext,
           });
         });
       };
-    const marked = (name: string): Foreign => chain(declare, { ...marks, [name]: true }, more);
-    for (const name of MODIFIERS) Object.defineProperty(call, name, { get: () => marked(name) });
-    return Object.assign(call, more(marks), {
+    const marked = (name: string): Callback => chain(declare, { ...marks, [name]: true }, members);
+    for (const name of modifiers) Object.defineProperty(call, name, { get: () => marked(name) });
+    return Object.assign(call, members, {
       each: table(false),
       for: table(true),
       skipIf: (condition: unknown) => condition ? marked("skip") : call,
@@ -69,55 +80,48 @@ export function createDeclarers(
     });
   }
 
-  const hooksWith = (fixtures?: Fixtures): object => ({
-    ...Object.fromEntries(
-      HOOKS.map((
-        name,
-      ) => [name, (fn: unknown, timeout?: number) => suites.hook(name, fn, timeout, fixtures)]),
-    ),
-    aroundEach: (fn: unknown) => suites.aroundEach(fn),
-    aroundAll: (fn: unknown, timeout?: number) => suites.aroundAll(fn, timeout),
-  });
+  const hooksWith = (fixtures?: FixtureSet): object =>
+    Object.fromEntries(HOOKS.map((name) => [
+      name,
+      (hook: unknown, timeout?: number) => suites().hooks.add(name, hook, timeout, fixtures),
+    ]));
 
-  function testWith(fixtures: Fixtures, start: Marks): Foreign {
-    const declare: Declare = (title, marks, fn, row) => {
-      const run = (context: unknown): unknown =>
-        row ? fn(...row.values, ...row.takesContext ? [context] : []) : fn(context);
-      const names = (): string[] =>
-        !row ? namedFixtures(fn) : row.takesContext ? namedFixtures(fn, 1) : [];
-      // Before Vitest 4 a test without a function passes.
-      const empty = config.major < 4 ? { run(): void {}, names: () => [] } : undefined;
-      suites.test(title, marks, fn ? { run, names } : empty, fixtures);
+  function testWith(fixtures: FixtureSet): Callback {
+    const declare: Declare = (title, options, fn, row) => {
+      const body = fn && {
+        run: (context: unknown) =>
+          row ? fn(...row.values, ...row.takesContext ? [context] : []) : fn(context),
+        names: () => !row ? namedFixtures(fn) : row.takesContext ? namedFixtures(fn, 1) : [],
+      };
+      const empty = traits.passesEmptyTests ? { run(): void {}, names: () => [] } : undefined;
+      suites().test(title, options, body ?? empty, fixtures);
     };
-    const override = (...args: unknown[]): unknown => (suites.override(args), made);
-    const made: Foreign = chain(declare, start, (marks) => ({
+    const override = (
+      ...args: unknown[]
+    ): unknown => (fixtures.override(args, suites().suite), made);
+    const made = chain(declare, {}, {
       ...hooksWith(fixtures),
-      describe,
-      suite: describe,
-      override,
-      scoped: override,
-      extend: (...args: unknown[]) => testWith(extended(fixtures, args, config.provide), marks),
-    }));
+      ...{ describe, suite: describe, override, scoped: override },
+      extend: (...args: unknown[]) => testWith(fixtures.extend(args, suites().suite)),
+    });
     return made;
   }
 
   const describe = chain(
-    (title, marks, fn, row) =>
-      suites.describe(title, marks, fn && (() => fn(...row?.values ?? [test]))),
+    (title, options, fn, row) =>
+      suites().describe(title, options, fn && (() => fn(...row?.values ?? [test]))),
     {},
-    () => ({}),
+    {},
   );
-  const test = testWith(new Map(), {});
-  const ofRunningTest = (name: string) => (callback: unknown): void => {
-    if (!suites.attempt) throw new Error(`Hook ${name}() can only be called inside a test`);
-    suites.attempt.context[name](callback);
+  const test = testWith(new FixtureSet(runtime));
+  const ofRunningTest = (name: string) => (...args: unknown[]): void => {
+    const { attempt } = suites();
+    if (!attempt) throw new Error(`Hook ${name}() can only be called inside a test`);
+    (attempt.context[name] as Callback)(...args);
   };
   return {
     ...hooksWith(),
-    describe,
-    suite: describe,
-    test,
-    it: test,
+    ...{ describe, suite: describe, test, it: test },
     onTestFinished: ofRunningTest("onTestFinished"),
     onTestFailed: ofRunningTest("onTestFailed"),
   };

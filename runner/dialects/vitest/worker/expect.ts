@@ -1,8 +1,8 @@
 // `expect`, put together from chai and Vitest's matchers for it.
-import type { VitestOptions } from "../../shared/options.ts";
-import type { Foreign } from "../../shared/worker/library.ts";
-import type { Libraries } from "./libraries.ts";
-import { type FakeTime, poll } from "./timers.ts";
+import type { ExpectStatic, MatchersObject, MatcherState } from "@vitest/expect";
+import { handOver, type Runtime } from "./runtime.ts";
+import type { Callback, TestTask } from "./tasks.ts";
+import type { Waiting } from "./waiting.ts";
 
 /** The state of `expect` at the start of a test. */
 export const UNCOUNTED = {
@@ -13,81 +13,137 @@ export const UNCOUNTED = {
   expectedAssertionsNumberErrorGen: null,
 } as const;
 
-/** What `expect` depends on. */
-export interface ExpectSetting {
-  readonly libraries: Libraries;
-  readonly options: VitestOptions;
-  readonly time: FakeTime;
-  readonly testPath: string;
-  /** The running test, as Vitest's libraries know one. */
-  currentTask(): Foreign;
+/** An assertion, with the two methods by which Vitest's plugin for chai lets a runner mark it. */
+interface Marked extends Chai.Assertion {
+  withTest(task: TestTask): Marked;
+  withContext(flags: object): Marked;
 }
 
-/** Teaches chai the matchers, and returns the function that makes an `expect` for a test or for all. */
-export function expectMaker(setting: ExpectSetting): (task?: Foreign) => Foreign {
-  const { libraries: { chai, expect: library }, options, testPath } = setting;
-  const { getState, setState, GLOBAL_EXPECT, ASYMMETRIC_MATCHERS_OBJECT } = library;
-  for (
-    const plugin of [
-      "JestExtend",
-      "JestChaiExpect",
-      "ChaiStyleAssertions",
-      "JestAsymmetricMatchers",
-    ]
-  ) {
-    if (library[plugin]) chai.use(library[plugin]);
-  }
-  Object.assign(chai.config, options.chaiConfig);
-  return (own) => {
-    const expect: Foreign = (value: unknown, message?: string) => {
-      getState(expect).assertionCalls++;
-      const task = own ?? setting.currentTask();
-      return task ? chai.expect(value, message).withTest(task) : chai.expect(value, message);
-    };
-    Object.assign(expect, chai.expect, Reflect.get(globalThis, ASYMMETRIC_MATCHERS_OBJECT), {
-      assert: chai.assert,
-      getState: () => getState(expect),
-      setState: (state: object) => setState(state, expect),
-      extend: (matchers: object) => chai.expect.extend(expect, matchers),
-      addEqualityTesters: library.addCustomEqualityTesters,
-      soft: (...args: unknown[]) => expect(...args).withContext({ soft: true }),
-      poll: (read: () => unknown, patience = {}) =>
-        polling(setting, expect, read, { ...options.poll, ...patience }),
-      unreachable: (message?: string) =>
-        chai.assert.fail(`expected${message ? ` "${message}" ` : " "}not to be reached`),
-      assertions(wanted: number): void {
-        const error = new Error();
-        const describe = (): Error =>
-          Object.assign(error, {
-            message: `expected number of assertions to be ${wanted}, but got ${
-              getState(expect).assertionCalls
-            }`,
-          });
-        expect.setState({
-          expectedAssertionsNumber: wanted,
-          expectedAssertionsNumberErrorGen: describe,
-        });
-      },
-      hasAssertions: () =>
-        expect.setState({
-          isExpectingAssertions: true,
-          isExpectingAssertionsError: noAssertions(),
-        }),
+interface PollOptions {
+  readonly timeout?: number;
+  readonly interval?: number;
+  readonly message?: string;
+}
+
+/** The global `expect`, and the maker of those that belong to one test. */
+export class Expects {
+  readonly global: ExpectStatic;
+  readonly #runtime: Runtime;
+  readonly #waiting: Waiting;
+
+  /** Teaches chai the matchers. */
+  constructor(runtime: Runtime, waiting: Waiting) {
+    const { libraries: { chai, expect: library }, traits, config } = runtime;
+    this.#runtime = runtime;
+    this.#waiting = waiting;
+    chai.use(library.JestExtend);
+    chai.use(library.JestChaiExpect);
+    if (traits.hasChaiStyleAssertions) chai.use(library.ChaiStyleAssertions);
+    chai.use(library.JestAsymmetricMatchers);
+    Object.assign(chai.config, config.chaiConfig);
+    this.global = this.create();
+    Object.defineProperty(globalThis, library.GLOBAL_EXPECT, {
+      value: this.global,
+      writable: true,
+      configurable: true,
     });
-    const shared = getState(Reflect.get(globalThis, GLOBAL_EXPECT));
-    setState(
-      {
-        ...shared,
-        ...UNCOUNTED,
-        testPath,
-        environment: options.environment?.name ?? "node",
-        ...own && { currentTestName: own.fullTestName },
-      },
+  }
+
+  create(own?: TestTask): ExpectStatic {
+    const runtime = this.#runtime;
+    const { chai, expect: library } = runtime.libraries;
+    const start = (value: unknown, message?: string): Marked => {
+      library.getState(expect).assertionCalls++;
+      const [task, assertion] = [
+        own ?? runtime.currentTest(),
+        chai.expect(value, message) as Marked,
+      ];
+      return task ? assertion.withTest(task) : assertion;
+    };
+    const expect = start as unknown as ExpectStatic;
+    const setState = (state: Partial<MatcherState>): void => library.setState(state, expect);
+    Object.assign(
       expect,
+      chai.expect,
+      Reflect.get(globalThis, library.ASYMMETRIC_MATCHERS_OBJECT),
+      {
+        assert: chai.assert,
+        getState: () => library.getState(expect),
+        setState,
+        extend: (matchers: MatchersObject) =>
+          Reflect.get(chai.expect, "extend").call(chai.expect, expect, matchers),
+        addEqualityTesters: library.addCustomEqualityTesters,
+        addSnapshotSerializer: runtime.libraries.snapshot.addSerializer,
+        soft: (value: unknown, message?: string) =>
+          start(value, message).withContext({ soft: true }),
+        poll: (read: Callback, options: PollOptions = {}) =>
+          this.#poll(start(null, options.message).withContext({ poll: true }), read, options),
+        unreachable: (message?: string) =>
+          chai.assert.fail(`expected${message ? ` "${message}" ` : " "}not to be reached`),
+        assertions(wanted: number): void {
+          const error = new Error();
+          const describe = (): Error => {
+            const made = library.getState(expect).assertionCalls;
+            error.message = `expected number of assertions to be ${wanted}, but got ${made}`;
+            return error;
+          };
+          setState({
+            expectedAssertionsNumber: wanted,
+            expectedAssertionsNumberErrorGen: describe,
+          });
+        },
+        hasAssertions: () =>
+          setState({ isExpectingAssertions: true, isExpectingAssertionsError: noAssertions() }),
+      },
     );
-    if (library.customMatchers) expect.extend(library.customMatchers);
+    setState({
+      ...this.global?.getState(),
+      ...UNCOUNTED,
+      ...own && { currentTestName: own.fullTestName },
+    });
+    if (runtime.traits.hasCustomMatchers) expect.extend(library.customMatchers);
     return expect;
-  };
+  }
+
+  #poll(assertion: Marked, read: Callback, own: PollOptions): unknown {
+    const runtime = this.#runtime;
+    const { Assertion, util } = runtime.libraries.chai;
+    const { timeout = 1000, interval = 50 } = { ...runtime.config.expect?.poll, ...own };
+    const task: TestTask | undefined = util.flag(assertion, "vitest-test");
+    if (!task) throw new Error("expect.poll() must be called inside a test");
+    const chain: unknown = new Proxy(assertion, {
+      get: (_, key: string): unknown => {
+        const member = Reflect.get(assertion, key, chain);
+        if (typeof member !== "function") return member instanceof Assertion ? chain : member;
+        if (key === "assert") return member;
+        if (/snapshot|throw/i.test(key)) handOver(runtime, `use expect.poll with ${key}`);
+        return (...args: unknown[]) => {
+          const forgotten = new Error(
+            `expect.poll(…).${key}() was not awaited, and so checked nothing.`,
+          );
+          const attempt = async (signal: AbortSignal): Promise<unknown> => {
+            util.flag(assertion, "object", await read.call(assertion, { signal }));
+            return await member.apply(assertion, args);
+          };
+          let running: Promise<unknown> | undefined;
+          const start = (): Promise<unknown> =>
+            running ??= this.#waiting.poll(
+              attempt,
+              timeout,
+              interval,
+              runtime.traits.pollCutsShort,
+            );
+          (task.onFinished ??= []).push(() => running ? undefined : Promise.reject(forgotten));
+          return {
+            then: (passed?: Callback, failed?: Callback) => start().then(passed, failed),
+            catch: (failed?: Callback) => start().catch(failed),
+            finally: (ended?: Callback) => start().finally(ended),
+          };
+        };
+      },
+    });
+    return chain;
+  }
 }
 
 function noAssertions(): Error {
@@ -95,54 +151,11 @@ function noAssertions(): Error {
 }
 
 /** Throws if a test has not made the assertions that it, or the config, promised. */
-export function checkCount(expect: Foreign, isRequired: boolean): void {
+export function checkCount(expect: ExpectStatic, isRequired: boolean): void {
   const state = expect.getState();
   const { assertionCalls: made, expectedAssertionsNumber: wanted } = state;
-  if (wanted !== null && wanted !== made) throw state.expectedAssertionsNumberErrorGen();
+  if (wanted !== null && wanted !== made) throw state.expectedAssertionsNumberErrorGen!();
   if (made === 0 && (state.isExpectingAssertions || isRequired)) {
     throw state.isExpectingAssertionsError ?? noAssertions();
   }
-}
-
-function polling(
-  { libraries: { chai }, time, options }: ExpectSetting,
-  expect: Foreign,
-  read: () => unknown,
-  { timeout = 1000, interval = 50, message }: Foreign,
-): Foreign {
-  const assertion = expect(null, message).withContext({ poll: true });
-  const task = chai.util.flag(assertion, "vitest-test");
-  if (!task) throw new Error("expect.poll() must be called inside a test");
-  const chain: Foreign = new Proxy(assertion, {
-    get(_, key: string): unknown {
-      const member = Reflect.get(assertion, key, chain);
-      if (typeof member !== "function") return member instanceof chai.Assertion ? chain : member;
-      if (key === "assert") return member;
-      if (/snapshot|throw/i.test(key)) {
-        throw new SyntaxError(`expect.poll() cannot be used with .${key}(). Use vi.waitFor().`);
-      }
-      return (...args: unknown[]) => {
-        const forgotten = new Error(
-          `expect.poll(…).${key}() was not awaited, and so checked nothing.`,
-        );
-        let running: Promise<unknown> | undefined;
-        const start = (): Promise<unknown> =>
-          running ??= poll(
-            time,
-            async () => {
-              chai.util.flag(assertion, "object", await read());
-              return await member.apply(assertion, args);
-            },
-            timeout,
-            interval,
-            options.major !== 4,
-          );
-        (task.onFinished ??= []).push(() => running ? undefined : Promise.reject(forgotten));
-        const later = (name: "then" | "catch" | "finally") => (...handlers: Foreign[]) =>
-          (start() as Foreign)[name](...handlers);
-        return { then: later("then"), catch: later("catch"), finally: later("finally") };
-      };
-    },
-  });
-  return chain;
 }

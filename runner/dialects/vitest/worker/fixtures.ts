@@ -1,14 +1,25 @@
 // The fixtures of `test.extend`. A test gets those that its first parameter names.
-import type { Foreign } from "../../shared/worker/library.ts";
+import { namedFixtures } from "./parameters.ts";
+import { handOver, type Runtime } from "./runtime.ts";
+import type { Callback, SuiteTask, TestContext } from "./tasks.ts";
+
+const SCOPES = ["test", "file", "worker"];
+const OF_CONTEXT = /^(task|signal|onTestFailed|onTestFinished|skip|annotate|expect)$/;
+
+interface FixtureOptions {
+  readonly auto?: boolean;
+  readonly injected?: boolean;
+  readonly scope?: string;
+}
 
 /** One fixture. */
 export interface Fixture {
   readonly name: string;
   /** The value, or a function that hands it to `use` and cleans up when that returns. */
-  readonly value: Foreign;
+  readonly value: unknown;
   readonly needs: readonly string[];
   readonly auto: boolean;
-  readonly isPerFile: boolean;
+  readonly scope: string;
   /** The one that it replaces, and that its own name means to it. */
   readonly base: Fixture | undefined;
 }
@@ -17,9 +28,122 @@ export interface Fixture {
 export type Fixtures = ReadonlyMap<string, Fixture>;
 
 /** Where the fixtures that have been set up are kept, and who cleans up after them. */
-export interface Keeper {
+export interface FixtureStore {
   readonly values: Map<Fixture, Promise<unknown>>;
+  /** What the functions of these fixtures are given. */
+  readonly context: TestContext;
   cleanUpLater(cleanup: () => unknown, label: string): void;
+}
+
+/** The fixtures of one `test` function, with what `override` has made of them in some suites. */
+export class FixtureSet {
+  readonly #runtime: Runtime;
+  readonly #overrides = new WeakMap<SuiteTask, Fixtures>();
+  #fixtures: Fixtures;
+
+  constructor(runtime: Runtime, fixtures: Fixtures = new Map()) {
+    this.#runtime = runtime;
+    this.#fixtures = fixtures;
+  }
+
+  /** Those that hold in a suite, or without one at the top of the file. */
+  within(suite: SuiteTask | undefined): Fixtures {
+    return suite ? this.#overrides.get(suite) ?? this.within(suite.suite) : this.#fixtures;
+  }
+
+  extend(args: readonly unknown[], suite: SuiteTask | undefined): FixtureSet {
+    return new FixtureSet(this.#runtime, this.#added(this.#fixtures, args, suite));
+  }
+
+  override(args: readonly unknown[], suite: SuiteTask | undefined): void {
+    const fixtures = this.#added(this.within(suite), args, suite);
+    if (suite) this.#overrides.set(suite, fixtures);
+    else this.#fixtures = fixtures;
+  }
+
+  #added(base: Fixtures, args: readonly unknown[], suite: SuiteTask | undefined): Fixtures {
+    const fixtures = new Map(base);
+    let isUsual = true;
+    for (const { name, value, options, needs } of declarationsIn(args)) {
+      const old = base.get(name);
+      const { auto = false, scope = "test" }: FixtureOptions = options ?? old ?? {};
+      const injected = options?.injected ? this.#runtime.provided[name] : undefined;
+      fixtures.set(name, { name, value: injected ?? value, needs, auto, scope, base: old });
+      isUsual &&= SCOPES.includes(scope) && (!suite || scope === "test") &&
+        (!old || (old.scope === scope && old.auto === auto));
+    }
+    const isMet = ({ name, scope, base }: Fixture, needed: string): boolean => {
+      const other = needed === name ? base : fixtures.get(needed);
+      return other ? SCOPES.indexOf(other.scope) >= SCOPES.indexOf(scope) : OF_CONTEXT.test(needed);
+    };
+    isUsual &&= [...fixtures.values()].every((one) => one.needs.every((name) => isMet(one, name)));
+    // Which of these is an error, and when, differs from one version to the next.
+    return isUsual ? fixtures : handOver(this.#runtime, "declare fixtures that Vitest may refuse");
+  }
+}
+
+interface Declaration extends Pick<Fixture, "name" | "value" | "needs"> {
+  readonly options?: FixtureOptions;
+}
+
+/** Reads either form: an object of fixtures, or a name, options and a function that returns one. */
+function declarationsIn([first, ...rest]: readonly unknown[]): Declaration[] {
+  const needsOf = (value: unknown): string[] =>
+    typeof value === "function" ? namedFixtures(value) : [];
+  if (typeof first !== "string") {
+    return Object.entries(first as object).map(([name, entry]) => {
+      const [value, options] = Array.isArray(entry) && areOptions(entry[1]) ? entry : [entry];
+      return { name, value, options, needs: needsOf(value) };
+    });
+  }
+  const options = rest.length > 1 || areOptions(rest[0])
+    ? rest.shift() as FixtureOptions
+    : undefined;
+  const make = rest.length > 0 ? rest[0] : {};
+  const value = typeof make !== "function" ? make : async (context: unknown, use: Callback) => {
+    let cleanUp: Callback | undefined;
+    const onCleanup = (given: Callback): void => {
+      if (cleanUp) throw new Error("onCleanup can only be called once per fixture.");
+      cleanUp = given;
+    };
+    await use(await make(context, { onCleanup }));
+    await cleanUp?.();
+  };
+  return [{ name: first, value, options, needs: needsOf(make) }];
+}
+
+function areOptions(value: unknown): boolean {
+  return ["auto", "injected", "scope"].some((key) => Object.hasOwn(Object(value), key));
+}
+
+/** Puts into a context the fixtures named, the automatic ones, and all that those need. */
+export async function setUp(
+  fixtures: Fixtures,
+  names: readonly string[],
+  stores: { readonly test: FixtureStore; readonly file: FixtureStore },
+): Promise<void> {
+  async function provide(fixture: Fixture, path: readonly Fixture[]): Promise<void> {
+    const { name, value, needs, base } = fixture;
+    if (path.includes(fixture)) {
+      const circle = [...path, fixture].map(({ name }) => name).reverse().join(" <- ");
+      throw new Error(`Circular fixture dependency detected: ${circle}`);
+    }
+    for (const needed of needs.map((key) => key === name ? base : fixtures.get(key))) {
+      if (needed) await provide(needed, [...path, fixture]);
+    }
+    const store = fixture.scope === "test" ? stores.test : stores.file;
+    const make = async (): Promise<unknown> => {
+      if (typeof value !== "function") return value;
+      const used = await untilUse((use) => value(store.context, use), `The fixture "${name}"`);
+      store.cleanUpLater(used.finish, `cleanup of the fixture "${name}"`);
+      return used.value;
+    };
+    if (!store.values.has(fixture)) store.values.set(fixture, make());
+    stores.test.context[name] = store.context[name] = await store.values.get(fixture);
+  }
+  for (const fixture of fixtures.values()) {
+    if (fixture.auto || names.includes(fixture.name)) await provide(fixture, []);
+  }
 }
 
 /** Calls a function that is given `use`, and waits until it calls that. `finish` lets it go on to its end. */
@@ -37,114 +161,4 @@ export function untilUse(
       reject,
     );
   });
-}
-
-/** The keys in the pattern of a function's parameter. Nothing if that is no object pattern. */
-export function destructuredKeys(fn: object, position = 0): string[] | undefined {
-  const text = `${fn}`.replace(/\/\*[^]*?\*\/|\/\/.*|(["'`])(?:\\.|(?!\1).)*\1/g, "");
-  const start = /^(async\s+)?[\w$]+\s*=>/.test(text) ? undefined : text.indexOf("(");
-  if (start === undefined) return position === 0 ? undefined : [];
-  const parameter = partsAfter(text, start)[position];
-  if (!parameter) return [];
-  if (!parameter.startsWith("{")) return undefined;
-  const keys = partsAfter(parameter, 0).filter(Boolean).map((part) =>
-    part.replace(/\s*[:=][^]*/, "")
-  );
-  if (keys.at(-1)?.startsWith("...")) {
-    throw new Error("Fixtures must be named one by one, without a rest parameter.");
-  }
-  return keys;
-}
-
-/** What commas divide, between a bracket and its partner. */
-function partsAfter(text: string, bracket: number): string[] {
-  const parts = [""];
-  for (let at = bracket + 1, depth = 0; at < text.length; at++) {
-    if ("([{".includes(text[at])) depth++;
-    else if (")]}".includes(text[at]) && depth-- === 0) break;
-    if (text[at] === "," && depth === 0) parts.push("");
-    else parts[parts.length - 1] += text[at];
-  }
-  return parts.map((part) => part.trim());
-}
-
-/** Like {@link destructuredKeys}, for a function that has to name what it needs. */
-export function namedFixtures(fn: object, position = 0): string[] {
-  const keys = destructuredKeys(fn, position);
-  if (keys) return keys;
-  throw new Error(
-    "Where there are fixtures, the context must be taken by destructuring, as in ({ task }) => {}.",
-  );
-}
-
-/** Adds fixtures in either form: an object of them, or a name, options and a function that returns one. */
-export function extended(base: Fixtures, args: Foreign[], provided: Foreign): Fixtures {
-  const fixtures = new Map(base);
-  const add = (name: string, stated: Foreign, options: Foreign, needs: string[]): void => {
-    const old = base.get(name);
-    const value = options.injected && provided[name] !== undefined ? provided[name] : stated;
-    const isPerFile = options.scope ? options.scope !== "test" : old?.isPerFile ?? false;
-    fixtures.set(name, {
-      name,
-      value,
-      needs,
-      auto: options.auto ?? old?.auto ?? false,
-      isPerFile,
-      base: old,
-    });
-  };
-  const needsOf = (value: Foreign): string[] =>
-    typeof value === "function" ? namedFixtures(value) : [];
-  if (typeof args[0] === "string") {
-    const make = args.at(-1);
-    const value = typeof make !== "function" ? make : async (context: unknown, use: Foreign) => {
-      let cleanUp: Foreign;
-      await use(await make(context, { onCleanup: (given: unknown) => cleanUp = given }));
-      await cleanUp?.();
-    };
-    add(args[0], value, args.length > 2 ? args[1] : {}, needsOf(make));
-    return fixtures;
-  }
-  for (const [name, entry] of Object.entries<Foreign>(args[0])) {
-    const hasOptions = Array.isArray(entry) &&
-      ["auto", "injected", "scope"].some((key) => key in Object(entry[1]));
-    const [value, options] = hasOptions ? entry : [entry, {}];
-    add(name, value, options, needsOf(value));
-  }
-  return fixtures;
-}
-
-/** Puts into a context the fixtures named, the automatic ones, and all that those need. */
-export async function setUp(
-  fixtures: Fixtures,
-  names: readonly string[],
-  context: Foreign,
-  keepers: { readonly test: Keeper; readonly file: Keeper },
-): Promise<void> {
-  async function provide(fixture: Fixture, path: readonly Fixture[]): Promise<void> {
-    const { name, value, needs, base } = fixture;
-    if (path.includes(fixture)) {
-      throw new Error(
-        `Circular fixture dependency detected: ${
-          [...path, fixture].map(({ name }) => name).reverse().join(" <- ")
-        }`,
-      );
-    }
-    const keeper = fixture.isPerFile ? keepers.file : keepers.test;
-    const make = async (): Promise<unknown> => {
-      for (const needed of needs.map((key) => key === name && base ? base : fixtures.get(key))) {
-        if (needed) await provide(needed, [...path, fixture]);
-      }
-      if (typeof value !== "function") return [value];
-      const used = await untilUse((use) => value(context, use), `The fixture "${name}"`);
-      keeper.cleanUpLater(used.finish, `cleanup of the fixture "${name}"`);
-      return [used.value];
-    };
-    if (!keeper.values.has(fixture)) keeper.values.set(fixture, make());
-    // It travels in a list, since it may be a promise itself.
-    [context[name]] = await keeper.values.get(fixture) as unknown[];
-  }
-  for (const fixture of fixtures.values()) {
-    if (fixture.auto || names.includes(fixture.name)) await provide(fixture, []);
-  }
 }

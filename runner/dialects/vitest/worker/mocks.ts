@@ -2,42 +2,53 @@
 import { builtin, pathOf, urlOf } from "../../../worker/platform/node_modules.ts";
 import { pause } from "../../../worker/platform/builtins.ts";
 import { callerUrl } from "../../shared/worker/caller.ts";
-import type { DialectContext } from "../../../worker/dialect.ts";
-import type { Foreign } from "../../shared/worker/library.ts";
-import { automock } from "./automock.ts";
-import { strictMock } from "./module_objects.ts";
+import type { TestConfig } from "../options.ts";
+import { emptyModule, type Exports, strictMock } from "./module_objects.ts";
 import type { ModuleRunner } from "./module_runner.ts";
+import { handOver, type Runtime } from "./runtime.ts";
+import type { Callback } from "./tasks.ts";
+
+/** What `vi.mock` takes after the path. */
+type Factory = Callback | { readonly spy?: boolean };
 
 const { readdirSync } = builtin("node:fs");
 const { basename, dirname, extname, join } = builtin("node:path");
 
 /** Its functions take a specifier as the module that calls them would. */
 export function moduleMocks(
-  { file, loader }: DialectContext,
+  runtime: Runtime,
   runner: ModuleRunner,
-  spy: Foreign,
-  root: string,
-): Record<string, (...args: Foreign[]) => unknown> {
+): Record<string, (...args: never[]) => unknown> {
   const parentOf = (specifier: unknown): string => {
-    if (typeof specifier === "string") return callerUrl() ?? file.job.url;
+    if (typeof specifier === "string") return callerUrl() ?? runtime.context.file.job.url;
     throw new TypeError(
       `vi needs the path of a module as text, but was given a value of type ${typeof specifier}.`,
     );
   };
-  const actual = async (specifier: string, parent: string): Promise<Foreign> =>
-    await runner.load(loader.registry.resolve("import", specifier, parent));
+  const actual = async (specifier: string, parent: string): Promise<Exports> =>
+    await runner.load(runtime.context.loader.registry.resolve("import", specifier, parent));
 
-  async function standIn(specifier: string, parent: string, keeps = false): Promise<Foreign> {
-    const manual = !keeps && manualMock(specifier, runner.keyOf(specifier, parent), root);
-    return manual
-      ? await runner.load(urlOf(manual))
-      : automock(spy, await actual(specifier, parent), keeps);
+  /** With `keeps` each mock calls the function that it stands for, and only records. */
+  function automock(source: Exports, keeps: boolean, into: Exports = {}): Exports {
+    const { libraries: { mocker, spy }, traits } = runtime;
+    if (!traits.hasMocker) handOver(runtime, "mock a module without a factory");
+    const globalConstructors = { Object, Function, RegExp, Array, Map };
+    // Vitest before 4 makes its mocks with `spyOn`.
+    const options = { ...spy, globalConstructors, type: keeps ? "autospy" : "automock" } as const;
+    return mocker().mockObject(options, source, into);
   }
 
-  function mock(specifier: string, factory?: Foreign): object {
+  async function standIn(specifier: string, parent: string, keeps = false): Promise<Exports> {
+    const manual = !keeps && manualMock(specifier, runner.keyOf(specifier, parent), runtime.config);
+    return manual
+      ? await runner.load(urlOf(manual))
+      : automock(await actual(specifier, parent), keeps, emptyModule());
+  }
+
+  function mock(specifier: string, factory?: Factory): object {
     const parent = parentOf(specifier);
     const key = runner.keyOf(specifier, parent);
-    const make = async (): Promise<Foreign> =>
+    const make = async (): Promise<Exports> =>
       typeof factory === "function"
         ? strictMock(await callFactory(factory, () => actual(specifier, parent)), specifier)
         : await standIn(specifier, parent, factory?.spy);
@@ -52,16 +63,18 @@ export function moduleMocks(
     doMock: mock,
     unmock,
     doUnmock: unmock,
-    hoisted: (make) => make(),
-    mocked: (value) => value,
-    importActual: (specifier) => actual(specifier, parentOf(specifier)),
-    importMock(specifier): Promise<Foreign> {
+    hoisted: (make: Callback) => make(),
+    mocked: (value: unknown) => value,
+    importActual: (specifier: string) => actual(specifier, parentOf(specifier)),
+    importMock(specifier: string): Promise<Exports> {
       const parent = parentOf(specifier);
       return runner.mocks.has(runner.keyOf(specifier, parent))
         ? runner.import(specifier, parent)
         : standIn(specifier, parent);
     },
-    mockObject: (value, options) => automock(spy, { value }, options?.spy === true).value,
+    mockObject: (value: unknown, options?: { spy?: boolean }) =>
+      automock({ value }, options?.spy === true).value,
+    resetModules: () => runner.reset(),
     async dynamicImportSettled(): Promise<void> {
       do {
         await Promise.allSettled(runner.unsettled);
@@ -71,7 +84,7 @@ export function moduleMocks(
   };
 }
 
-async function callFactory(factory: Foreign, importOriginal: () => unknown): Promise<unknown> {
+async function callFactory(factory: Callback, importOriginal: () => unknown): Promise<unknown> {
   try {
     return await factory(importOriginal);
   } catch (cause) {
@@ -84,9 +97,15 @@ async function callFactory(factory: Foreign, importOriginal: () => unknown): Pro
 }
 
 /** The file in `__mocks__` that stands for a module: beside it, or for a package at the root. */
-function manualMock(specifier: string, url: string, root: string): string | undefined {
-  const isProjects = url.startsWith("file:") && !url.includes("/node_modules/");
-  const path = isProjects
+function manualMock(
+  specifier: string,
+  url: string,
+  { root, deps }: TestConfig,
+): string | undefined {
+  const { moduleDirectories = ["/node_modules/"] } = deps ?? {};
+  const isProjectFile = url.startsWith("file:") &&
+    !moduleDirectories.some((folder) => url.includes(folder));
+  const path = isProjectFile
     ? join(dirname(pathOf(url)), "__mocks__", basename(pathOf(url)))
     : join(root, "__mocks__", specifier.replace(/^node:/, ""));
   const find = (folder: string, stem: string): string | undefined => {
@@ -100,5 +119,5 @@ function manualMock(specifier: string, url: string, root: string): string | unde
       return undefined;
     }
   };
-  return find(dirname(path), basename(path)) ?? (isProjects ? undefined : find(path, "index"));
+  return find(dirname(path), basename(path)) ?? (isProjectFile ? undefined : find(path, "index"));
 }

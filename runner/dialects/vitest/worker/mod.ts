@@ -1,180 +1,191 @@
 // Vitest, for one file.
-import { VITEST_MODULES } from "../../shared/host/forms.ts";
-import type { VitestOptions } from "../../shared/options.ts";
+import type { CreateDialect, DialectContext } from "../../../worker/dialect.ts";
+import type { Registry } from "../../../worker/loader/registry.ts";
+import { nextTurn, pause } from "../../../worker/platform/builtins.ts";
 import { realProcess, urlOf } from "../../../worker/platform/node_modules.ts";
-import type { CreateDialect } from "../../../worker/dialect.ts";
-import {
-  endWithLastHook,
-  enterTestMode,
-  snapshotUpdates,
-} from "../../shared/worker/file_lifecycle.ts";
-import type { Foreign } from "../../shared/worker/library.ts";
-import type { Shared } from "./attempt.ts";
-import { createDeclarers } from "./declare.ts";
-import { expectMaker, UNCOUNTED } from "./expect.ts";
-import { watchLasting } from "./lasting.ts";
-import { loadLibraries } from "./libraries.ts";
-import { moduleMocks } from "./mocks.ts";
-import { ModuleRunner } from "./module_runner.ts";
-import { Snapshots } from "./snapshots.ts";
-import { fullNameOf, Suites } from "./suites.ts";
-import { FakeTime } from "./timers.ts";
-import { type Config, createVi, metaEnv, resetBeforeTest } from "./vi.ts";
+import { deserialize, PROVIDED_KEY, type VitestOptions } from "../options.ts";
+import { VitestApi } from "./api.ts";
+import { enterEnvironment } from "./environment.ts";
+import { UNCOUNTED } from "./expect.ts";
+import { lacking } from "./runtime.ts";
+import type { SnapshotUpdates } from "./snapshots.ts";
+import { FileSuites } from "./suites.ts";
+import { wholeNameOf } from "./tasks.ts";
+import { resetBeforeTest } from "./vi.ts";
 
-/** `expectTypeOf` checks nothing when it runs, whatever follows it. */
-const TYPES_ONLY: Foreign = new Proxy(() => {}, {
-  get: (_, key) => key === "then" ? undefined : TYPES_ONLY,
-  apply: () => TYPES_ONLY,
-  set: () => false,
-});
+/** What a file that is not isolated leaves to the next. */
+interface Kept {
+  readonly api: VitestApi;
+  readonly leaveEnvironment: () => unknown;
+}
 
-/** By these a package builds test functions of its own, out of the parts of Vitest's runner. */
-const INNER_PARTS =
-  "getCurrentSuite createTaskCollector createChainable getSuiteHooks getHooks setHooks getFn setFn"
-    .split(" ");
+/** A registry outlives its file only if the worker is not reset. */
+const kept = new WeakMap<Registry, Kept>();
+const { clearTimeout } = globalThis;
 
 /** Makes Vitest for one file. */
 export const createVitest: CreateDialect<VitestOptions> = (context, options) => {
-  const { file, loader, tree } = context;
-  const { job } = file;
-  const config: Config = { ...options, provide: { ...options.provide, ...job.provided?.values } };
-  const { environment } = options;
-  const lane = `${job.lane}`;
-  const modes = { DEV: "1", PROD: "", SSR: environment ? "" : "1" };
-  enterTestMode({
-    TEST: "true",
-    VITEST: "true",
-    VITEST_POOL_ID: lane,
-    VITEST_WORKER_ID: lane,
-    ...modes,
-    ...options.env,
-  });
+  const { file, file: { job }, loader: { registry }, tree } = context;
+  const earlier = kept.get(registry);
+  const api = earlier?.api ?? new VitestApi(context, options);
+  const { runtime, runtime: { config }, runner, expects, snapshots } = api;
+  const { [PROVIDED_KEY]: bySetup, ...byAvow } = job.provided?.values ?? {};
+  runtime.context = context;
+  runtime.isHandedOver = false;
+  runtime.provided = {
+    ...api.project.provided,
+    ...bySetup ? deserialize<Record<string, object>>(`${bySetup}`)[config.name ?? ""] : {},
+    ...byAvow,
+  };
+  registry.hooks = { runHosted: (url) => runner.load(url) };
+  const leaveProcess = enterProcess(api, options, !earlier);
 
-  const { exit } = realProcess;
-  realProcess.exit = (code = realProcess.exitCode || 0) => {
-    throw new Error(`process.exit unexpectedly called with "${code}"`);
-  };
-  if (options.hidesGc) Reflect.set(globalThis, "gc", undefined);
-  if (options.cwd) realProcess.chdir(options.cwd);
-  const atRoot = urlOf(`${options.rules.root}/package.json`);
-
-  const endLasting = watchLasting(context);
-  const libraries = loadLibraries(loader.registry, options);
-  const { chai, spy } = libraries;
-  const [env, time] = [metaEnv(), new FakeTime(config)];
-  const runner = new ModuleRunner(loader, env, options);
-  if (options.isInSource) runner.testsInSource = job.url;
-  loader.registry.hooks = { runHosted: (url) => runner.load(url) };
-  const mocks = moduleMocks(context, runner, spy, options.rules.root);
-  const vi = createVi(spy, config, time, env, { ...mocks, resetModules: () => runner.reset() });
-  const currentTask = (): Foreign => suites.attempt?.task;
-  const makeExpect = expectMaker({ libraries, options, time, testPath: job.path, currentTask });
-  const snapshots = new Snapshots(libraries, job);
-  const expect = makeExpect();
-  Object.defineProperty(globalThis, libraries.expect.GLOBAL_EXPECT, {
-    value: expect,
-    writable: true,
-    configurable: true,
-  });
-  const fileFixtures = {
-    values: new Map(),
-    cleanUpLater: (cleanup: () => unknown) => void file.finalizers.push(cleanup),
-  };
-  const shared: Shared = { context, config, expect, makeExpect, fileFixtures };
-  const suites: Suites = new Suites(shared, (task, isAgain) => {
-    resetBeforeTest(vi, config);
-    if (isAgain) snapshots.retry(task.id);
-    expect.setState({ ...UNCOUNTED, currentTestName: task.fullTestName });
-  });
-  const globals = {
-    ...createDeclarers(suites, config, libraries.display),
-    ...{
-      vi,
-      vitest: vi,
-      expect,
-      chai,
-      assert: chai.assert,
-      expectTypeOf: TYPES_ONLY,
-      assertType: () => {},
-    },
-  };
-  const inject = (key: string): unknown => config.provide[key];
-
-  const inner = {
-    ...Object.fromEntries(INNER_PARTS.map((name) => [name, () => refuseInner(name)])),
-    getCurrentTest: currentTask,
-  };
-  const exports = {
-    ...options.major >= 4 && { TestRunner: inner },
-    ...globals,
-    inject,
-    ...options.major < 5 && { bench: refuseBench },
-    should: chai.should,
-    createExpect: makeExpect,
-  };
-
-  let leaveWindow: (() => Promise<void>) | undefined;
+  const updates: SnapshotUpdates = job.snapshots.update
+    ? "all"
+    : !options.home && job.ci
+    ? "none"
+    : config.snapshotOptions.updateSnapshot.replace("all", "new") as SnapshotUpdates;
+  let leaveEnvironment = earlier?.leaveEnvironment;
   let isCollected = false;
-  const end = endWithLastHook(context, async () => {
-    time.restore();
-    // Vitest takes no notice of a code that the code under test has set.
-    Object.assign(realProcess, { exit, exitCode: undefined });
-    await leaveWindow?.();
-    await endLasting();
-  });
+  let ending: Promise<void> | undefined;
+  const end = (): Promise<void> =>
+    ending ??= endFile(context, async () => {
+      api.vi.resetConfig();
+      api.vi.restoreAllMocks();
+      runner.mocks.clear();
+      leaveProcess();
+      if (!options.isolates && leaveEnvironment) {
+        return kept.set(registry, { api, leaveEnvironment });
+      }
+      api.time.restore();
+      api.waiting.abandon();
+      await leaveEnvironment?.();
+    }, options.isolates);
+  tree.root.around = (run) =>
+    context.engine.andThen(run(), async (passed) => (await end(), passed));
+
   return {
-    modules: {
-      ...Object.fromEntries(VITEST_MODULES.map((name) => [name, exports])),
-      "vitest/suite": inner,
+    modules: api.modules,
+    globals: {
+      ...config.globals && api.globals,
+      // By this name packages such as console-fail-test find Vitest.
+      __vitest_index__: api.modules.vitest,
+      __vitest_worker__: api.workerState(options),
+      __vitest_mocker__: lacking(runtime, "__vitest_mocker__"),
     },
-    // By this name packages such as console-fail-test find Vitest.
-    globals: { ...options.globals && globals, __vitest_index__: exports },
-    mayBeEmpty: () => options.passWithNoTests,
+    mayBeEmpty: () => config.passWithNoTests === true,
     async beforeFile(): Promise<void> {
-      if (environment) {
-        leaveWindow = await (await import("../../shared/worker/environment.ts")).enterWindow(
-          context,
-          environment,
-          { major: options.major, homes: [options.home ?? atRoot, atRoot] },
-        );
+      const fileFixtures = {
+        values: new Map(),
+        context: {},
+        cleanUpLater: (cleanup: () => unknown) => void file.finalizers.push(cleanup),
+      };
+      api.suites = new FileSuites({ runtime, expects, fileFixtures }, options, (task) => {
+        resetBeforeTest(api.vi, runtime);
+        snapshots.retry(task.id);
+        expects.global.setState({ ...UNCOUNTED, currentTestName: wholeNameOf(task) });
+      });
+      if (!leaveEnvironment) {
+        leaveEnvironment = await enterEnvironment(runtime, runner, options);
+        for (const [name, text] of Object.entries(api.project.define)) define(name, text, api.meta);
       }
-      for (const [name, text] of Object.entries(options.define)) defineGlobal(name, text);
-      const load = (specifier: string): Promise<Foreign> => runner.import(specifier, atRoot);
-      expect.setState({ snapshotState: await snapshots.open(options) });
-      for (const specifier of options.snapshotSerializers) {
-        expect.addSnapshotSerializer((await load(specifier)).default);
+      const snapshotState = await snapshots.open(updates, options.snapshotPath);
+      expects.global.setState(
+        { snapshotState, testPath: job.path, environment: options.environment.name } as object,
+      );
+      for (const path of config.snapshotSerializers ?? []) {
+        runtime.libraries.snapshot.addSerializer((await runAnew(api, path)).default as never);
       }
-      for (const specifier of options.setupFiles) await load(specifier);
+      for (const path of config.setupFiles) await runAnew(api, path);
+      runner.forget(job.url);
+    },
+    async loadFile(): Promise<boolean> {
+      await runner.load(job.url);
+      return true;
     },
     async afterFile(): Promise<void> {
-      await suites.collect();
+      await api.suites.collect();
       isCollected = true;
     },
     async afterTests(): Promise<void> {
       await end();
-      if (!isCollected) return;
-      const unfinished = tree.tests.filter((test) => !suites.passed.has(test));
-      const obsolete = await snapshots.save(unfinished.map(fullNameOf));
-      if (obsolete.length === 0 || job.snapshots.update) return;
+      if (!isCollected || runtime.isHandedOver) return;
+      const obsolete = await snapshots.save(
+        [...api.suites.unfinished].map(wholeNameOf),
+      );
+      if (obsolete.length === 0 || updates === "all") return;
       const message = `${job.name} has snapshots that no test uses: ${obsolete.join(", ")}.`;
       const hint = "Remove them with --update-snapshots.";
-      if (snapshotUpdates(job) === "none" && libraries.expect.ChaiStyleAssertions) {
+      if (updates === "none" && runtime.traits.failsOnObsoleteSnapshots) {
         file.fail({ kind: "misuse", message, hint });
       } else file.notice(`${message} ${hint}`);
     },
   };
 };
 
-function refuseInner(name: string): never {
-  throw new Error(`avow does not support ${name}() of Vitest's runner. Run this file with Vitest.`);
+/** Sets what Vitest sets on a worker's process. Returns the function that undoes the worst of it. */
+function enterProcess(
+  { project, runtime }: VitestApi,
+  options: VitestOptions,
+  isFirst: boolean,
+): () => void {
+  const { env, exit } = realProcess;
+  if (isFirst) {
+    const lane = `${runtime.context.file.job.lane}`;
+    env.NODE_ENV ??= "test";
+    Object.assign(env, { TEST: "true", VITEST: "true", VITEST_MODE: "RUN" }, project.env, {
+      ...{ VITEST_POOL_ID: lane, VITEST_WORKER_ID: lane },
+      SSR: options.environment.isClient ? "" : "1",
+    });
+    Error.stackTraceLimit = 100;
+    if (options.hidesGc) Reflect.set(globalThis, "gc", undefined);
+    if (realProcess.cwd() !== options.cwd) realProcess.chdir(options.cwd);
+    for (
+      const event of project.ignoresUnhandledErrors
+        ? ["uncaughtException", "unhandledRejection"]
+        : []
+    ) {
+      realProcess.on(event, () => {});
+    }
+  }
+  realProcess.exit = (code = realProcess.exitCode || 0) => {
+    throw new Error(`process.exit unexpectedly called with "${code}"`);
+  };
+  // Vitest takes no notice of a code that the code under test has set.
+  return () => void Object.assign(realProcess, { exit, exitCode: undefined });
 }
 
-function refuseBench(): never {
-  throw new Error("bench() runs only under vitest bench.");
+/** Vitest ends a file's worker, and so its timers, soon after the last hook. */
+async function endFile(
+  { engine, file }: DialectContext,
+  putAway: () => Promise<unknown>,
+  dropsTimers: boolean,
+): Promise<void> {
+  try {
+    // What is due at once gets its turn, as it would while Vitest reports.
+    await nextTurn();
+    if (engine.liveTimers().length > 0) await pause(1);
+    await putAway();
+  } catch (error) {
+    file.fail(engine.describeThrown("uncaught", error));
+  }
+  for (const { handle } of dropsTimers ? engine.liveTimers() : []) clearTimeout(handle as never);
 }
 
-function defineGlobal(name: string, text: string): void {
-  const keys = name.split(".");
-  const holder = keys.slice(0, -1).reduce((holder: Foreign, key) => holder[key] ??= {}, globalThis);
+/** A setup file runs for every test file, though the modules that it imports may not. */
+function runAnew({ runner, runtime }: VitestApi, path: string): Promise<Record<string, unknown>> {
+  const { loader: { registry }, file: { job } } = runtime.context;
+  const url = registry.resolve("import", urlOf(path), job.url);
+  runner.forget(url);
+  return runner.load(url);
+}
+
+/** Vitest makes each entry of `define` a global, or a member of `import.meta`. */
+function define(name: string, text: string, meta: object): void {
+  const keys = name.replace(/^import\.meta\./, "").split(".");
+  const holder = keys.slice(0, -1).reduce<Record<string, unknown>>(
+    (holder, key) => (holder[key] ||= {}) as Record<string, unknown>,
+    (name.startsWith("import.meta.") ? meta : globalThis) as Record<string, unknown>,
+  );
   holder[keys.at(-1)!] = (0, eval)(`(${text})`);
 }

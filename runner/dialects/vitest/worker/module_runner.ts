@@ -1,26 +1,38 @@
 // Runs the project's modules as Vitest does: each is a function that awaits its imports one by one,
 // and gets from them objects whose members can be replaced. Packages are left to the registry.
-import { HOSTED_VARIABLES } from "../../shared/host/forms.ts";
-import type { VitestOptions } from "../../shared/options.ts";
 import type { ModuleSource } from "../../../protocol/modules.ts";
-import type { Loader } from "../../../worker/loader/loader.ts";
+import { bareUrl } from "../../../protocol/urls.ts";
+import type { Registry } from "../../../worker/loader/registry.ts";
 import { createAsyncContext } from "../../../worker/platform/async_context.ts";
 import { builtin, pathOf } from "../../../worker/platform/node_modules.ts";
-import type { Foreign } from "../../shared/worker/library.ts";
-import { emptyModule, interop, lendCommonJs } from "./module_objects.ts";
+import { INLINED_QUERY, RUNNER_VARIABLE, VITE_CLIENT } from "../ssr_module.ts";
+import {
+  defineExport,
+  emptyModule,
+  exportAll,
+  type Exports,
+  interop,
+  lendCommonJs,
+} from "./module_objects.ts";
+import type { Runtime } from "./runtime.ts";
+import { viteClient } from "./vite_client.ts";
+
+/** What a module's function is given. */
+const VARIABLES = [RUNNER_VARIABLE, "module", "exports", "require", "__filename", "__dirname"];
 
 /** Something that is being loaded, or has been. */
-export interface Loading {
-  readonly exports: Foreign;
-  done?: Promise<Foreign>;
+interface Loading {
+  /** What an import that closes a circle gets. */
+  readonly exports: Exports;
+  done?: Promise<Exports>;
   isDone?: boolean;
   /** What it is waiting for. An import that would close a circle of these must not wait. */
   readonly awaited: Set<Loading>;
 }
 
 /** A mock of the module at some URL. It is made once, when it is first imported. */
-export interface Mock {
-  make(): Foreign;
+interface ModuleMock {
+  make(): Promise<Exports>;
   loading?: Loading;
 }
 
@@ -28,6 +40,7 @@ const { compileFunction } = builtin("node:vm");
 const { createRequire } = builtin("node:module");
 const { dirname } = builtin("node:path");
 const { parse } = JSON;
+const { URL } = builtin("node:url");
 
 const bodies = new WeakMap<ModuleSource, (...variables: unknown[]) => void>();
 /** The mock whose factory started the code that is running. */
@@ -36,21 +49,29 @@ const factory = createAsyncContext<Loading>();
 /** The modules of one file. */
 export class ModuleRunner {
   /** By URL, or for a module that does not exist, by what {@link ModuleRunner.keyOf} gives. */
-  readonly mocks = new Map<string, Mock>();
+  readonly mocks = new Map<string, ModuleMock>();
   /** The imports that code has made as it ran, and that have not ended. */
   readonly unsettled = new Set<Promise<unknown>>();
-  /** The URL of the module that gets `import.meta.vitest`. */
-  testsInSource: string | undefined;
-  readonly #loader: Loader;
-  readonly #env: object;
-  readonly #options: VitestOptions;
+  readonly #runtime: Runtime;
+  readonly #isClient: boolean;
+  readonly #meta: object;
   readonly #modules = new Map<string, Loading>();
-  readonly #externals = new Map<string, Promise<Foreign>>();
+  readonly #externals = new Map<string, Promise<Exports>>();
 
-  constructor(loader: Loader, env: object, options: VitestOptions) {
-    this.#loader = loader;
-    this.#env = env;
-    this.#options = options;
+  /** `meta` holds what every `import.meta` has. */
+  constructor(runtime: Runtime, isClient: boolean, meta: object) {
+    this.#runtime = runtime;
+    this.#isClient = isClient;
+    this.#meta = meta;
+  }
+
+  get #registry(): Registry {
+    return this.#runtime.context.loader.registry;
+  }
+
+  /** Has the next import of one module run it anew. */
+  forget(url: string): void {
+    this.#modules.delete(url);
   }
 
   /** Has later imports run the project's modules anew. Mocks stay as they were made. */
@@ -61,17 +82,20 @@ export class ModuleRunner {
   /** The URL that a specifier leads to, or a name for it if it leads nowhere. */
   keyOf(specifier: string, parent: string): string {
     try {
-      return this.#loader.registry.resolve("import", specifier, parent);
+      return this.#registry.resolve("import", specifier, parent);
     } catch {
       return specifier.startsWith(".") ? new URL(specifier, parent).href : specifier;
     }
   }
 
   /** What an import in the module at `parent` gives. */
-  async import(specifier: string, parent: string, importer?: Loading): Promise<Foreign> {
-    const { registry } = this.#loader;
+  async import(specifier: string, parent: string, importer?: Loading): Promise<Exports> {
+    const registry = this.#registry;
+    if (specifier === VITE_CLIENT) return viteClient;
     const provided = registry.owner.provide(specifier);
-    if (provided) return provided.imported();
+    if (provided) return provided.imported() as Exports;
+    // For a browser Vite refuses an import that leads nowhere, though there be a mock for it.
+    if (this.#isClient) registry.resolve("import", specifier, parent);
     const mock = this.mocks.size > 0 ? this.mocks.get(this.keyOf(specifier, parent)) : undefined;
     // What a factory loads gets the real module in place of the mock that is being made.
     if (mock && !(mock.loading && importer && waitsFor(mock.loading, importer))) {
@@ -81,20 +105,26 @@ export class ModuleRunner {
   }
 
   /** The module at a URL, though there be a mock for it. */
-  async load(url: string, importer = factory.getStore()): Promise<Foreign> {
+  async load(url: string, importer = factory.getStore()): Promise<Exports> {
     let loading = this.#modules.get(url);
     if (!loading) {
-      const source = url.startsWith("file:") ? this.#loader.registry.sourceAt(url) : undefined;
-      if (source?.format !== "hosted") return await this.#external(url, source);
+      const source = url.startsWith("file:") ? this.#registry.sourceAt(url) : undefined;
+      if (source?.format !== "hosted" && source?.format !== "json") {
+        return await this.#external(url);
+      }
       this.#modules.set(url, loading = { exports: emptyModule(), awaited: new Set() });
       importer?.awaited.add(loading);
-      begin(loading, () => this.#run(source, loading!));
+      begin(
+        loading,
+        async () =>
+          source.format === "json" ? this.#parse(source) : await this.#run(source, loading!),
+      );
     } else if (importer && waitsFor(loading, importer)) return loading.exports;
     return await wait(importer, loading);
   }
 
-  #make(mock: Mock, importer: Loading | undefined): Loading {
-    const loading: Loading = mock.loading = { exports: undefined, awaited: new Set<Loading>() };
+  #make(mock: ModuleMock, importer: Loading | undefined): Loading {
+    const loading: Loading = mock.loading = { exports: {}, awaited: new Set<Loading>() };
     importer?.awaited.add(loading);
     begin(loading, () => factory.run(loading, mock.make));
     // The next import tries again.
@@ -102,75 +132,75 @@ export class ModuleRunner {
     return loading;
   }
 
-  #external(url: string, source: ModuleSource | undefined): Promise<Foreign> {
-    if (!this.#externals.has(url)) {
-      const load = async (): Promise<Foreign> => {
-        if (source?.format === "json") {
-          this.#loader.registry.noteImport(url);
-          const value = parse(source.code);
-          return Object.assign(emptyModule(), Array.isArray(value) ? {} : value, {
-            default: value,
-          });
-        }
-        const namespace = await this.#loader.registry.importActual(url);
-        return this.#options.interopDefault && source?.format === "commonjs"
-          ? interop(namespace)
-          : namespace;
-      };
-      this.#externals.set(url, load());
-    }
+  #external(url: string): Promise<Exports> {
+    const load = async (): Promise<Exports> => {
+      const namespace = await this.#registry.importActual(url) as Exports;
+      const { interopDefault = true } = this.#runtime.config.deps ?? {};
+      return interopDefault && !url.endsWith(".mjs") && "default" in namespace
+        ? interop(namespace)
+        : namespace;
+    };
+    if (!this.#externals.has(url)) this.#externals.set(url, load());
     return this.#externals.get(url)!;
   }
 
-  async #run(source: ModuleSource, loading: Loading): Promise<Foreign> {
-    const [{ url, code }, { exports }, { registry }] = [source, loading, this.#loader];
+  #parse({ url, code }: ModuleSource): Exports {
+    this.#registry.noteImport(url);
+    const value = parse(code);
+    const named = typeof value === "object" && !Array.isArray(value) ? value : {};
+    return Object.assign(emptyModule(), named, { default: value });
+  }
+
+  async #run(source: ModuleSource, loading: Loading): Promise<Exports> {
+    const [{ url, code }, { exports }] = [source, loading];
     const path = pathOf(url);
-    registry.noteRunning(source);
+    this.#registry.noteRunning(source);
     if (!bodies.has(source)) {
       // Under a query a file may be other code, which must not be counted or mapped as the file's.
       const filename = url.includes("?") ? url : path;
-      bodies.set(source, compileFunction(code, [...HOSTED_VARIABLES], { filename }) as never);
+      bodies.set(source, compileFunction(code, VARIABLES, { filename }) as never);
     }
-    const define = (name: string, get: () => unknown): void =>
-      void Object.defineProperty(exports, name, { get, enumerable: true, configurable: true });
     let running: Promise<void> | undefined;
-    const host = {
+    const runner = {
       start: (body: () => Promise<void>) => running = body(),
       import: (specifier: string) => this.import(specifier, url, loading),
       importLater: (specifier: unknown) => this.#importLater(`${specifier}`, url, loading),
-      export: define,
+      export: (name: string, get: () => unknown) => defineExport(exports, name, get),
+      exportAll: (other: Exports) => exportAll(exports, other),
       hoistNested: (): void => {
-        if (this.#options.major < 5) return;
+        if (!this.#runtime.traits.refusesNestedHoisting) return;
         throw new Error(
-          `From Vitest 5, vi.mock, vi.unmock and vi.hoisted must stand at the top level of ${path}.`,
+          `vi.mock, vi.unmock and vi.hoisted must stand at the top level of ${path}.`,
         );
       },
-      exportAll(other: Foreign): void {
-        for (const name in other) {
-          if (name !== "default" && name !== "__esModule" && !(name in exports)) {
-            define(name, () => other[name]);
-          }
-        }
-      },
-      meta: {
-        url,
-        filename: path,
-        dirname: dirname(path),
-        env: this.#env,
-        resolve: (specifier: string) => registry.resolve("import", specifier, url),
-        vitest: url === this.testsInSource
-          ? registry.owner.provide("vitest")!.imported()
-          : undefined,
-      },
+      meta: code.includes(`${RUNNER_VARIABLE}.meta`) ? this.#metaOf(url, path) : undefined,
     };
     const module = lendCommonJs(exports);
     const require = /\brequire\b/.test(code) ? createRequire(path) : undefined;
-    bodies.get(source)!(host, module, module.exports, require, path, dirname(path));
+    bodies.get(source)!(runner, module, module.exports, require, path, dirname(path));
     await running;
     return exports;
   }
 
-  #importLater(specifier: string, parent: string, own: Loading): Promise<Foreign> {
+  #metaOf(url: string, path: string): object {
+    const isTestFile = url === this.#runtime.context.file.job.url;
+    return {
+      ...this.#meta,
+      url: url.endsWith(INLINED_QUERY) ? bareUrl(url) : url,
+      filename: path,
+      dirname: dirname(path),
+      main: false,
+      // This is Node's own under Vitest, and so asks for no file.
+      resolve: (specifier: string, parent = bareUrl(url)): string =>
+        /^(\.{0,2}\/|\w+:)/.test(specifier)
+          ? new URL(specifier, parent).href
+          : bareUrl(this.#registry.resolve("import", specifier, `${parent}`)),
+      ...this.#isClient && { hot: viteClient.createHotContext() },
+      ...isTestFile && { vitest: this.#registry.owner.provide("vitest")!.imported() },
+    };
+  }
+
+  #importLater(specifier: string, parent: string, own: Loading): Promise<Exports> {
     const maker = factory.getStore();
     const importing = this.import(specifier, parent, maker && !maker.isDone ? maker : own);
     this.unsettled.add(importing);
@@ -178,9 +208,11 @@ export class ModuleRunner {
   }
 }
 
-function begin(loading: Loading, load: () => Foreign): void {
+function begin(loading: Loading, load: () => Promise<Exports>): void {
   loading.done = (async () => {
     try {
+      // A long chain of imports must not be one stack.
+      await undefined;
       return await load();
     } finally {
       loading.isDone = true;
@@ -188,17 +220,21 @@ function begin(loading: Loading, load: () => Foreign): void {
   })();
 }
 
-async function wait(importer: Loading | undefined, loading: Loading): Promise<Foreign> {
+async function wait(importer: Loading | undefined, loading: Loading): Promise<Exports> {
   importer?.awaited.add(loading);
   try {
-    return await loading.done;
+    return await loading.done!;
   } finally {
     importer?.awaited.delete(loading);
   }
 }
 
-function waitsFor(loading: Loading, other: Loading, seen = new Set<Loading>()): boolean {
-  if (loading.isDone || seen.has(loading)) return false;
-  seen.add(loading);
-  return loading === other || [...loading.awaited].some((next) => waitsFor(next, other, seen));
+function waitsFor(loading: Loading, other: Loading): boolean {
+  const reached = new Set([loading]);
+  for (const one of reached) {
+    if (one.isDone) continue;
+    if (one === other) return true;
+    for (const next of one.awaited) reached.add(next);
+  }
+  return false;
 }

@@ -1,34 +1,39 @@
 // Vitest's snapshots, in its own files and format, by its own library.
-import type { VitestOptions } from "../../shared/options.ts";
+import type { SnapshotClient, SnapshotState } from "@vitest/snapshot";
 import type { Job } from "../../../protocol/messages.ts";
 import { isProjectUrl } from "../../../protocol/urls.ts";
 import { builtin, pathOf, readText, urlOf } from "../../../worker/platform/node_modules.ts";
 import { saveExactly, saveText } from "../../../worker/platform/real_files.ts";
-import { snapshotUpdates } from "../../shared/worker/file_lifecycle.ts";
-import type { Foreign } from "../../shared/worker/library.ts";
-import type { Libraries } from "./libraries.ts";
+import { handOver, type Runtime } from "./runtime.ts";
+import { type TestTask, wholeNameOf } from "./tasks.ts";
 
 const { existsSync, rmSync } = builtin("node:fs");
 const { basename, dirname, join, resolve } = builtin("node:path");
 
-/** The snapshots of one file. */
-export class Snapshots {
-  readonly #libraries: Libraries;
-  readonly #job: Job;
-  readonly #client: Foreign;
+/** Which snapshots may be written. */
+export type SnapshotUpdates = "all" | "new" | "none";
 
-  constructor(libraries: Libraries, job: Job) {
-    const { equals, iterableEquality, subsetEquality } = libraries.expect;
+/** The snapshots of the running file. */
+export class Snapshots {
+  readonly #runtime: Runtime;
+  readonly #client: SnapshotClient;
+
+  /** Teaches chai the matchers. */
+  constructor(runtime: Runtime) {
+    const { expect: { equals, iterableEquality, subsetEquality }, snapshot } = runtime.libraries;
     const isEqual = (left: unknown, right: unknown): boolean =>
       equals(left, right, [iterableEquality, subsetEquality]);
-    this.#libraries = libraries;
-    this.#job = job;
-    this.#client = new libraries.snapshot.SnapshotClient({ isEqual });
+    this.#runtime = runtime;
+    this.#client = new snapshot.SnapshotClient({ isEqual });
     this.#addMatchers();
   }
 
+  get #job(): Job {
+    return this.#runtime.context.file.job;
+  }
+
   /** Reads what is stored, and returns the state that matchers are shown. */
-  async open({ snapshotPath, snapshotFormat }: VitestOptions): Promise<unknown> {
+  async open(updateSnapshot: SnapshotUpdates, snapshotPath?: string): Promise<SnapshotState> {
     const { path } = this.#job;
     const wholeFiles = new Set<string>();
     const snapshotEnvironment = {
@@ -47,9 +52,10 @@ export class Snapshots {
         (wholeFiles.has(path) ? saveExactly : saveText)(path, text),
     };
     await this.#client.setup(path, {
-      updateSnapshot: snapshotUpdates(this.#job),
-      snapshotEnvironment,
-      snapshotFormat,
+      ...this.#runtime.config.snapshotOptions,
+      updateSnapshot,
+      // The library awaits each of its functions.
+      snapshotEnvironment: snapshotEnvironment as never,
     });
     return this.#client.getSnapshotState(path);
   }
@@ -62,51 +68,47 @@ export class Snapshots {
   /** Writes what has changed, but for the snapshots of the tests named. Returns the keys that no test used. */
   async save(unfinished: readonly string[]): Promise<string[]> {
     for (const name of unfinished) this.#client.skipTest(this.#job.path, name);
-    return (await this.#client.finish(this.#job.path)).uncheckedKeys;
+    const { uncheckedKeys } = await this.#client.finish(this.#job.path);
+    this.#client.clear();
+    return uncheckedKeys;
   }
 
   #addMatchers(): void {
-    const { chai: { Assertion, expect, util }, expect: library, snapshot } = this.#libraries;
-    const [client, job] = [this.#client, this.#job];
-    const optionsOf = (assertion: Foreign, name: string): Foreign => {
-      const task = util.flag(assertion, "vitest-test");
-      if (util.flag(assertion, "negate")) throw new Error(`${name} cannot be used with "not"`);
-      if (!task) throw new Error(`'${name}' cannot be used without test context`);
-      const [received, errorMessage] = [
-        util.flag(assertion, "object"),
-        util.flag(assertion, "message"),
-      ];
+    const [runtime, client] = [this.#runtime, this.#client];
+    const { chai: { Assertion, util }, expect: library, snapshot } = runtime.libraries;
+    const optionsOf = (assertion: object, assertionName: string) => {
+      const task: TestTask | undefined = util.flag(assertion, "vitest-test");
+      if (util.flag(assertion, "negate")) {
+        throw new Error(`${assertionName} cannot be used with "not"`);
+      }
+      if (!task) throw new Error(`'${assertionName}' cannot be used without test context`);
+      if (task.fails) handOver(runtime, "use a snapshot in test.fails");
       return {
-        filepath: job.path,
-        name: task.fullTestName,
-        testId: task.id,
-        assertionName: name,
-        received,
-        errorMessage,
+        ...{ filepath: this.#job.path, name: wholeNameOf(task), testId: task.id, assertionName },
+        received: util.flag(assertion, "object") as unknown,
+        errorMessage: util.flag(assertion, "message") as string | undefined,
       };
     };
     const add = (name: string, isInline: boolean, takesThrown: boolean): void => {
-      function match(this: Foreign, ...args: Foreign[]): void {
+      const { rootUrl } = this.#job;
+      function match(this: object, ...args: unknown[]): void {
         const options = optionsOf(this, name);
-        const properties = typeof args[0] === "object" ? args.shift() : undefined;
-        const written = isInline ? args.shift() : undefined;
+        const properties = typeof args[0] === "object" ? args.shift() as object : undefined;
+        const written = isInline ? args.shift() as string | undefined : undefined;
         client.assert({
           ...options,
           ...takesThrown && { received: thrownBy(options.received, util.flag(this, "promise")) },
           properties,
           isInline,
-          message: args[0],
+          message: args[0] as string | undefined,
           inlineSnapshot: written && snapshot.stripSnapshotIndentation(written),
-          error: isInline
-            ? placeOf(util.flag(this, "error") ?? new Error(), job.rootUrl)
-            : undefined,
+          error: isInline ? placeOf(util.flag(this, "error") ?? new Error(), rootUrl) : undefined,
         });
       }
-      util.addMethod(
-        Assertion.prototype,
-        name,
-        library.wrapAssertion?.(util, name, match) ?? match,
-      );
+      const method = runtime.traits.hasSoftSnapshots
+        ? library.wrapAssertion(util, name, match)
+        : match;
+      util.addMethod(Assertion.prototype, name, method);
     };
     for (const name of ["matchSnapshot", "toMatchSnapshot"]) add(name, false, false);
     add("toMatchInlineSnapshot", true, false);
@@ -115,21 +117,27 @@ export class Snapshots {
     util.addMethod(
       Assertion.prototype,
       "toMatchFileSnapshot",
-      function (this: Foreign, file: string, message?: string) {
-        const matching = client.assertRaw({
-          ...optionsOf(this, "toMatchFileSnapshot"),
-          message,
-          rawSnapshot: { file },
-        });
-        // It fails the test even if that does not wait for it, and only there if that does.
-        const task = util.flag(this, "vitest-test");
-        (task.promises ??= []).push(matching);
-        return matching.finally(() =>
-          task.promises = task.promises.filter((one: unknown) => one !== matching)
+      function (this: object, file: string, message?: string) {
+        const options = optionsOf(this, "toMatchFileSnapshot");
+        const matching = client.assertRaw({ ...options, message, rawSnapshot: { file } });
+        const task: TestTask = util.flag(this, "vitest-test");
+        if (!runtime.traits.hasSoftSnapshots) {
+          // It fails the test even if that does not wait for it, and only there if that does.
+          (task.promises ??= []).push(matching);
+          return matching.finally(() =>
+            task.promises = task.promises!.filter((one) => one !== matching)
+          );
+        }
+        const shown = "expect(actual).toMatchFileSnapshot(expected)";
+        return library.recordAsyncExpect(
+          task,
+          matching,
+          shown,
+          new Error(),
+          util.flag(this, "soft"),
         );
       },
     );
-    expect.addSnapshotSerializer = snapshot.addSerializer;
   }
 }
 

@@ -1,18 +1,21 @@
 // `vi`: spies, stubs, time and module mocks in one object.
-import type { VitestOptions } from "../../shared/options.ts";
+import type { Mock } from "@vitest/spy";
 import { realProcess } from "../../../worker/platform/node_modules.ts";
-import { type Foreign, isThenable } from "../../shared/worker/library.ts";
-import { type FakeTime, waitFor } from "./timers.ts";
+import type { TestConfig } from "../options.ts";
+import { guarded, type Runtime } from "./runtime.ts";
+import { type Callback, isThenable } from "./tasks.ts";
+import type { FakeTime } from "./timers.ts";
+import type { Waiting, WaitOptions } from "./waiting.ts";
 
-/** The options as they are now, which `vi.setConfig` changes. */
-export type Config = { -readonly [Key in keyof VitestOptions]: VitestOptions[Key] };
+type Methods = Record<string, (...args: never[]) => unknown>;
 
-type Methods = Record<string, (...args: Foreign[]) => unknown>;
+/** `vi`, by the names of its functions. */
+export type Vi = Readonly<Record<string, Callback>>;
 
 const SWITCHES = /^(DEV|PROD|SSR)$/;
 
 /** `import.meta.env`, which is the environment with Vite's switches as booleans. */
-export function metaEnv(): Foreign {
+export function metaEnv(): Record<string, unknown> {
   return new Proxy(realProcess.env, {
     get: (_, key) =>
       typeof key === "string" && SWITCHES.test(key)
@@ -23,30 +26,26 @@ export function metaEnv(): Foreign {
   });
 }
 
-/** Makes `vi` for one file. */
+/** Makes `vi`. `modules` are its functions that replace and reset modules. */
 export function createVi(
-  spy: Foreign,
-  config: Config,
-  time: FakeTime,
-  env: Foreign,
-  more: Methods,
-): Foreign {
+  runtime: Runtime,
+  { time, waiting, env }: { time: FakeTime; waiting: Waiting; env: Record<string, unknown> },
+  { resetModules, ...modules }: Methods,
+): Vi {
+  const { libraries: { spy }, config, traits } = runtime;
   const first = { ...config };
   const globals = new Map<PropertyKey, PropertyDescriptor | undefined>();
   const variables = new Map<string, string | undefined>();
   const setVariable = (name: string, value: unknown): void =>
     void (value === undefined ? delete env[name] : env[name] = value);
-  // Before Vitest 4 the library only lists its mocks.
-  const toAll = (verb: string, method: string) => (): void =>
-    spy[`${verb}AllMocks`]
-      ? spy[`${verb}AllMocks`]()
-      : [...spy.mocks].reverse().forEach((mock) => mock[method]());
+  const toAll = (method: "mockClear" | "mockReset" | "mockRestore") => (): void =>
+    [...Reflect.get(spy, "mocks") as Set<Mock>].reverse().forEach((mock) => mock[method]());
   const chaining: Methods = {
     ...time.methods(),
-    clearAllMocks: toAll("clear", "mockClear"),
-    resetAllMocks: toAll("reset", "mockReset"),
-    restoreAllMocks: toAll("restore", "mockRestore"),
-    stubGlobal(name, value): void {
+    clearAllMocks: traits.spyResetsAll ? spy.clearAllMocks : toAll("mockClear"),
+    resetAllMocks: traits.spyResetsAll ? spy.resetAllMocks : toAll("mockReset"),
+    restoreAllMocks: traits.spyResetsAll ? spy.restoreAllMocks : toAll("mockRestore"),
+    stubGlobal(name: PropertyKey, value: unknown): void {
       if (!globals.has(name)) globals.set(name, Object.getOwnPropertyDescriptor(globalThis, name));
       Object.defineProperty(globalThis, name, {
         value,
@@ -62,7 +61,7 @@ export function createVi(
       }
       globals.clear();
     },
-    stubEnv(name, value): void {
+    stubEnv(name: string, value: unknown): void {
       if (!variables.has(name)) variables.set(name, realProcess.env[name]);
       setVariable(name, value);
     },
@@ -70,26 +69,26 @@ export function createVi(
       for (const [name, value] of variables) setVariable(name, value);
       variables.clear();
     },
-    resetModules: more.resetModules,
+    resetModules,
   };
-  const vi: Foreign = {
-    ...more,
+  const members: Methods = {
+    ...modules,
     fn: spy.fn,
     spyOn: spy.spyOn,
     isMockFunction: spy.isMockFunction,
-    waitFor: (check: () => unknown, patience = {}) => waitFor(time, check, patience, false),
-    waitUntil: (check: () => unknown, patience = {}) => waitFor(time, check, patience, true),
+    waitFor: (check: Callback, options: WaitOptions = {}) => waiting.waitFor(check, options, false),
+    waitUntil: (check: Callback, options: WaitOptions = {}) =>
+      waiting.waitFor(check, options, true),
     defineHelper: (helper: unknown) => helper,
-    setConfig({ mockReset = config.resetMocks, sequence, ...rest }: Foreign): void {
-      Object.assign(config, rest, {
-        resetMocks: mockReset,
-        hookOrder: sequence?.hooks ?? config.hookOrder,
-      });
-    },
+    setConfig: (changes: Partial<TestConfig>) =>
+      void Object.assign(config, changes, {
+        sequence: { ...config.sequence, ...changes.sequence },
+      }),
     resetConfig: () => void Object.assign(config, first),
   };
+  const vi = guarded(runtime, "vi.", members) as Vi;
   for (const [name, method] of Object.entries(chaining)) {
-    vi[name] = (...args: unknown[]): unknown => {
+    members[name] = (...args): unknown => {
       const result = method(...args);
       return result === undefined ? vi : isThenable(result) ? result.then(() => vi) : result;
     };
@@ -98,9 +97,9 @@ export function createVi(
 }
 
 /** Does what the config asks for before each test. */
-export function resetBeforeTest(vi: Foreign, config: Config): void {
+export function resetBeforeTest(vi: Vi, { config, traits }: Runtime): void {
   if (config.restoreMocks) vi.restoreAllMocks();
-  if (config.resetMocks && !(config.major < 4 && config.restoreMocks)) vi.resetAllMocks();
+  if (config.mockReset && (traits.resetsAfterRestoring || !config.restoreMocks)) vi.resetAllMocks();
   if (config.clearMocks) vi.clearAllMocks();
   if (config.unstubEnvs) vi.unstubAllEnvs();
   if (config.unstubGlobals) vi.unstubAllGlobals();

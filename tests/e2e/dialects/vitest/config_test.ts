@@ -1,4 +1,4 @@
-// What Vitest's config means, and what in it is refused.
+// What Vitest's config means.
 import assert from "node:assert/strict";
 import { e2e } from "../../harness.ts";
 import { TWO } from "../support.ts";
@@ -97,6 +97,8 @@ const PROJECTS = {
     test("a file that a plugin changes", () => mark(shop));`,
 };
 
+const PACKAGE = '{ "type": "module", "scripts": { "test": "vitest" } }';
+
 let expected;
 
 e2e("projects, their options and their plugins mean what they mean to Vitest", async (project) => {
@@ -108,77 +110,6 @@ e2e("projects, their options and their plugins mean what they mean to Vitest", a
   assert.equal(Object.keys(account).length, 7);
   assert.equal(code, 1);
 }, TWO);
-
-const RUNS = `import { test } from "vitest"; test("runs", () => {});`;
-
-e2e("what Vitest would do otherwise is refused by name before any test runs", async (project) => {
-  const cases = {
-    "{ test: { browser: { enabled: true } } }": "browser mode",
-    "{ test: { dangerouslyIgnoreUnhandledErrors: true } }":
-      '"test.dangerouslyIgnoreUnhandledErrors"',
-    "{ test: { environment: 'edge-runtime' } }": 'the environment "edge-runtime"',
-    "{ test: { pool: 'workers' } }": 'the pool "workers"',
-    "{ plugins: [{ name: 'mine', transform() {} }] }": 'the Vite plugin "mine" without Vite',
-    "{ plugins: [{ name: 'driver', configureVitest() {} }] }": 'the Vite plugin "driver"',
-    "{ test: { typecheck: { enabled: true, checker: 'vue-tsc' } } }": '"vue-tsc"',
-  };
-  project.write({ "a.test.js": RUNS, "a.test-d.ts": "" });
-  for (const [config, named] of Object.entries(cases)) {
-    project.write({ "vitest.config.cjs": `module.exports = ${config};` });
-    const { code, stderr, outcomes } = await project.run();
-    assert.ok(stderr.includes(named), `${config}: ${stderr}`);
-    assert.deepEqual([code !== 0, outcomes], [true, {}]);
-  }
-}, ["node24"]);
-
-e2e("a refused project stops only the runs that select one of its files", async (project) => {
-  project.write({
-    "vitest.config.cjs": `module.exports = { test: { projects: [
-      { test: { dir: "unit" } }, { test: { dir: "screens", browser: { enabled: true } } },
-    ] } };`,
-    "unit/a.test.js": RUNS,
-    "screens/a.test.js": RUNS,
-  });
-  const whole = await project.run();
-  assert.match(whole.stderr, /browser mode/);
-  assert.deepEqual(whole.outcomes, {});
-  const part = await project.run(["unit"]);
-  assert.deepEqual([part.code, part.outcomes], [0, { runs: "passed" }]);
-}, TWO);
-
-e2e(
-  "each package of a workspace runs in its folder, under its own script and config",
-  async (project) => {
-    const member = (test: string) => JSON.stringify({ type: "module", scripts: { test } });
-    project.write({
-      "package.json": member("pnpm -r test"),
-      "pnpm-workspace.yaml": "packages:\n  # All of them.\n  - 'apps/*'\ncatalog:\n  - other",
-      "apps/shop/package.json": member("SHOP=open vitest run --globals"),
-      "apps/shop/a.test.js": `test("shop", () => {
-      expect([process.cwd(), process.env.SHOP, globalThis.ready]).toEqual([import.meta.dirname, "open", undefined]);
-    });`,
-      "apps/till/package.json": member("vitest"),
-      "apps/till/vitest.config.js":
-        `export default { test: { setupFiles: "ready", env: { TZ: "Asia/Tokyo" } } };`,
-      "apps/till/b.test.js":
-        `import { expect, test, vi } from "vite-plus/test"; import { sep } from "node:path";
-      vi.mock("node:path", () => ({ sep: vi.fn(() => "|")() }));
-      test("by its other name", () => { expect(sep).toBe("|"); });`,
-      "apps/till/node_modules/ready/index.js": "globalThis.ready = true;",
-      "apps/till/a.test.js": `import { expect, test } from "vitest";
-      test("till", () => { expect([ready, process.env.SHOP, new Date(0).getHours()]).toEqual([true, undefined, 9]); });`,
-    });
-    const { code, outcomes } = await project.run(["--concurrency=1"]);
-    assert.deepEqual([code, outcomes], [0, {
-      shop: "passed",
-      till: "passed",
-      "by its other name": "passed",
-    }]);
-    project.write({ "apps/old/package.json": member("jest") });
-    assert.match((await project.run()).stderr, /apps\/old is tested with jest/);
-  },
-  TWO,
-);
 
 e2e(
   "a channel or a finalizer that a file leaves behind ends with it, and the worker stays",
@@ -195,7 +126,7 @@ e2e(
       one.postMessage("${name}");
       expect(await heard).toBe("${name}");
     });`;
-    project.write({ "vitest.config.cjs": "", "a.test.js": leaves("a"), "b.test.js": leaves("b") });
+    project.write({ "package.json": PACKAGE, "a.test.js": leaves("a"), "b.test.js": leaves("b") });
     const { code, events } = await project.run(["--concurrency=1"]);
     assert.equal(code, 0);
     assert.deepEqual(events.flatMap((event) => event.workerReplaced ?? []), []);
@@ -207,7 +138,7 @@ e2e("an error that nothing catches or listens for makes the run red", async (pro
   const causing = (cause: string) =>
     `import { test } from "vitest"; test("causes", async () => { ${cause}; await new Promise((go) => setTimeout(go, 20)); });`;
   project.write({
-    "vitest.config.cjs": "",
+    "package.json": PACKAGE,
     "a.test.js": causing(
       'process.on("unhandledRejection", () => {}); Promise.reject(new Error("no"))',
     ),

@@ -1,0 +1,101 @@
+// The project's Vitest, which is started only when the cache lacks an answer.
+import type { Cache } from "../../../host/project/cache.ts";
+import { UsageError } from "../../../host/usage_error.ts";
+import { VERSION } from "../../../host/version.ts";
+import { areUnchanged, type Variables } from "../../shared/host/inputs.ts";
+import { ToolProcess } from "../../shared/host/tool_process.ts";
+import {
+  type ListedFile,
+  type Observed,
+  type Resolved,
+  SERVER_URL,
+  type ServerCalls,
+  type VitestCommand,
+} from "../server/protocol.ts";
+
+/** The resolved config, and a name that it keeps for as long as its inputs are unchanged. */
+type Answer = Observed<Resolved> & { readonly generation: string };
+
+interface Started {
+  readonly process: ToolProcess<ServerCalls>;
+  readonly opened: Promise<Observed<Resolved>>;
+}
+
+/** Vitest, for one command line. */
+export class VitestServer {
+  readonly command: VitestCommand;
+  readonly cache: Cache;
+  readonly env: Variables;
+  /** Sets the cache's entries apart from those of other command lines. */
+  readonly name: string;
+  #answer!: Answer;
+  #started: Started | undefined;
+  #hasListed = false;
+
+  /** Throws a `UsageError` if Vitest cannot read its config. */
+  static async open(command: VitestCommand, env: Variables, cache: Cache): Promise<VitestServer> {
+    const server = new VitestServer(command, env, cache);
+    const [name, inputs] = [`${server.name} config`, VERSION + process.version + SERVER_URL];
+    const cached = cache.read(name, inputs) as Answer | undefined;
+    if (cached && areUnchanged(cached.inputs, env)) server.#answer = cached;
+    else {
+      server.#answer = { ...await server.#start().opened, generation: `${Math.random()}` };
+      cache.write(name, inputs, server.#answer);
+    }
+    return server;
+  }
+
+  private constructor(command: VitestCommand, env: Variables, cache: Cache) {
+    this.command = command;
+    this.env = env;
+    this.cache = cache;
+    this.name = `vitest ${JSON.stringify(command)}`;
+  }
+
+  get resolved(): Resolved {
+    return this.#answer.value;
+  }
+
+  /** Changes whenever the config may have, so it belongs in the inputs of all that follows from that. */
+  get generation(): string {
+    return this.#answer.generation;
+  }
+
+  get isRunning(): boolean {
+    return this.#started !== undefined;
+  }
+
+  /** The files that Vitest would run now. */
+  async listFiles(): Promise<readonly ListedFile[]> {
+    // Vitest and its plugins remember what they have read, so each round of watch mode starts anew.
+    if (this.#hasListed) this.#stop();
+    this.#hasListed = true;
+    const name = `${this.name} files`;
+    const cached = this.cache.read(name, this.generation) as Observed<ListedFile[]> | undefined;
+    if (cached && areUnchanged(cached.inputs, this.env)) return cached.value;
+    const listed = await (await this.process()).call("listFiles", undefined).catch(refuse);
+    this.cache.write(name, this.generation, listed);
+    return listed.value;
+  }
+
+  /** The process, once Vitest has read its config there. */
+  async process(): Promise<ToolProcess<ServerCalls>> {
+    const { process, opened } = this.#started ?? this.#start();
+    await opened;
+    return process;
+  }
+
+  #start(): Started {
+    const process = new ToolProcess<ServerCalls>(SERVER_URL, this.command.cwd, this.env);
+    return this.#started = { process, opened: process.call("open", this.command).catch(refuse) };
+  }
+
+  #stop(): void {
+    this.#started?.process.close();
+    this.#started = undefined;
+  }
+}
+
+function refuse(cause: Error): never {
+  throw new UsageError(`Vitest could not start: ${cause.message}`, { cause });
+}

@@ -1,0 +1,34 @@
+// The module that avow runs as a global setup. It has the project's Vitest run the real ones, in a
+// process that stays alive until the run ends.
+import { ToolProcess } from "../../shared/host/tool_process.ts";
+import { PROVIDED_KEY } from "../options.ts";
+import { SERVER_URL, type ServerCalls, type VitestCommand } from "./protocol.ts";
+
+/** What avow gives every global setup. */
+interface SetupTools {
+  provide(key: string, value: string): void;
+  teardown(cleanup: () => unknown): void;
+}
+
+/** Runs the global setup of the root and of some projects. */
+export async function setUp(
+  { provide, teardown }: SetupTools,
+  { command, projects }: { command: VitestCommand; projects: string[] },
+): Promise<void> {
+  const vitest = new ToolProcess<ServerCalls>(
+    SERVER_URL,
+    command.cwd,
+    { ...process.env },
+    (stream, text) => process[stream].write(text),
+  );
+  teardown(() => vitest.close());
+  await vitest.call("open", command);
+  // If one setup fails, those before it are still torn down.
+  teardown(() => vitest.call("tearDown", undefined));
+  const { provided, env } = await vitest.call("setUp", projects);
+  provide(PROVIDED_KEY, provided);
+  for (const [name, value] of Object.entries(env)) {
+    if (value === null) delete process.env[name];
+    else process.env[name] = value;
+  }
+}

@@ -1,0 +1,60 @@
+// The program by which Vitest runs the files that are handed over. It is Vitest's own run, with the
+// project's reporters, and then writes down what happened.
+import { readFileSync, writeFileSync } from "node:fs";
+import { normalize } from "node:path";
+import type { ReportedError, ReportedTask, RunReport, RunRequest } from "./protocol.ts";
+import { Session } from "./session.ts";
+
+const { command, files, reportPath }: RunRequest = JSON.parse(
+  readFileSync(process.argv[2], "utf8"),
+);
+const session = await Session.open(command);
+const { vitest } = session;
+if (files) {
+  const keyOf = (file: (typeof files)[number]): string =>
+    JSON.stringify([file.path, file.project, file.isTypeTest]);
+  const wanted = new Set(files.map(keyOf));
+  session.narrow((file) => wanted.has(keyOf(file)));
+}
+
+// Vitest leaves at once on Ctrl-C, before the teardown of a global setup.
+for (const signal of ["SIGINT", "SIGTERM"]) {
+  process.removeAllListeners(signal);
+  process.once(signal, () => vitest.cancelCurrentRun("keyboard-input"));
+}
+
+const errors: ReportedError[] = [];
+try {
+  await vitest.start(session.filters);
+} catch (error) {
+  // Vitest has then set the exit code by `passWithNoTests`.
+  if ((error as { code?: string }).code !== "VITEST_FILES_NOT_FOUND") errors.push(error as Error);
+}
+if (!vitest.config.dangerouslyIgnoreUnhandledErrors) {
+  errors.push(...vitest.state.getUnhandledErrors());
+}
+const report: RunReport = {
+  files: vitest.state.getFiles().map((file) => ({
+    path: normalize(file.filepath),
+    project: file.projectName ?? "",
+    isTypeTest: file.meta?.typecheck === true,
+    task: plainTask(file),
+  })),
+  errors: errors.map(plainError),
+};
+writeFileSync(reportPath, JSON.stringify(report));
+await vitest.close();
+process.exit();
+
+function plainTask({ type, name, mode, fails, result, logs, tasks }: ReportedTask): ReportedTask {
+  return {
+    ...{ type, name, mode, fails, logs },
+    result: result && { ...result, errors: result.errors?.map(plainError) },
+    tasks: tasks?.map(plainTask),
+  };
+}
+
+function plainError(error: ReportedError): ReportedError {
+  const { name, message = String(error), stack, diff } = error ?? {};
+  return { name, message, stack, diff };
+}
