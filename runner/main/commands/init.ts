@@ -1,9 +1,8 @@
 // `avow init`: adds a task or script and a first test, and overwrites nothing of the user's.
-import { Buffer } from "node:buffer";
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { basename, join, relative, sep } from "node:path";
 import { fileURLToPath } from "node:url";
-import { withEntry, withValue } from "../../host/config/json_edit.ts";
+import { withEntry } from "../../host/config/json_edit.ts";
 import { defaultMatch, nameOf } from "../../host/discover/names.ts";
 import { isRecord } from "../../host/project/json_file.ts";
 import { ancestorsOf, denoManifest, packageManifest } from "../../host/project/manifests.ts";
@@ -45,20 +44,18 @@ export function initialize(folder: string, cli: URL): string[] {
   const tasks = manifest?.json[section] === undefined ? {} : manifest.json[section];
   if (!isRecord(tasks)) throw new UsageError(`"${section}" in ${path} must be an object.`);
   const existing = Object.keys(tasks).find((name) => tasks[name] === command);
-  const bytes = manifest ? readFileSync(path) : new Uint8Array();
-  const old = String(tasks.test);
-  const replaced = PLACEHOLDER.test(old) ? withValue(bytes, "test", old, command) : bytes;
-  const hasPlaceholder = Buffer.compare(bytes, replaced) !== 0;
+  const text = manifest ? readFileSync(path, "utf8") : "";
+  const hasPlaceholder = PLACEHOLDER.test(String(tasks.test));
   const name = existing ??
     (hasPlaceholder ? "test" : TASK_NAMES.find((name) => !Object.hasOwn(tasks, name)));
   const lines: string[] = [];
   if (existing) {
     lines.push(`Kept the "${existing}" ${noun} in ${basename(path)}.`);
   } else if (hasPlaceholder) {
-    save(path, replaced);
+    save(path, withEntry(text, section, "test", command));
     lines.push(`Replaced npm's placeholder for the "test" ${noun} in ${basename(path)}.`);
   } else if (name) {
-    save(path, withEntry(bytes, section, name, command));
+    save(path, withEntry(text, section, name, command));
     const reason = name === "test" ? "" : ', because "test" is taken';
     lines.push(`Added the "${name}" ${noun} to ${basename(path)}${reason}.`);
   } else {
@@ -125,7 +122,7 @@ test("a failure explains itself", (t) => {
 `;
 }
 
-function save(path: string, content: string | Uint8Array): void {
+function save(path: string, content: string): void {
   try {
     replaceFile(path, content);
   } catch (cause) {
