@@ -74,7 +74,7 @@ export class FileState {
   skippedChildren = false;
   /** Whether some task was left running, which makes the worker unusable for another file. */
   gaveUp = false;
-  /** Whether the file has ended, so that an exit call cuts nothing short. */
+  /** Whether an exit call would cut no test short, as when the file has ended. */
   mayExit = false;
   /** Whether every test has ended, so that only the file's own hooks and late work are left. */
   haveTestsEnded = false;

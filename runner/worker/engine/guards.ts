@@ -66,6 +66,7 @@ export function installGuards(runtime: WorkerRuntime, setup: LaneSetup): void {
       // A check that runs at exit tells of its failure by the code.
       if (code && code !== "0") file.fail(describeHere("exit", `${call} was called at the end.`));
       task?.end();
+      file.abortLoading?.(undefined);
     } else {
       const hint =
         "It would have ended the whole file. Stub it, or run that code in a child process.";

@@ -19,6 +19,8 @@ const ENDINGS = {
   "unref-timer": 'it("a", () => void setTimeout(() => assert.fail(), 60000).unref());',
   "before-exit": 'it("a", () => {}); process.once("beforeExit", () => setTimeout(assert.fail, 5));',
   "exit-code": 'it("a", () => void (process.exitCode = 2));',
+  "exit-at-the-start": 'process.exit(0); it("a", () => assert.fail());',
+  "failing-exit-at-the-start": "setTimeout(() => process.exit(1));",
   "exit-at-the-end": `${OPEN_SERVER} after(() => void setTimeout(() => process.exit(0), 300));`,
 };
 
@@ -30,7 +32,7 @@ e2e("node:test's files end as their processes would", async (project) => {
   const { events } = await project.run();
   const failed = events.filter((event) => event.type === "file-end" && event.outcome !== "passed");
   assert.deepEqual(failed.map(({ file }) => file).sort(), expected.sort());
-  assert.equal(expected.length, 5);
+  assert.equal(expected.length, 6);
 }, ["deno", "node20", "node24"]);
 
 e2e("Mocha waits for late work, unless it is told to exit", async (project) => {

@@ -6,6 +6,7 @@ import {
   noticesOf,
   prelude,
   runMocha,
+  runNode,
   TWO,
   verdictsOf,
   writeProject,
@@ -307,4 +308,17 @@ require.extensions[".js"] = (module, path) => path.endsWith("lib.js") ? module._
     ["a: passed"],
   );
   assert.deepEqual((await project.run()).outcomes, { a: "passed" });
+}, ["node24"]);
+
+e2e("a rejection fails the run only before Mocha listens for one", async (project) => {
+  installMocha(project);
+  const reject = 'Promise.reject(new Error("lost"));';
+  for (const [setup, test, code] of [["", reject, 0], [reject, "", 1]] as const) {
+    writeProject(project, "mocha -r setup.js", {
+      "setup.js": `exports.mochaGlobalSetup = () => { ${setup} return sleep(5); };`,
+      "test/a.js": `${test} it("a", () => {});`,
+    });
+    const theirs = await runNode(project, ["node_modules/mocha/bin/mocha.js", "-r", "setup.js"]);
+    assert.deepEqual([(await project.run()).code, theirs.code], [code, code]);
+  }
 }, ["node24"]);

@@ -89,7 +89,7 @@ function suiteOf(
     ...splitArguments(request).node,
     ...nodeFlagsOf(answer),
     ...all("require").map((name) => `--require=${name}`),
-  ], { program: command?.program ?? "mocha", variables: process.env as Record<string, string> });
+  ], command?.program ?? "mocha");
   const modules = [...new Set(node.preloads)].map((name): SetupModule => {
     const path = projectFile(cwd, name);
     const [setup, teardown] = FIXTURES;

@@ -4,7 +4,7 @@ import { builtin, pathOf, readText, realProcess } from "../../../worker/platform
 import type { MochaOptions } from "../options.ts";
 import { createInterfaces, type Declarations } from "./interfaces.ts";
 import { Suite } from "./model.ts";
-import { Plugins } from "./plugins.ts";
+import { beforeMochaListens, Plugins } from "./plugins.ts";
 import { Registrar } from "./register.ts";
 import { type HandOver, mochaModule, trapMissingMembers } from "./unsupported.ts";
 
@@ -39,6 +39,33 @@ export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
   let setsGlobals = false;
   trapMissingMembers(handOver);
 
+  async function loadRequired(): Promise<void> {
+    if (options.cwd !== realProcess.cwd()) realProcess.chdir(options.cwd);
+    if (options.hasMainModule) realProcess.mainModule ??= mochaAsMain(file.job.rootUrl);
+    if (options.config) await load(options.config);
+    // As in Mocha's lib/cli/cli.js.
+    Error.stackTraceLimit = Infinity;
+    for (const specifier of options.require) {
+      const module = await load(specifier);
+      if (options.hasPlugins) plugins.add(module);
+    }
+    if (plugins.hasFixtures && !options.spec && !options.hasGlobalSetup) {
+      handOver("its global fixtures come from a package, and its files run in parallel");
+    }
+    await plugins.addRootHooks(root);
+  }
+
+  async function loadFiles(): Promise<void> {
+    for (const path of filesToLoad(new Set(paths), options)) {
+      file.turnTo(indexes.get(path));
+      const globals = options.spec ? Infinity : countGlobals();
+      await loader.registry.run(engine.urlOf(declarations.file = path));
+      setsGlobals = !options.spec && countGlobals() > globals;
+    }
+    declarations.file = paths.at(-1)!;
+    file.turnTo(0);
+  }
+
   function register(): void {
     const registrar = new Registrar(context, options, indexes, handOver);
     tree.root.policy = registrar.policy;
@@ -66,32 +93,8 @@ export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
     globals: { ...options.ui === "tdd" ? tdd : bdd, ...run && { run } },
     modules: { mocha: mochaModule({ ...bdd, ...tdd, run }, handOver) },
     mayBeEmpty: () => true,
-    async beforeFile(): Promise<void> {
-      if (options.cwd !== realProcess.cwd()) realProcess.chdir(options.cwd);
-      if (options.hasMainModule) realProcess.mainModule ??= mochaAsMain(file.job.rootUrl);
-      if (options.config) await load(options.config);
-      // As in Mocha's lib/cli/cli.js.
-      Error.stackTraceLimit = Infinity;
-      for (const specifier of options.require) {
-        const module = await load(specifier);
-        if (options.hasPlugins) plugins.add(module);
-      }
-      if (plugins.hasFixtures && !options.spec && !options.hasGlobalSetup) {
-        handOver("its global fixtures come from a package, and its files run in parallel");
-      }
-      await plugins.addRootHooks(root);
-    },
-    async loadFile(): Promise<boolean> {
-      for (const path of filesToLoad(new Set(paths), options)) {
-        file.turnTo(indexes.get(path));
-        const globals = options.spec ? Infinity : countGlobals();
-        await loader.registry.run(engine.urlOf(declarations.file = path));
-        setsGlobals = !options.spec && countGlobals() > globals;
-      }
-      declarations.file = paths.at(-1)!;
-      file.turnTo(0);
-      return true;
-    },
+    beforeFile: () => beforeMochaListens(file, loadRequired),
+    loadFile: () => beforeMochaListens(file, loadFiles).then(() => true),
     async afterFile(): Promise<void> {
       await (delayed || engine.nextTurn());
       const { _cache: loaded } = builtin("node:module") as unknown as { _cache: object };

@@ -1,5 +1,6 @@
 // The root hooks and the global fixtures that the modules of `--require` export.
 import type { DialectContext } from "../../../worker/dialect.ts";
+import type { FileState } from "../../../worker/engine/file_state.ts";
 import type { HookKind, Suite } from "./model.ts";
 
 type Callable = (this: object) => unknown;
@@ -10,6 +11,17 @@ const ROOT_HOOKS = {
   afterEach: "after each",
   afterAll: "after all",
 } as const satisfies Record<string, HookKind>;
+
+/** Runs code that comes before Mocha listens for rejections, where Node's own rule still holds. */
+export async function beforeMochaListens(file: FileState, run: () => Promise<void>): Promise<void> {
+  const { policy } = file;
+  file.policy = { ...policy, rejectionsCount: "at once", listenersTakeStrays: true };
+  try {
+    await run();
+  } finally {
+    file.policy = policy;
+  }
+}
 
 /** Gathers plugins, as Mocha's lib/plugin-loader.js does. */
 export class Plugins {
@@ -52,7 +64,7 @@ export class Plugins {
       serial: true,
       body: (call) => {
         call.teardown(() => runAll(this.#teardowns), "global teardown");
-        return runAll(this.#setups);
+        return beforeMochaListens(file, () => runAll(this.#setups));
       },
     }, true);
   }

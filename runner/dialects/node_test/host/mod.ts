@@ -21,8 +21,7 @@ export const read: ReadSuite = async (request) => {
   const all = (name: string): readonly string[] => line.values.get(name) ?? [];
   const one = (name: string): string | undefined => all(name).at(-1);
   const patterns = (name: string) => all(name).map((text) => parseGrep(text.replace(/^!/, "\\!")));
-  const variables = process.env as Record<string, string>;
-  const node = readNodeFlags(line.nodeFlags, { program, variables });
+  const node = readNodeFlags(line.nodeFlags, program);
   const options: NodeTestOptions = {
     cwd,
     preloads: node.preloads.map((name) => {

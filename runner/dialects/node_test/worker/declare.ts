@@ -57,6 +57,7 @@ export function createNodeTest(context: DialectContext): Dialect {
   holders.set(file, () => {
     const [{ shared }, inner] = [made ??= make(), current.getStore()];
     onDeclared?.();
+    if (!root) file.mayExit = false;
     return inner?.shared === shared ? inner : root ??= new Root(shared, context.startTests);
   });
   return {
@@ -68,6 +69,8 @@ export function createNodeTest(context: DialectContext): Dialect {
         // Node starts each file as a program, and code asks these whether it is being tested.
         realProcess.env.NODE_TEST_CONTEXT ??= "child-v8";
         realProcess.env.NODE_TEST_WORKER_ID = `${file.job.lane ?? 1}`;
+        // A file that does not apply may exit before it declares a test.
+        file.mayExit = true;
         context.loader.registry.hooks = { mainUrl: file.job.url };
       }
       for (const specifier of options.preloads) await context.load(specifier);
@@ -85,9 +88,11 @@ export function createNodeTest(context: DialectContext): Dialect {
     /** To `node --test`, a file that declares nothing is one test, which ends when its work has. */
     async afterFile(): Promise<void> {
       await tree.built();
+      if (tree.root.children.length > 0) file.mayExit = false;
       if (!options || tree.root.children.length > 0) return;
       await new Promise<void>((resolve) => onDeclared = file.onStall = resolve);
       onDeclared = file.onStall = undefined;
+      file.mayExit = false;
       if (tree.root.children.length > 0 || file.failed) return;
       tree.addTest(tree.root, {
         title: file.job.name,

@@ -1,9 +1,8 @@
 // The modules that another runner is told to load before the tests.
 import { basename } from "node:path";
 import { UsageError } from "../../../host/usage_error.ts";
-import type { RunnerSetup } from "./runner_setup.ts";
-import type { Config } from "../../../host/config/values.ts";
-import type { Command } from "../../../host/project/test_script.ts";
+import type { Config } from "../../../host/config/options.ts";
+import type { Suite } from "../../../host/dialect/dialect.ts";
 
 const ON_DENO = "Deno" in globalThis;
 const LOADER = /^--(experimental-)?loader=/;
@@ -24,21 +23,16 @@ export interface NodeFlags {
   /** The tsconfig that a flag names. */
   readonly tsconfig?: string;
   readonly config: Config;
-  readonly typeScriptOutput: RunnerSetup["typeScriptOutput"];
+  readonly typeScriptOutput: Suite["typeScriptOutput"];
   readonly notices: readonly string[];
 }
 
 /**
- * Reads flags for Node, and those in a script's NODE_OPTIONS. The value of one stands after a `=`,
+ * Reads flags for Node, and those in NODE_OPTIONS. The value of one stands after a `=`,
  * or is the next word.
  */
-export function readNodeFlags(
-  words: readonly string[],
-  { program, variables }: Pick<Command, "program" | "variables"> = {
-    program: "node",
-    variables: {},
-  },
-): NodeFlags {
+export function readNodeFlags(words: readonly string[], program: string): NodeFlags {
+  const variables = process.env;
   const flags: string[] = [];
   const options = variables.NODE_OPTIONS?.match(/\S+/g) ?? [];
   const isInherited = !options.some((word) => isSuperseded(word.replace(/^-.*=/, ""))) && !ON_DENO;
