@@ -52,7 +52,10 @@ export async function resolveSettings(
   const baseOf = (key: keyof CommandOptions): string => options[key] === undefined ? root : cwd;
 
   const ci = isCi(environment);
-  const isolate = isolationOf(options) ?? isolationOf(config) ?? "reset";
+  // nyc counts the code that reaches `require`, which avow may have compiled in another way than
+  // the runner would. It also writes its counts only once in a worker.
+  const isUnderNyc = environment.NYC_CONFIG !== undefined && chosen.coverage !== false;
+  const isolate = isolationOf(options) ?? isolationOf(config) ?? (isUnderNyc ? "worker" : "reset");
   // A job that is told which tests to run has its share already. Of the other runners only some
   // split a run by themselves, and for the rest those variables may stand for a matrix of versions.
   const isNarrowed = [options.paths, options.match, options.grep, options.project]
@@ -92,7 +95,8 @@ export async function resolveSettings(
     match: listOf(chosen.match).filter((pattern) => pattern !== ""),
     grep: listOf(chosen.grep).filter((pattern) => pattern !== "").map(parseGrep),
     suites,
-    handOverAll: options.handOverAll,
+    handOverAll: options.handOverAll ??
+      (isUnderNyc ? "nyc is measuring it (--no-coverage keeps it in avow)" : undefined),
     handOver: [...config.handOver ?? [], ...options.handOver ?? []],
     globalSetup: listOf(chosen.globalSetup).map((name) => setupModuleOf(name, root)),
     conditions,

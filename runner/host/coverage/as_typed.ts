@@ -1,7 +1,7 @@
 // Moves V8's counts from the code that ran to the source as typed, for tools that read no map.
 import { fileURLToPath } from "node:url";
 import { decode } from "@jridgewell/sourcemap-codec";
-import type { CountedScript } from "../../protocol/coverage.ts";
+import type { CountedScript, Range } from "../../protocol/coverage.ts";
 import { inlineMapOf } from "../compile/inline_map.ts";
 import { textIfAny } from "../project/files.ts";
 
@@ -22,26 +22,32 @@ export async function asTyped(
       to: typed[typedLine!] + typedColumn!,
     }))
   );
-  const move = (offset: number): number => {
-    if (offset === 0 || offset >= code.length) return offset && source.length;
+  const pointsUpTo = (offset: number): number => {
     let [low, high] = [0, points.length];
     while (low < high) {
       const middle = (low + high) >> 1;
       if (points[middle].from <= offset) low = middle + 1;
       else high = middle;
     }
-    const { from, to } = points[low - 1] ?? { from: offset, to: 0 };
-    // Text that the compiler put in has no length in the source.
-    return Math.min(to + offset - from, Math.max(to, points[low]?.to ?? source.length));
+    return low;
   };
-  const functions = script.functions.map((one) => ({
-    ...one,
-    ranges: one.ranges.map(({ startOffset, endOffset, count }) => ({
-      startOffset: move(startOffset),
-      endOffset: move(endOffset),
-      count,
-    })),
-  }));
+  const move = (offset: number): number => {
+    if (offset === 0 || offset >= code.length) return offset && source.length;
+    const at = pointsUpTo(offset);
+    const { from, to } = points[at - 1] ?? { from: offset, to: 0 };
+    return Math.min(to + offset - from, Math.max(to, points[at]?.to ?? source.length));
+  };
+  // Functions and blocks that the compiler put in are no part of the source.
+  const moved = ({ startOffset: start, endOffset: end, count }: Range): Range | undefined => {
+    const [startOffset, endOffset] = [move(start), move(end)];
+    const isTyped = pointsUpTo(start - 1) < pointsUpTo(end - 1) ||
+      code.slice(start, end) === source.slice(startOffset, endOffset);
+    return isTyped && startOffset < endOffset ? { startOffset, endOffset, count } : undefined;
+  };
+  const functions = script.functions.flatMap((one) => {
+    const ranges = one.ranges.map(moved);
+    return ranges[0] ? { ...one, ranges: ranges.filter((range) => !!range) } : [];
+  });
   return { url: script.url, functions };
 }
 

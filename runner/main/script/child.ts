@@ -151,17 +151,10 @@ async function optionsFor(
   const options = withRunnerConfig({
     ...underTyped(scripted, typed),
     handOver: [...typed.handOver ?? [], ...handOver],
-    handOverAll: typed.handOverAll ?? nycReason(typed),
     ownTests: scripted.ownTests && parent.ownTests,
     passWithNoTests: hasSeveral && isNarrowed,
   });
   if (!hasSeveral || !typed.paths) return options;
   const paths = await ownShareOf(typed.paths, { ...options, paths: scripted.paths });
   return paths.length > 0 ? { ...options, paths } : undefined;
-}
-
-/** nyc counts by rewriting what Node's own loader reads, which avow's does not go through. */
-function nycReason({ coverage }: CommandOptions): string | undefined {
-  if (process.env.NYC_CONFIG === undefined || coverage !== undefined) return undefined;
-  return "nyc cannot measure avow's workers (--no-coverage keeps them in avow)";
 }

@@ -41,6 +41,7 @@ export function intercept(
   folder: string,
   root: string,
   environment: Environment,
+  checksCoverage: boolean,
 ): { avow: string; environment: Environment } {
   const bin = binOf(folder);
   const avow = join(folder, "avow");
@@ -69,7 +70,7 @@ case $PATH in *"$bin":*) real=$(PATH=\${PATH##*"$bin":}; command -v ${runtime} |
 exec "$real" "$@"`,
     );
   }
-  writeFileSync(join(folder, "preload.cjs"), preloadOf(folder));
+  writeFileSync(join(folder, "preload.cjs"), preloadOf(folder, checksCoverage));
   const pathName = pathNameIn(environment);
   return {
     avow,
@@ -114,7 +115,7 @@ function avowCommand(): string[] {
  * Turborepo passes on few variables. Only a launcher's children are intercepted further: those of
  * another program may be what it tests.
  */
-function preloadOf(folder: string): string {
+function preloadOf(folder: string, checksCoverage: boolean): string {
   const json = JSON.stringify;
   return `"use strict";
 const { env, argv, execArgv } = process;
@@ -154,6 +155,13 @@ function replaceJest() {
   };
 }
 
+// The flags of c8 and nyc win over their config files.
+function dropThresholds() {
+  if (argv[2] === "check-coverage") process.exit(0);
+  const kept = argv.slice(2).filter((word) => !/^--(100|check-?coverage)(=|$)/i.test(word));
+  argv.splice(2, Infinity, "--check-coverage=false", ...name === "c8" ? ["--100=false"] : [], ...kept);
+}
+
 function callsJest() {
   try {
     return ${CALLS_JEST}.test(require("node:fs").readFileSync(require.resolve(main), "utf8"));
@@ -167,6 +175,7 @@ if (process.versions.deno || env.${LEAVE_ALONE} || !require("node:worker_threads
 } else if (main === words.at(-1) || name === "avow" || /@avow[\\\\/]test[\\\\/]/.test(main)) {
   env.${PARENT_FOLDER} = ${json(folder)};
 } else if (isLauncher) {
+  if (${!checksCoverage} && /^(c8|nyc)$/.test(name)) dropThresholds();
   replaceJest();
   // Yarn puts a "node" of its own before all others on the PATH, which starts this one.
   if (/^yarn/.test(owner ?? name) && process.platform !== "win32") {

@@ -24,7 +24,7 @@ export function startScript(
     ...process.env,
     ...scripts.environment(cwd, process.env),
     [RUNNING_SCRIPT]: root,
-  });
+  }, plan.options.coverage !== false);
   const stdio: StdioOptions = sharesTerminal ? "inherit" : ["ignore", "pipe", "pipe"];
   const options = { cwd: root, env, stdio };
   if (process.platform === "win32") {
