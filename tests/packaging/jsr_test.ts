@@ -88,6 +88,15 @@ jsrTest("the worker comes from the bundle", "staged", async (env) => {
   await succeed([...AVOW, PATIENT], root, env);
 });
 
+jsrTest("a task that needs a shell starts avow again", "staged", async (env) => {
+  const root = scratch({
+    "deno.json": { tasks: { test: "echo 1 > built && deno test -A" } },
+    "a_test.ts": 'Deno.test("reads the build", () => void Deno.statSync("built"));',
+  });
+  const { stdout } = await succeed([...AVOW, PATIENT], root, env);
+  assert.match(stdout, /✔ a_test\.ts › reads the build/);
+});
+
 jsrTest("a member of a workspace imports another", "staged", async (env) => {
   const { "cart.ts": cart, ...tests } = suite();
   const root = scratch({

@@ -8,7 +8,7 @@ import type { Environment } from "../../host/config/options.ts";
 import { statOf } from "../../host/project/json_file.ts";
 import { ancestorsOf, packageManifest } from "../../host/project/manifests.ts";
 import { ownUrl } from "../../protocol/own_modules.ts";
-import { CALLS_JEST, LAUNCHER } from "./programs.ts";
+import { CALLS_JEST, LAUNCHER, RUNNER_NAME } from "./programs.ts";
 import { quoted } from "./shell_syntax.ts";
 import { INTERCEPTED, LEAVE_ALONE, PARENT_FOLDER } from "./variables.ts";
 
@@ -122,7 +122,8 @@ const { env, argv, execArgv } = process;
 const main = argv[1] ?? "";
 const name = main.replace(/^.*[\\\\/]|(-[\\d.]+)?\\.[cm]?js$/g, "");
 const owner = /^.*node_modules[\\\\/](?:@[^\\\\/]+[\\\\/])?([^\\\\/]+)/.exec(main)?.[1];
-const isLauncher = [name, owner].some((word) => ${LAUNCHER}.test(word));
+const isLauncher = [name, owner].some((word) => ${LAUNCHER}.test(word)) ||
+  (![name, owner].some((word) => ${RUNNER_NAME}.test(word)) && argv.some((word) => ${RUNNER_NAME}.test(word)));
 const [program, ...words] = ${json(avowCommand())};
 
 function standIn(args) {

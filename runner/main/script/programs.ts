@@ -32,6 +32,9 @@ export const NAMES_RUNNER =
 /** Fits a command that reports the coverage which an earlier one measured. */
 export const COVERAGE_REPORT = /^(npx )?(c8|nyc) (report|check-coverage|merge)\b/;
 
+/** Fits the name of a runner. A program that is given one is taken for a wrapper of the project's. */
+export const RUNNER_NAME = /^(vitest|jest|mocha|ava|avow)$/;
+
 const LINTER = anyOf(`eslint(_d)? tslint xo (semi|ts-)?standard jshint jscs oxlint stylelint biome
   rome prettier oxfmt dprint markdownlint(-cli2)? cspell knip publint attw lockfile-lint shellcheck
   flow svelte-check`);

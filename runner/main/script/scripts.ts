@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { basename, delimiter, join } from "node:path";
 import process from "node:process";
 import type { Environment } from "../../host/config/options.ts";
-import { isRecord, statOf, stringsIn } from "../../host/project/json_file.ts";
+import { isRecord, stringsIn } from "../../host/project/json_file.ts";
 import { ancestorsOf, denoManifest, packageManifest } from "../../host/project/manifests.ts";
 import { packageFoldersAt } from "../../host/project/members.ts";
 import { nameOf } from "../../host/project/name_of.ts";
@@ -110,7 +110,7 @@ function packageScripts(root: string, implied = {}): Scripts {
         INIT_CWD: cwd,
         ...!("Deno" in globalThis) &&
           { NODE: process.execPath, npm_node_execpath: process.execPath },
-        [pathName]: [...bins.filter(statOf), inherited[pathName] ?? ""].join(delimiter),
+        [pathName]: [...bins, inherited[pathName] ?? ""].join(delimiter),
       };
     },
     running(environment): string | undefined {

@@ -12,6 +12,7 @@ import {
   LAUNCHER,
   NAMES_RUNNER,
   programOf,
+  RUNNER_NAME,
   runnerOptionsOf,
   WRAPPER,
 } from "./programs.ts";
@@ -214,7 +215,7 @@ function unwrap(
     else {
       // Only a program that is known can be told from the value of a wrapper's flag.
       const inner = WRAPPER.test(program)
-        ? rest.findIndex((_, at) => at > 0 && kindOf(scripts, rest.slice(at)) !== "other")
+        ? rest.findIndex((_, at) => at > 0 && isKnown(scripts, rest.slice(at)))
         : -1;
       if (inner === -1) break;
       at += inner;
@@ -234,6 +235,11 @@ function binFinderIn(words: readonly string[]): number {
       isOtherRunner(rest) || WRAPPER.test(rest[0]) && rest[0] !== "exec")
     ? start
     : 0;
+}
+
+function isKnown(scripts: Scripts, words: readonly string[]): boolean {
+  const kind = kindOf(scripts, words);
+  return kind === "launcher" ? LAUNCHER.test(programOf(words[0])) : kind !== "other";
 }
 
 function kindOf({ root }: Scripts, words: readonly string[]): ScriptStep["kind"] {
@@ -256,6 +262,7 @@ function emitsNothing(root: string, words: readonly string[]): boolean {
 /** A program of the project's own is judged by its text. */
 function mayStartRunner(root: string, [first, ...args]: readonly string[]): boolean {
   const program = programOf(first);
+  if (args.some((word) => RUNNER_NAME.test(word))) return true;
   const isRuntime = /^(node|deno)$/.test(program);
   const file = isRuntime || /^(ba|z|da)?sh$/.test(program)
     ? args.find((word) => !/^(-|run$)/.test(word))
@@ -264,5 +271,5 @@ function mayStartRunner(root: string, [first, ...args]: readonly string[]): bool
     return LAUNCHER.test(program) && !COVERAGE_REPORT.test(`${program} ${args[0]}`);
   }
   const text = readFileSync(resolve(root, file), "utf8");
-  return isRuntime ? CALLS_JEST.test(text) || /\bavow\b/.test(text) : NAMES_RUNNER.test(text);
+  return isRuntime ? CALLS_JEST.test(text) || /\b(avow|ava)\b/.test(text) : NAMES_RUNNER.test(text);
 }

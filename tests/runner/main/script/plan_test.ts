@@ -114,6 +114,8 @@ Deno.test("a script that cannot be followed is printed with avow in it", async (
     usage(/"test": "\. \.\/env && avow"/),
   );
   assert.equal(rendered(await plan(opaque, { paths: ["all.js"] })), "[. ./env && AVOW]");
+  const wrapped = withScripts("with-database ava", { "a.test.js": 'import test from "ava";' });
+  assert.equal(rendered(await plan(wrapped, { paths: ["a.test.js"] })), "[with-database ava]");
   const twice = withScripts({ test: "npm run a && TZ=UTC mocha", a: "jest" });
   await assert.rejects(
     plan(twice, {}, "watch"),
