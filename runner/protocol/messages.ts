@@ -81,6 +81,8 @@ export interface Job {
   readonly modules: readonly Delivered[];
   /** Counts from 1 among the lanes that run at the same time. */
   readonly lane?: number;
+  /** Present if the worker is not put back afterwards, and takes only jobs with this key from then on. */
+  readonly sharedWorkerKey?: string;
   /** No other file will follow in this worker. */
   readonly isLast?: boolean;
   readonly snapshots: {

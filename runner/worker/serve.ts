@@ -51,7 +51,8 @@ async function takeJobs(
   for (let reusable = true; reusable;) {
     const { job } = host.waitFor("job");
     const startedAt = original.now();
-    const isChecked = reuse === "if-as-new" && !job.isLast;
+    const keepsState = reuse === "always" || job.sharedWorkerKey !== undefined;
+    const isChecked = reuse === "if-as-new" && !keepsState && !job.isLast;
     if (isChecked && !needsRuntimeLoader) {
       realm ??= new Realm(runtime, dialects.sharedObjects);
     }
@@ -64,7 +65,7 @@ async function takeJobs(
       loader.close(job);
       replaceReason ??= heap.afterFile(startedAt);
     }
-    reusable = reuse === "always" || (isChecked && replaceReason === undefined);
+    reusable = keepsState || (isChecked && replaceReason === undefined);
     const cutShort = file.stopCause !== undefined;
     host.send({
       type: "done",

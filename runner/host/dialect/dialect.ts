@@ -109,6 +109,8 @@ export interface FilePlan {
    * same list run as one job, while nothing else does.
    */
   readonly sharesRealmWith?: readonly string[];
+  /** Files with the same key find what the one before them has left in their worker. No other does. */
+  readonly sharedWorkerKey?: string;
   /** Whether its runner lets a file take any time to load. */
   readonly hasNoLoadTimeout?: boolean;
   /** Why the runner must run it. It ends a sentence such as "jest runs 2 files, because". */

@@ -68,6 +68,7 @@ export async function prepareJob(
     dialects: plan.dialects,
     compilerKey: checksum(graph.compiler.version),
     modulesKey: plan.modules?.key,
+    sharedWorkerKey: plan.sharedWorkerKey,
     keepsState: ISOLATIONS[settings.isolate].reuse === "always",
     maxConcurrency: settings.maxConcurrency,
     shuffle: settings.shuffle,

@@ -21,6 +21,7 @@ export class Pool {
   readonly #lanes: Lanes;
   readonly #prepare: (files: JobFiles) => Promise<PreparedJob | Error>;
   readonly #running = new Set<FileRun>();
+  readonly #sharedKeys = new Map<TestFile, string | undefined>();
   #jobs: readonly JobFiles[] = [];
   #next = 0;
   #nextJob: Promise<PreparedJob | Error> | undefined;
@@ -45,7 +46,15 @@ export class Pool {
       runAlone.map((glob) => glob.replace(/^(!?)\.\/|\/$/g, "$1")),
     );
     const { single, shared } = await groupByRealm(files, this.#context.settings);
-    const jobs = single.map((file) => [file]);
+    const byKey = new Map<string | undefined, JobFiles[]>([[undefined, []]]);
+    for (const file of single) {
+      const key = (await this.#context.settings.suites.planOf(file).catch(() => {}))
+        ?.sharedWorkerKey;
+      this.#sharedKeys.set(file, key);
+      if (!byKey.get(key)?.push([file])) byKey.set(key, [[file]]);
+    }
+    // Files that share a worker follow each other, so that it lasts.
+    const jobs = [...byKey.values()].flat();
     for (const group of shared) await this.#runAll([group], 1);
     await this.#runAll(jobs.filter(([{ name }]) => !isAlone(name)), concurrency);
     await this.#runAll(jobs.filter(([{ name }]) => isAlone(name)), 1);
@@ -90,11 +99,15 @@ export class Pool {
 
   async #work(number: number): Promise<void> {
     let lane: Lane | undefined;
+    let sharedKey: string | undefined;
     while (this.#next < this.#jobs.length && !this.stoppedBy && !this.#cannotStart) {
       const files = this.#jobs[this.#next++];
       const preparing = this.#nextJob ?? this.#prepare(files);
       this.#nextJob = undefined;
-      if (!lane?.usable) {
+      const key = this.#sharedKeys.get(files[0]);
+      const isSharedByOthers = sharedKey !== undefined && sharedKey !== key;
+      sharedKey = key;
+      if (!lane?.usable || isSharedByOthers) {
         lane?.kill();
         lane = this.#lanes.take();
       }

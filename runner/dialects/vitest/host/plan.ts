@@ -63,6 +63,7 @@ export class Planner {
     if (typeof environment === "string") {
       return { dialects: {}, isSelfContained: true, handOver: environment };
     }
+    const isolates = chosen.isolate === undefined ? project.isolates : chosen.isolate !== "none";
     const timeout = parseTimeout(chosen.timeout);
     const vitest: VitestOptions = {
       version: this.#server?.command.version ?? OWN_VERSION,
@@ -75,15 +76,18 @@ export class Planner {
       },
       seed: this.#facts.seed,
       environment,
-      isolates: project.isolates,
+      isolates,
       tags: Array.from(text.matchAll(/(?:\/\/|\*)\s*@module-tag\s+([\w/-]+)\b/g), ([, tag]) => tag),
       cwd,
       snapshotPath: file.snapshotPath,
       hidesGc: this.#facts.exposesGc && !project.execArgv.some(exposesGc),
     };
+    const modules = this.#rulesOf(project, environment.isClient);
     return {
       dialects: { vitest },
-      modules: this.#rulesOf(project, environment.isClient),
+      modules,
+      // Vitest gives a worker only files of one project and one environment.
+      sharedWorkerKey: isolates ? undefined : modules.key + JSON.stringify(environment),
       isSelfContained: true,
       hasNoLoadTimeout: true,
     };

@@ -60,7 +60,7 @@ export class VitestApi {
     const traits = traitsOf(options.version);
     this.project = deserialize(options.project);
     const runtime: Runtime = this.runtime = {
-      ...{ traits, context, provided: {} },
+      ...{ traits, context, isolates: options.isolates, provided: {} },
       libraries: loadLibraries(context.loader.registry, options.home, traits),
       config: Object.assign(this.project.config, options.overrides),
       currentTest: () => this.suites.attempt?.task,

@@ -77,6 +77,10 @@ export class FixtureSet {
       return other ? SCOPES.indexOf(other.scope) >= SCOPES.indexOf(scope) : OF_CONTEXT.test(needed);
     };
     isUsual &&= [...fixtures.values()].every((one) => one.needs.every((name) => isMet(one, name)));
+    const { isolates } = this.#runtime;
+    if (!isolates && [...fixtures.values()].some(({ scope }) => scope === "worker")) {
+      handOver(this.#runtime, "share a fixture among the files of a worker");
+    }
     // Which of these is an error, and when, differs from one version to the next.
     return isUsual ? fixtures : handOver(this.#runtime, "declare fixtures that Vitest may refuse");
   }

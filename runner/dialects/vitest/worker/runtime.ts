@@ -11,6 +11,8 @@ export interface Runtime {
   readonly traits: Traits;
   readonly libraries: Libraries;
   readonly config: TestConfig;
+  /** Whether it serves only one file. */
+  readonly isolates: boolean;
   /** That of the running file. */
   context: DialectContext;
   /** Whether Vitest is to run that file after all. */
