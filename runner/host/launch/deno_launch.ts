@@ -28,7 +28,7 @@ const early = ((globalThis as Record<symbol, unknown>)[Symbol.for("avow.earlyLan
 
 // Words that mean that no test may run, or that the guess below would be wrong.
 const NO_PLAIN_RUN =
-  /^(--?(h|help|version|deno-arguments.*|coverage.*)?|init|merge|instrument|reset-cache|debug)$/;
+  /^(--?(h|help|version|deno-arguments.*|coverage.*|intercepted)?|compare|init|merge|instrument|reset-cache|debug)$/;
 
 /** The name of a flag, without its value. */
 export function nameOf(flag: string): string {
@@ -88,9 +88,6 @@ function spawn(
   return { child, written };
 }
 
-// A wrong guess costs only the head start.
-const LEAVES_NODE_ENV = /"(mocha|borp)":|\s--test[\s"]/;
-
 /** Starts a lane as a run without config would. It does nothing until {@link launch} adopts it. */
 export async function startEarlyLane(args: readonly string[]): Promise<void> {
   const has = (name: string): boolean => {
@@ -110,11 +107,10 @@ export async function startEarlyLane(args: readonly string[]): Promise<void> {
     argv: [],
   } as const;
   try {
-    const leavesNodeEnv = has("package.json") &&
-      LEAVES_NODE_ENV.test(Deno.readTextFileSync("package.json"));
-    const env: Launch["env"] = leavesNodeEnv
-      ? {}
-      : { NODE_ENV: Deno.env.get("NODE_ENV") ?? "test" };
+    // Following a package's script changes the environment, and then the guess is wrong.
+    const hasScript = !isDenoProject && /"test"\s*:/.test(Deno.readTextFileSync("package.json"));
+    if (hasScript && !Deno.env.has("npm_lifecycle_script")) return;
+    const env = { NODE_ENV: Deno.env.get("NODE_ENV") ?? "test" };
     const launch = { args: laneArguments(guess, []), cwd: Deno.cwd(), env };
     const setupPath = Deno.makeTempFileSync({ prefix: "avow-" });
     const { child, written } = spawn(launch, { setupPath });
