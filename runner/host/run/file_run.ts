@@ -190,7 +190,7 @@ export class FileRun {
       const isLost = !report.reusable &&
         ISOLATIONS[this.#context.settings.isolate].reuse === "if-as-new";
       this.#replaceReason = isLost
-        ? report.replaceReason ?? "the files before it kept costing their workers"
+        ? report.replaceReason ?? "the files before it each needed a fresh worker"
         : undefined;
       this.#onDone();
     }

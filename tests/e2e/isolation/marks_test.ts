@@ -243,7 +243,7 @@ e2e("a lane that keeps losing its workers comes back to reusing them", async (pr
   const reasons = events.filter(({ type }) => type === "file-end").map((end) => end.workerReplaced);
   assert.deepEqual([code, reasons], [0, [
     ...Array(5).fill("it froze or sealed Math"),
-    ...Array(3).fill("the files before it kept costing their workers"),
+    ...Array(3).fill("the files before it each needed a fresh worker"),
     ...Array(4).fill(undefined),
   ]]);
 }, ["deno"]);
