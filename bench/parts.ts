@@ -111,11 +111,9 @@ async function scale(suite: Suite, { files, skip }: Options): Promise<void> {
 }
 
 async function react(): Promise<void> {
-  await compareSizes(avowOnNode(), 30, reactWorkload);
+  const runner = { ...avowOnNode(), name: "avow on Node, heap of 256 MB" };
   const env = { NODE_OPTIONS: "--max-old-space-size=256" };
-  const peak = new PeakMemory();
-  const time = await timeOnce(avowOnNode(), { ...reactWorkload(300), env }, peak.watch);
-  printTimes(`300 files, heap of 256 MB, ${peak.megabytes.toFixed(0)} MB`, [time]);
+  await compareSizes(runner, 30, (files) => ({ ...reactWorkload(files), env }));
 }
 
 async function watch(suite: Suite, options: Options): Promise<void> {
