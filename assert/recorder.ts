@@ -1,7 +1,7 @@
 // The run-time side of the rewrite. Every worker loads this file, so it stays small and imports
 // nothing. Tests may replace any global or method, so what is needed is taken at load time, and
 // arrays are read by index.
-import type { Clue, Observed, Probe, Recording, WatchedFunction } from "./recording.ts";
+import type { Clue, Probe, RecordedValue, Recording, WatchedFunction } from "./recording.ts";
 
 /**
  * The non-enumerable global through which rewritten code reaches the recorder. It is a plain name
@@ -169,8 +169,8 @@ class LazyRecording implements Recording {
 function decode(call: RecordedCall): Recording {
   const stored: StoredSite = parse(call[0]);
   const probes: Probe[] = [];
-  const values: Observed[] = [];
-  const clues: Observed[] = [];
+  const values: RecordedValue[] = [];
+  const clues: RecordedValue[] = [];
   for (let index = 0; index < stored[5].length; index++) {
     const { 0: start, 1: end, 2: anchor, 3: path, 4: operator, 5: role } = stored[5][index];
     const probe: Probe = probes[index] = {

@@ -37,7 +37,7 @@ export interface Probe {
 }
 
 /** A part and the value that it had. */
-export interface Observed {
+export interface RecordedValue {
   readonly probe: Probe;
   readonly value: unknown;
 }
@@ -63,7 +63,7 @@ export interface Recording {
   /** The assertion that ran. */
   readonly site: AssertionSite;
   /** The parts that were evaluated, in the order in which they produced their values. */
-  readonly values: readonly Observed[];
+  readonly values: readonly RecordedValue[];
   /** The parts that power-assert would not record, if there are any. */
-  readonly clues?: readonly Observed[];
+  readonly clues?: readonly RecordedValue[];
 }

@@ -29,7 +29,7 @@ export interface PhraseSpec<
 }
 
 /** What `fn` receives: a word for each key of the path, and for each floating key that was used. */
-export type PhraseOptions<Path extends Keyed, Floating extends Keyed = readonly []> =
+export type PhraseOptions<Path extends KeyedElement, Floating extends KeyedElement = readonly []> =
   & { [Element in Path[number] as Element["key"]]: WordsOf<Element> }
   & { [Element in Floating[number] as Element["key"]]?: WordsOf<Element> };
 
@@ -47,7 +47,7 @@ export interface SpecShape<Path, Floating, Args extends unknown[], Result> {
 }
 
 /** @internal A list of elements, or a sketch of one. */
-export type Elements<This> = readonly PhraseElement<This>[] | Keyed;
+export type Elements<This> = readonly PhraseElement<This>[] | KeyedElement;
 
 /** @internal A spec whose `options` are typed only as strings. */
 export interface LooseSpec<This> {
@@ -58,13 +58,13 @@ export interface LooseSpec<This> {
 }
 
 /** @internal A list of things with keys. */
-type Keyed = readonly { readonly key: string }[];
+type KeyedElement = readonly { readonly key: string }[];
 
 /**
  * @internal A list of elements, from which `List` is inferred. The second branch is there only for
  * inference: outside a condition it would rob `values` functions of their parameter's type.
  */
-type Learn<List, This> = [List] extends [Keyed] ? readonly PhraseElement<This>[]
+type Learn<List, This> = [List] extends [KeyedElement] ? readonly PhraseElement<This>[]
   : List | InferredSpec<List>;
 
 /**
@@ -100,12 +100,12 @@ interface PhraseState<Path = readonly unknown[], Floating = unknown, Call = unkn
 
 /** @internal A reading for each spec that was passed, in order. */
 type Starts<Specs> = Specs extends readonly [infer Spec, ...infer Others]
-  ? [...Start<Spec>, ...Starts<Others>]
-  : Specs extends readonly (infer Spec)[] ? [Spec] extends [never] ? [] : Start<Spec>
+  ? [...PhraseStart<Spec>, ...Starts<Others>]
+  : Specs extends readonly (infer Spec)[] ? [Spec] extends [never] ? [] : PhraseStart<Spec>
   : [];
 
 /** @internal The reading of a spec before any word. */
-type Start<Spec> = Spec extends
+type PhraseStart<Spec> = Spec extends
   { path: infer Path; fn: (options: never, ...args: infer Args) => infer Result }
   ? [Path] extends [never] ? []
   : [

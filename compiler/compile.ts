@@ -4,14 +4,14 @@ import { declareCommonJsVariables } from "./commonjs/variables.ts";
 import { Edits } from "./edits.ts";
 import { awaitsAtTop, fitsCommonJs, isCommonJs } from "./format.ts";
 import { lower, type LowerOptions } from "./lower.ts";
-import { type ScopeAnalysis, survey } from "./scopes.ts";
+import { analyzeScopes, type ScopeAnalysis } from "./scopes.ts";
 import { type SourceMap, sourceMapOf } from "./source_map.ts";
 import { moduleRequests, parseCompiled, type Parsed, parseSource } from "./syntax.ts";
 
 /** How to compile. `filename` is absolute, and its extension picks the language. */
 export interface CompileOptions extends LowerOptions {
   /** Adds edits of the caller's own to the source as typed, such as the rewrite of assertions. */
-  edit?(parsed: Parsed, survey: ScopeAnalysis, edits: Edits, commonjs: boolean): void;
+  edit?(parsed: Parsed, scopes: ScopeAnalysis, edits: Edits, commonjs: boolean): void;
   /** Whether the source is another tool's output, to which the limits of a source do not apply. */
   readonly isGenerated?: boolean;
   /** Leaves TypeScript and JSX as they are, so that every line keeps its number. */
@@ -25,7 +25,7 @@ export interface CompileOptions extends LowerOptions {
 }
 
 /** A compiled file. */
-export interface Compiled {
+export interface CompileResult {
   /** It has no byte-order mark. */
   readonly code: string;
   /** Leads to the source as typed, under the name `filename`. Absent if nothing was changed. */
@@ -40,22 +40,22 @@ export interface Compiled {
 }
 
 /** Compiles a file. Throws a `SourceError` for a syntax error or a source past the limits. */
-export function compile(source: string, options: CompileOptions): Compiled {
+export function compile(source: string, options: CompileOptions): CompileResult {
   const parse = options.isGenerated ? parseCompiled : parseSource;
   const parsed = parse(source, options.filename, options.commonjs);
   const edits = new Edits(parsed.text, parsed.lines);
   let found: ScopeAnalysis | undefined;
-  const surveyed = () => found ??= survey(parsed);
+  const scopesOf = () => found ??= analyzeScopes(parsed);
   const output = parsed.language !== "js" && options.commonjs !== false &&
     options.commonjsOutput;
   const awaits = output && awaitsAtTop(parsed) || undefined;
-  const converts = output && !awaits && fitsCommonJs(parsed, surveyed);
-  const commonjs = converts || (options.commonjs ?? isCommonJs(parsed, options.filename, surveyed));
+  const converts = output && !awaits && fitsCommonJs(parsed, scopesOf);
+  const commonjs = converts || (options.commonjs ?? isCommonJs(parsed, options.filename, scopesOf));
   const format = commonjs ? "commonjs" : "module";
   const imports = [...new Set(moduleRequests(parsed).map(({ value }) => value))];
-  options.edit?.(parsed, surveyed(), edits, commonjs);
+  options.edit?.(parsed, scopesOf(), edits, commonjs);
   const lowers = parsed.language !== "js" && !options.keepsLanguage;
-  const finished = ({ code, mappings }: { code: string; mappings?: string }): Compiled => ({
+  const finished = ({ code, mappings }: { code: string; mappings?: string }): CompileResult => ({
     code,
     map: mappings === undefined ? undefined : sourceMapOf(options.filename, mappings),
     format,
@@ -72,9 +72,7 @@ export function compile(source: string, options: CompileOptions): Compiled {
   if (!converts) return finished({ code, mappings });
   const isModule = parsed.module.hasModuleSyntax;
   const wasModule = isModule && !/^module\.exports = /m.test(code);
-  // Babel marks only a module that exports something.
-  const isMarked = wasModule && (!output.likeBabel || /^export\b/m.test(code));
-  const converted = toCommonJs(code, mappings!, { ...output, isModule, isMarked });
+  const converted = toCommonJs(code, mappings!, { ...output, isModule, isMarked: wasModule });
   return { ...finished(converted), wasModule };
 }
 

@@ -70,7 +70,7 @@ export const COMMONJS_NAMES: ReadonlySet<string> = new Set([
 ]);
 
 /** Walks a program. Names are looked up only afterwards, so hoisting needs no care. */
-export function survey(
+export function analyzeScopes(
   { program, filename, lines }: Parsed,
   onIdentifier?: (node: Node, scope: LexicalScope) => void,
 ): ScopeAnalysis {

@@ -23,17 +23,17 @@ type Resolve = (specifier: string) => string | undefined;
 
 /** Names the values in one file, in the terms of `libraries.ts`. */
 export class Bindings {
-  readonly #survey: ScopeAnalysis;
+  readonly #scopes: ScopeAnalysis;
   readonly #resolve: Resolve | undefined;
   readonly #known = new Map<Origin[], string | undefined>();
   /** The variables met during the present question. They may refer to each other in a cycle. */
   readonly #visited = new Set<Origin[]>();
   #steps = 0;
 
-  constructor(survey: ScopeAnalysis, resolve?: Resolve) {
-    this.#survey = survey;
+  constructor(scopes: ScopeAnalysis, resolve?: Resolve) {
+    this.#scopes = scopes;
     this.#resolve = resolve;
-    for (const call of survey.calls) this.#linkArguments(call);
+    for (const call of scopes.calls) this.#linkArguments(call);
   }
 
   /** The name of the value of an expression, if it is a known one. */
@@ -51,7 +51,7 @@ export class Bindings {
   #linkArguments({ node, scope }: CallInfo): void {
     const args: Node[] = node.arguments;
     if (args.length === 0) return;
-    const { parameters } = this.#survey;
+    const { parameters } = this.#scopes;
     for (const helper of this.#functions(node.callee, scope, 0)) {
       parameters.get(helper)?.forEach((origins, index) => {
         if (args[index]) origins.push({ kind: "expression", node: args[index], scope });

@@ -2,19 +2,17 @@
 import * as compiler from "../../compiler/compile.ts";
 import { rewrite, type RewriteOptions } from "./rewrite.ts";
 
-export type { Compiled } from "../../compiler/compile.ts";
-
 /** How to compile a file that may be a test. */
-export interface CompileOptions extends compiler.CompileOptions, RewriteOptions {
+export interface TestCompileOptions extends compiler.CompileOptions, RewriteOptions {
   /** Whether to rewrite assertions. If not, only types are removed. */
   readonly assertions: boolean;
 }
 
 /** Compiles a file. Throws a `SourceError` for a syntax error or a source past the limits. */
-export function compile(source: string, options: CompileOptions): compiler.Compiled {
+export function compile(source: string, options: TestCompileOptions): compiler.CompileResult {
   if (!options.assertions) return compiler.compile(source, options);
   return compiler.compile(source, {
     ...options,
-    edit: (parsed, survey, edits) => rewrite(parsed, survey, edits, options),
+    edit: (parsed, scopes, edits) => rewrite(parsed, scopes, edits, options),
   });
 }

@@ -7,7 +7,7 @@ import { type LexicalScope, lookUp, type ScopeAnalysis } from "../../compiler/sc
 import { forEachChild, isFunction, type Node, stringOf } from "../../compiler/syntax.ts";
 
 /** The signatures in those options, each with `assert` for its object. */
-export function empoweredPatterns(survey: ScopeAnalysis, bindings: Bindings): string[] {
+export function empoweredPatterns(scopes: ScopeAnalysis, bindings: Bindings): string[] {
   const patterns: string[] = [];
   const seen = new Set<Node>();
 
@@ -26,7 +26,7 @@ export function empoweredPatterns(survey: ScopeAnalysis, bindings: Bindings): st
     forEachChild(node, (child) => collect(child, scope));
   }
 
-  for (const { node, scope } of survey.calls) {
+  for (const { node, scope } of scopes.calls) {
     const options: Node | undefined = node.arguments.at(-1);
     if (options && resultName(bindings.nameOf(node.callee, scope) ?? "")) collect(options, scope);
   }

@@ -22,14 +22,14 @@ interface CompilableModule {
   _compile(source: string, path: string, ...rest: unknown[]): unknown;
 }
 
-interface CommonJsLoader {
+interface RequireHooks {
   register(url: string): void;
   registerHooks?(hooks: { load: typeof loadSync }): void;
   prototype: CompilableModule;
   _extensions: Record<string, (module: CompilableModule, path: string) => void>;
 }
 
-const loader = Module as unknown as CommonJsLoader;
+const loader = Module as unknown as RequireHooks;
 
 /** Node 22 has `registerHooks`, but with it an imported CommonJS file gets an incomplete `require`. */
 function hasWorkingSyncHooks(): boolean {

@@ -55,16 +55,16 @@ export interface RewriteOptions {
 /** Adds the edits that rewrite a file's assertions, and returns how many there are. */
 export function rewrite(
   parsed: Parsed,
-  survey: ScopeAnalysis,
+  scopes: ScopeAnalysis,
   edits: Edits,
   options: RewriteOptions,
 ): number {
   const { text } = parsed;
-  if (text.includes(RECORDER_NAME) && survey.calls.some(({ node }) => isRecorderCall(node))) {
+  if (text.includes(RECORDER_NAME) && scopes.calls.some(({ node }) => isRecorderCall(node))) {
     return 0;
   }
-  const bindings = new Bindings(survey, options.resolve);
-  const patterns = text.includes("patterns") ? empoweredPatterns(survey, bindings) : [];
+  const bindings = new Bindings(scopes, options.resolve);
+  const patterns = text.includes("patterns") ? empoweredPatterns(scopes, bindings) : [];
   const assertions = new AssertionFinder(bindings, options.signatures, patterns);
   const recorder = LOCAL_RECORDER;
   const found = findRecorder(options.recorder);
@@ -144,7 +144,7 @@ export function rewrite(
     if (isMethod) edits.wrap(target.object, `(${receiver}=`, ")");
   }
 
-  for (const call of survey.calls) {
+  for (const call of scopes.calls) {
     const { start, end } = call.node;
     const fits = values < MAX_RECORDED_VALUES && end - start <= MAX_ASSERTION_LENGTH;
     const assertion = fits && assertions.match(call);

@@ -13,15 +13,15 @@ const LIBRARY = /^(assert|std|#avow\/assert)(\.|$)/;
 /** Adds the edits that remove a file's assertions, and returns how many there are. */
 export function strip(
   { program }: Parsed,
-  survey: ScopeAnalysis,
+  scopes: ScopeAnalysis,
   edits: Edits,
   signatures?: readonly string[],
 ): number {
-  const bindings = new Bindings(survey);
+  const bindings = new Bindings(scopes);
   const assertions = new AssertionFinder(bindings, signatures);
   const removed = new Set<TextRange>();
   let reached = 0;
-  for (const call of survey.calls) {
+  for (const call of scopes.calls) {
     const { node, statement, scope } = call;
     if (node.start < reached) continue;
     const name = bindings.nameOf(node.callee, scope) ?? "";
@@ -38,7 +38,7 @@ export function strip(
   // Backwards, so that `const { ok } = assert` goes before the import of `assert` is judged.
   for (const statement of [...program.body as Node[]].reverse()) {
     const declared = declaredNames(statement);
-    const fromLibrary = (name: Node) => LIBRARY.test(bindings.nameOf(name, survey.top) ?? "");
+    const fromLibrary = (name: Node) => LIBRARY.test(bindings.nameOf(name, scopes.top) ?? "");
     if (declared.length === 0 || !declared.every(fromLibrary)) continue;
     removed.add(statement);
     if (mentions(program, new Set(declared.map(({ name }) => name)), removed)) {

@@ -22,7 +22,7 @@ export interface TransformOptions extends LowerOptions, Omit<RewriteOptions, "re
 }
 
 /** A transformed file. */
-export interface Transformed {
+export interface TransformResult {
   readonly code: string;
   readonly map: SourceMap;
   /** How many assertions were rewritten or removed. */
@@ -33,7 +33,7 @@ export interface Transformed {
 const OWN_RECORDER = `${RECORDER_NAME}_`;
 
 /** Transforms a file. Throws a `SourceError` for a syntax error or a source past the limits. */
-export function transform(source: string, options: TransformOptions): Transformed {
+export function transform(source: string, options: TransformOptions): TransformResult {
   const { filename, runtime } = options;
   const text = source.replace(/^\ufeff/, "");
   let assertions = 0;
@@ -41,11 +41,11 @@ export function transform(source: string, options: TransformOptions): Transforme
   const { code, map, format } = compile(text, {
     ...options,
     keepsLanguage: !options.removeTypes,
-    edit(parsed, survey, edits, commonjs) {
-      if (options.strip) return assertions = strip(parsed, survey, edits, options.signatures);
+    edit(parsed, scopes, edits, commonjs) {
+      if (options.strip) return assertions = strip(parsed, scopes, edits, options.signatures);
       const carriesRecorder = runtime !== "installed" && (!runtime || commonjs);
       const recorder = carriesRecorder ? `${OWN_RECORDER}()` : RECORDER_NAME;
-      assertions = rewrite(parsed, survey, edits, { ...options, recorder });
+      assertions = rewrite(parsed, scopes, edits, { ...options, recorder });
       if (assertions === 0 || runtime === "installed") return;
       if (carriesRecorder) return appendix = recorderDeclaration();
       const statement = `;import ${JSON.stringify(runtime!.module)};`;

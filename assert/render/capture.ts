@@ -1,6 +1,6 @@
 // Turns live values into bounded text at the moment of a failure. Nothing here calls a getter or
 // throws: a fault in a report must never hide the failure that it reports.
-import type { Observed, Probe, Recording } from "../recording.ts";
+import type { Probe, RecordedValue, Recording } from "../recording.ts";
 import { listChanges } from "./changes.ts";
 import { Comparer } from "./difference.ts";
 import type {
@@ -101,7 +101,9 @@ function noteOnAlike(actual: unknown, expected: unknown, search: Comparer): stri
 }
 
 /** The false `==` and `===` of a recording with their two sides, from left to right. */
-export function falseEqualities({ values }: Recording): { left: Observed; right: Observed }[] {
+export function falseEqualities(
+  { values }: Recording,
+): { left: RecordedValue; right: RecordedValue }[] {
   const side = ({ path }: Probe, name: string) =>
     values.find(({ probe }) => probe.path === `${path}/${name}`);
   return values
@@ -114,7 +116,7 @@ export function falseEqualities({ values }: Recording): { left: Observed; right:
     .slice(0, MAX_EQUALITIES);
 }
 
-function drawn(values: readonly Observed[]): Observed[] {
+function drawn(values: readonly RecordedValue[]): RecordedValue[] {
   return values.filter(({ probe }) => !probe.literal);
 }
 
@@ -128,12 +130,12 @@ export function explain(recording: Recording, options: ExplainOptions = {}): Exp
   const { stringify, lineDiffThreshold = 5 } = options;
   const write = (value: unknown): string =>
     attempt(() => stringify ? `${stringify(value)}` : brief(value, options), () => UNREADABLE);
-  const operand = ({ probe, value }: Observed): Operand => ({
+  const operand = ({ probe, value }: RecordedValue): Operand => ({
     source: source.slice(probe.start, probe.end),
     type: typeName(value, options.anonymous),
     text: write(value),
   });
-  const equality = (sides: { left: Observed; right: Observed }): FailedEquality => {
+  const equality = (sides: { left: RecordedValue; right: RecordedValue }): FailedEquality => {
     const [left, right] = [operand(sides.left), operand(sides.right)];
     const [a, b] = [sides.left.value, sides.right.value];
     const areStrings = typeof a === "string" && typeof b === "string";

@@ -1,6 +1,6 @@
 // Says which item decided an `every`, a `some`, an `includes` or a `has`, or came nearest to it.
 // No callback is run again: the rewrite noted what is needed while the assertion ran.
-import type { Observed, Recording, WatchedFunction } from "../recording.ts";
+import type { RecordedValue, Recording, WatchedFunction } from "../recording.ts";
 import { Comparer } from "./difference.ts";
 import type { Finding } from "./explanation.ts";
 import { nearestItem, nearestSubstring } from "./nearest.ts";
@@ -15,14 +15,14 @@ const MAX_SEARCHED = 1_000_000;
 export interface Searches {
   readonly findings: Finding[];
   /** The values within callbacks, from the calls that decided. */
-  readonly values: Observed[];
+  readonly values: RecordedValue[];
 }
 
-function at(observed: readonly Observed[], path: string): Observed | undefined {
+function at(observed: readonly RecordedValue[], path: string): RecordedValue | undefined {
   return observed.find(({ probe }) => probe.path === path);
 }
 
-function sourceOf({ site }: Recording, { probe }: Observed): string {
+function sourceOf({ site }: Recording, { probe }: RecordedValue): string {
   return site.source.slice(probe.start, probe.end);
 }
 
@@ -36,7 +36,7 @@ function wasPassed({ values }: Recording, path: string): boolean {
 }
 
 /** Names an item, by way of its list's source if that is short and simple. */
-function itemOf(recording: Recording, list: Observed, index: number): string {
+function itemOf(recording: Recording, list: RecordedValue, index: number): string {
   const source = sourceOf(recording, list);
   return /^[\w$.]{1,30}$/.test(source) ? `${source}[${index}]` : `the one at index ${index}`;
 }
@@ -44,8 +44,8 @@ function itemOf(recording: Recording, list: Observed, index: number): string {
 /** For `(user) => user.name === wanted`: the fields that are read, and what they are held to. */
 function comparisonIn(
   recording: Recording,
-  callback: Observed,
-): { keys: string[]; wanted: Observed } | undefined {
+  callback: RecordedValue,
+): { keys: string[]; wanted: RecordedValue } | undefined {
   const { clues = [] } = recording;
   const body = `${callback.probe.path}/body`;
   if (!/^(===?|[<>]=?)$/.test(at(clues, body)?.probe.operator ?? "")) return undefined;
@@ -66,7 +66,7 @@ function fieldOf(value: unknown, key: string): unknown {
 /** The field that the assertion read from a part, if it read one by name. */
 export function fieldReadFrom(
   recording: Recording,
-  { probe: { path } }: Observed,
+  { probe: { path } }: RecordedValue,
 ): string | undefined {
   const { site, values, clues = [] } = recording;
   const member = [...values, ...clues].find(({ probe }) => `${probe.path}/object` === path)?.probe;
@@ -75,7 +75,7 @@ export function fieldReadFrom(
 
 function explainPredicate(
   recording: Recording,
-  clue: Observed,
+  clue: RecordedValue,
   call: string,
 ): Searches | undefined {
   const [list, method, , item, index] = clue.value as WatchedFunction;

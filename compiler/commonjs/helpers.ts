@@ -15,16 +15,6 @@ export const COMMONJS_HELPERS = {
   }
   return Object.defineProperty(copy, "default", { enumerable: true, value: module });
 }`,
-  __importCopy: `(module) {
-  if (module?.__esModule) return module;
-  const copy = { __proto__: null };
-  for (const key of Object.keys(Object(module))) {
-    const own = Object.getOwnPropertyDescriptor(module, key);
-    if ("get" in own) Object.defineProperty(copy, key, own);
-    else copy[key] = module[key];
-  }
-  return Object.defineProperty(copy, "default", { enumerable: true, configurable: true, value: module });
-}`,
   // Node finds the names that a module passes on by the name of this function.
   __exportStar: `(module, exports) {
   for (const key in module) {
@@ -56,12 +46,12 @@ export type Helper = keyof typeof COMMONJS_HELPERS;
 const [OPEN, CLOSE] = ["/*wiring*/", "/*end*/"];
 
 /** Marks code for imports and exports, where the source has no statement that coverage counts. */
-export function wiring(code: string): string {
+export function markGenerated(code: string): string {
   return code && OPEN + code + CLOSE;
 }
 
 /** Whether an offset in compiled code is within such marks. */
-export function isWiring(code: string, offset: number): boolean {
+export function isGenerated(code: string, offset: number): boolean {
   const before = code.slice(code.lastIndexOf("\n", offset) + 1, offset);
   return before.lastIndexOf(OPEN) > before.lastIndexOf(CLOSE);
 }

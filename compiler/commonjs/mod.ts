@@ -2,7 +2,7 @@
 // This pass works on the transformer's output, and moves no code.
 import { Edits } from "../edits.ts";
 import { type Node, parseCompiled } from "../syntax.ts";
-import { wiring } from "./helpers.ts";
+import { markGenerated } from "./helpers.ts";
 import { Module } from "./module.ts";
 import { redirect } from "./references.ts";
 
@@ -13,8 +13,6 @@ export interface CommonJsOutput {
   readonly requiresDynamicImports: boolean;
   /** Whether a file without imports and exports is strict too. */
   readonly alwaysStrict: boolean;
-  /** Whether imports move to the top, and `import *` gives a copy that can be written to. */
-  readonly likeBabel?: boolean;
 }
 
 /** Rewrites some JavaScript, and keeps its mappings in step. `isMarked` adds `__esModule`. */
@@ -25,11 +23,11 @@ export function toCommonJs(
 ): { code: string; mappings: string } {
   const parsed = parseCompiled(code);
   const edits = new Edits(code, parsed.lines);
-  const module = new Module(edits, output.esModuleInterop, output.likeBabel);
+  const module = new Module(edits, output.esModuleInterop);
   const statements: Node[] = parsed.program.body;
   for (const statement of statements) module.declare(statement);
   for (const statement of statements) module.exportByName(statement);
-  const wrap = (): string => output.esModuleInterop ? module.use(module.wholeHelper) : "(m)=>m";
+  const wrap = (): string => output.esModuleInterop ? module.use("__importStar") : "(m)=>m";
   redirect(parsed, edits, {
     places: module.places,
     updates: module.updates,
@@ -40,7 +38,10 @@ export function toCommonJs(
   const prelude = (isModule || output.alwaysStrict ? '"use strict";' : "") +
     (isMarked ? 'Object.defineProperty(exports,"__esModule",{value:true});' : "") +
     module.prelude();
-  edits.insert(code.startsWith("#!") ? parsed.lines.starts[1] ?? code.length : 0, wiring(prelude));
+  edits.insert(
+    code.startsWith("#!") ? parsed.lines.starts[1] ?? code.length : 0,
+    markGenerated(prelude),
+  );
   const edited = edits.apply();
   return { code: edited + module.helpers(), mappings: edits.carry(mappings) };
 }

@@ -3,7 +3,7 @@ import type { Edits } from "../edits.ts";
 import type { Node } from "../syntax.ts";
 import { namesIn } from "../patterns.ts";
 import { importedName, nameOf } from "../types/declarations.ts";
-import { COMMONJS_HELPERS, type Helper, wiring } from "./helpers.ts";
+import { COMMONJS_HELPERS, type Helper, markGenerated } from "./helpers.ts";
 
 function member(object: string, name: string): string {
   return /^[\w$]+$/.test(name) && !/^\d/.test(name)
@@ -20,9 +20,6 @@ function getter(name: string, place: string): string {
 export class Module {
   readonly places = new Map<string, string>();
   readonly updates = new Map<string, string>();
-  readonly wholeHelper: Helper;
-  /** The requests that have moved to the top. Absent if they stay where they are. */
-  readonly #requests: string[] | undefined;
   readonly #edits: Edits;
   /** The last top-level declaration of each name. */
   readonly #declarations = new Map<string, Node>();
@@ -32,11 +29,9 @@ export class Module {
   readonly #used = new Set<Helper>();
   #count = 0;
 
-  constructor(edits: Edits, interop: boolean, likeBabel = false) {
+  constructor(edits: Edits, interop: boolean) {
     this.#edits = edits;
     this.#interop = interop;
-    this.wholeHelper = likeBabel ? "__importCopy" : "__importStar";
-    this.#requests = likeBabel ? [] : undefined;
   }
 
   use(helper: Helper): string {
@@ -48,7 +43,7 @@ export class Module {
   /** Every export exists from the start, so that `export *` leaves it alone. */
   prelude(): string {
     const names = this.#names.map((name) => `${member("exports", name)}=`).reverse().join("");
-    return (names && `${names}void 0;`) + [...this.#hoisted, ...this.#requests ?? []].join("");
+    return (names && `${names}void 0;`) + this.#hoisted.join("");
   }
 
   helpers(): string {
@@ -62,10 +57,7 @@ export class Module {
       for (const { name } of id ? namesIn(id) : []) this.#declarations.set(name, node);
     }
     const { type, source, declaration } = statement;
-    if (source && this.#requests) {
-      this.#requests.push(this.#request(statement));
-      this.#edits.replace(statement, "");
-    } else if (source) this.#rewire(statement, this.#request(statement));
+    if (source) this.#rewire(statement, this.#request(statement));
     else if (type === "ExportDefaultDeclaration") this.#exportDefault(statement);
     else if (type === "ExportNamedDeclaration" && declaration) {
       this.#edits.replace({ start: statement.start, end: declaration.start }, "");
@@ -102,7 +94,7 @@ export class Module {
   /** The new code follows the old, so that the old one's mappings lead to it. */
   #rewire(statement: Node, code: string): void {
     this.#edits.replace(statement, "");
-    this.#edits.insert(statement.end, wiring(code));
+    this.#edits.insert(statement.end, markGenerated(code));
   }
 
   #export(local: string, name: string, declaration: Node): void {
@@ -112,7 +104,7 @@ export class Module {
       return void this.#hoisted.push(`${assignment};`);
     }
     if (name !== "default") this.#names.push(name);
-    this.#edits.insert(declaration.end, wiring(`;${assignment};`));
+    this.#edits.insert(declaration.end, markGenerated(`;${assignment};`));
   }
 
   #exportDefault({ start, declaration }: Node): void {
@@ -135,7 +127,7 @@ export class Module {
   #request({ type, source, specifiers = [], exported }: Node): string {
     const required = `require(${JSON.stringify(source.value)})`;
     const whole = (value: string): string =>
-      this.#interop ? `${this.use(this.wholeHelper)}(${value})` : value;
+      this.#interop ? `${this.use("__importStar")}(${value})` : value;
     if (type === "ExportAllDeclaration") {
       if (!exported) return `${this.use("__exportStar")}(${required},exports);`;
       this.#names.push(nameOf(exported));

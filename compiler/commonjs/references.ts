@@ -1,7 +1,7 @@
 // Points each use of an imported or exported variable at the object that holds it in CommonJS.
 import type { Edits } from "../edits.ts";
 import { namesIn } from "../patterns.ts";
-import { type LexicalScope, lookUp, survey } from "../scopes.ts";
+import { analyzeScopes, type LexicalScope, lookUp } from "../scopes.ts";
 import { forEachChild, type Node, type Parsed, unwrap } from "../syntax.ts";
 
 /** What becomes of a module's top-level names. */
@@ -20,7 +20,7 @@ const NO_REFERENCES = /^(ImportDeclaration|ExportAllDeclaration|ExportSpecifier|
 export function redirect(parsed: Parsed, edits: Edits, redirections: Redirections): void {
   const { places, updates, dynamicImport } = redirections;
   const scopes = new Map<Node, LexicalScope>();
-  const { top } = survey(parsed, (name, scope) => {
+  const { top } = analyzeScopes(parsed, (name, scope) => {
     if (places.has(name.name) || updates.has(name.name)) scopes.set(name, scope);
   });
   const isTopLevel = (node: Node): boolean =>

@@ -1,6 +1,6 @@
 // TypeScript that other tools turn into CommonJS may use its variables, though it runs as a module.
 import { Edits } from "../edits.ts";
-import { lookUp, survey } from "../scopes.ts";
+import { analyzeScopes, lookUp } from "../scopes.ts";
 import { parseCompiled } from "../syntax.ts";
 
 const VALUES = {
@@ -16,7 +16,7 @@ export function declareCommonJsVariables(
 ): { code: string; mappings?: string } {
   if (!/\b(__dirname|__filename|require)\b/.test(code)) return { code, mappings };
   const parsed = parseCompiled(code, "compiled.mjs");
-  const { usesCommonJs, top } = survey(parsed);
+  const { usesCommonJs, top } = analyzeScopes(parsed);
   if (!usesCommonJs) return { code, mappings };
   const edits = new Edits(code, parsed.lines);
   const declarations = Object.entries(VALUES)

@@ -1,6 +1,6 @@
 // Questions about a file's calls that the runner asks only on demand.
 import { Bindings } from "../../../assert/instrument/bindings.ts";
-import { survey } from "../../../compiler/scopes.ts";
+import { analyzeScopes } from "../../../compiler/scopes.ts";
 import { type Node, type Parsed, parseSource, unwrap } from "../../../compiler/syntax.ts";
 
 /** A stretch of source as typed. Lines and columns count from 1, as they do in a stack. */
@@ -21,13 +21,13 @@ export interface EagerArgument extends SourceRange {
 /** The range of every call, an outer one before those inside it. */
 export function callRanges(source: string, filename: string): SourceRange[] {
   const parsed = parseSource(source, filename);
-  return survey(parsed).calls.map(({ node }) => rangeOf(parsed, node));
+  return analyzeScopes(parsed).calls.map(({ node }) => rangeOf(parsed, node));
 }
 
 /** The first arguments of `t.throws` and its kin that are themselves calls, or `new` expressions. */
 export function eagerThrowsArguments(source: string, filename: string): EagerArgument[] {
   const parsed = parseSource(source, filename);
-  const found = survey(parsed);
+  const found = analyzeScopes(parsed);
   const bindings = new Bindings(found);
   return found.calls.flatMap(({ node, scope }) => {
     const name = bindings.nameOf(node.callee, scope) ?? "";

@@ -1,14 +1,14 @@
 // From the compiler options of a file to the options of `compile`.
-import type { CompileOptions } from "../../../assert/instrument/compile.ts";
+import type { TestCompileOptions } from "../../../assert/instrument/compile.ts";
 import { lowerOptionsOf } from "../../../compiler/compiler_options.ts";
-import type { TsconfigOptions } from "../project/project.ts";
+import type { CompilerOptions } from "../project/project.ts";
 
 /** How to compile the file at a path so that it means what the project's own compiler makes of it. */
 export function compileOptionsOf(
-  options: TsconfigOptions,
+  options: CompilerOptions,
   path: string,
   isInModulePackage: boolean,
-): Partial<CompileOptions> {
+): Partial<TestCompileOptions> {
   return {
     ...lowerOptionsOf(options, options.compiler),
     commonjs: isInModulePackage && !/\.c[jt]s$/.test(path) ? false : undefined,
@@ -18,9 +18,9 @@ export function compileOptionsOf(
 
 /** In a package of modules this goes unused, since Node would refuse what tsc wrote. */
 function commonJsOutputOf(
-  options: TsconfigOptions,
+  options: CompilerOptions,
   path: string,
-): CompileOptions["commonjsOutput"] {
+): TestCompileOptions["commonjsOutput"] {
   const { compiler, module = "", esModuleInterop = true, alwaysStrict = true } = options;
   const followsOptions = compiler === "tsc" && /\.tsx?$/.test(path);
   const isCommonJs = path.endsWith(".cts") ||

@@ -2,7 +2,7 @@
 import { dirname, join } from "node:path";
 import { stampOf } from "../../protocol/stamp.ts";
 import { packageManifest } from "../project/manifests.ts";
-import type { TsconfigOptions } from "../project/project.ts";
+import type { CompilerOptions } from "../project/project.ts";
 
 /** Reads the `type` of the package that holds a folder, once for each folder. */
 export class PackageTypes {
@@ -32,7 +32,7 @@ export function parsesAsCommonJs(text: string): boolean {
 }
 
 /** Under a `jsx` option, tsc reads JSX in a `.js` file too. A false alarm costs only a compile. */
-export function mayHaveJsx(text: string, { compiler, jsx }: TsconfigOptions): boolean {
+export function mayHaveJsx(text: string, { compiler, jsx }: CompilerOptions): boolean {
   return compiler === "tsc" && jsx !== undefined &&
     /([(=>?:,&|[]|\breturn|\bdefault)\s*<[A-Za-z>]/.test(text);
 }

@@ -1,5 +1,5 @@
 // Finds the variables that a file's `beforeEach` hooks reset, which overlapping tests would share.
-import { lookUp, survey } from "../../../compiler/scopes.ts";
+import { analyzeScopes, lookUp } from "../../../compiler/scopes.ts";
 import {
   forEachChild,
   isFunction,
@@ -30,7 +30,7 @@ export function variableResetFor(
   const reset = new Set<string>();
   const used = new Set<string>();
   let test: Node | undefined;
-  for (const { node, scope } of survey(parsed).calls) {
+  for (const { node, scope } of analyzeScopes(parsed).calls) {
     const callback = (node.arguments as Node[]).map(unwrap).find(isFunction);
     if (!callback) continue;
     const callee = parsed.text.slice(node.callee.start, node.callee.end);

@@ -4,7 +4,7 @@ import { compile } from "../../../assert/instrument/compile.ts";
 import type { CompilerOutput } from "../dialect/compiled.ts";
 import type { CompileToForm } from "../dialect/modules.ts";
 import { applyImportMap, type ImportMap } from "../project/import_map.ts";
-import type { TsconfigOptions } from "../project/project.ts";
+import type { CompilerOptions } from "../project/project.ts";
 import { compileOptionsOf } from "./compile_options.ts";
 import { withInlineMap } from "../../../compiler/source_map.ts";
 import type { TypeDependencies, TypeSources } from "./type_sources.ts";
@@ -23,7 +23,7 @@ export interface TranslateOptions {
   readonly isInModulePackage: boolean;
   /** The library that a relative specifier stands for. */
   readonly reexported: Readonly<Record<string, string>>;
-  readonly compilerOptions: TsconfigOptions;
+  readonly compilerOptions: CompilerOptions;
 }
 
 /** A compiled file. */

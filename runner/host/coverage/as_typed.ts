@@ -2,7 +2,7 @@
 import { fileURLToPath } from "node:url";
 import { decode } from "@jridgewell/sourcemap-codec";
 import type { CountedScript, Range } from "../../protocol/coverage.ts";
-import { inlineMapOf } from "../compile/inline_map.ts";
+import { inlineMapOf } from "../../../compiler/source_map.ts";
 import { textIfAny } from "../project/files.ts";
 
 /** Nothing for a module that is gone. */

@@ -1,7 +1,7 @@
 // Turns counts of the code that ran into lines, functions and branches of the source as typed.
 import { pathToFileURL } from "node:url";
 import { convert } from "ast-v8-to-istanbul";
-import { isWiring } from "../../../compiler/commonjs/helpers.ts";
+import { isGenerated } from "../../../compiler/commonjs/helpers.ts";
 import { type Node, parseCompiled } from "../../../compiler/syntax.ts";
 import { inlineMapOf, type SourceMap } from "../../../compiler/source_map.ts";
 import { readSource } from "../../../compiler/read_text.ts";
@@ -22,7 +22,7 @@ export async function measure(
   const sources = await convert({
     code,
     ast: parseCompiled(code, `${path}.js`).program as unknown as Input["ast"],
-    ignoreNode: (node) => isWiring(code, (node as Node).start),
+    ignoreNode: (node) => isGenerated(code, (node as Node).start),
     sourceMap: map === undefined ? undefined : withSource(map, path),
     coverage: {
       url: pathToFileURL(path).href,

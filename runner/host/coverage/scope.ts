@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { SCRIPT_EXTENSIONS } from "../../../compiler/extensions.ts";
 import { classify } from "../discover/classify.ts";
-import { baseOf, listMatcherOf, type Matcher, matcherOf, tidyGlob } from "../discover/globs.ts";
+import { baseOf, type GlobMatcher, listMatcherOf, matcherOf, tidyGlob } from "../discover/globs.ts";
 import { hasExtension, nameOf } from "../discover/names.ts";
 import { walk } from "../project/walk.ts";
 import type { Settings, TestFile } from "../settings.ts";
@@ -29,7 +29,7 @@ export async function scopeOf(settings: Settings, files: readonly TestFile[]): P
       !/^\.\.\/|(^|\/)node_modules\/|\.json$/.test(name) && isListed(name);
   }
 
-  function filesFor(glob: string, matches: Matcher): string[] {
+  function filesFor(glob: string, matches: GlobMatcher): string[] {
     const paths: string[] = [];
     walk(resolve(root, baseOf(glob)), {
       hidden: false,

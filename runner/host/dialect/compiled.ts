@@ -1,5 +1,5 @@
 // What compiling gives.
-import type { Compiled as CompiledSource } from "../../../assert/instrument/compile.ts";
+import type { CompileResult } from "../../../compiler/compile.ts";
 import type { ModuleSource } from "../../protocol/modules.ts";
 
 /** A module, and the specifiers of its static imports where compiling it has shown them. */
@@ -8,4 +8,4 @@ export type Compiled = Omit<ModuleSource, "url" | "stamp" | "names"> & {
 };
 
 /** Code with its source map beside it, in any format that a worker can run. */
-export type CompilerOutput = Omit<CompiledSource, "format"> & Pick<ModuleSource, "format">;
+export type CompilerOutput = Omit<CompileResult, "format"> & Pick<ModuleSource, "format">;

@@ -1,8 +1,8 @@
 // How a dialect changes what a module means. The two hooks are modelled on Node's.
-import type { CompileOptions } from "../../../assert/instrument/compile.ts";
+import type { TestCompileOptions } from "../../../assert/instrument/compile.ts";
 import type { ModuleRequest, Unresolved } from "../../protocol/modules.ts";
 import type { Cache } from "../project/cache.ts";
-import type { Project, TsconfigOptions } from "../project/project.ts";
+import type { CompilerOptions, Project } from "../project/project.ts";
 import type { Compiled, CompilerOutput } from "./compiled.ts";
 
 /** The rules of one project of a runner. */
@@ -59,7 +59,7 @@ export interface OutputForm {
   /** Tells the form from all others in the cache. */
   readonly name: string;
   /** The options to compile with, given the file's own. */
-  compilerOptions(own: TsconfigOptions): TsconfigOptions;
+  compilerOptions(own: CompilerOptions): CompilerOptions;
   /** Only a cold cache calls this, so the parser is not loaded before. */
   loadCompiler(): Promise<CompileToForm>;
 }
@@ -67,6 +67,6 @@ export interface OutputForm {
 /** Compiles a file's text. */
 export type CompileToForm = (
   text: string,
-  options: CompileOptions,
-  compilerOptions: TsconfigOptions,
+  options: TestCompileOptions,
+  compilerOptions: CompilerOptions,
 ) => CompilerOutput;

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { isWithin } from "./names.ts";
 
 /** Tells whether a name, with forward slashes, matches. */
-export type Matcher = (name: string) => boolean;
+export type GlobMatcher = (name: string) => boolean;
 
 const MAGIC = /[*?[\]{}()|\\]/;
 
@@ -20,17 +20,17 @@ export function baseOf(glob: string): string {
 }
 
 /** Matches what the glob names and, with `inside`, all that is in a folder which it names. */
-export async function matcherOf(glob: string, inside: boolean): Promise<Matcher> {
+export async function matcherOf(glob: string, inside: boolean): Promise<GlobMatcher> {
   if (!isGlob(glob)) return (name) => isWithin(name, glob);
   const { default: picomatch } = await import("picomatch");
-  const matches: Matcher = picomatch(inside ? [glob, `${glob}/**`] : glob, { nocase: true });
+  const matches: GlobMatcher = picomatch(inside ? [glob, `${glob}/**`] : glob, { nocase: true });
   return (name) => isWithin(name, glob) || matches(name);
 }
 
 /** Matches all that is at or below a config's globs, but for those that start with `!`. */
-export async function listMatcherOf(globs: readonly string[]): Promise<Matcher> {
+export async function listMatcherOf(globs: readonly string[]): Promise<GlobMatcher> {
   const isException = (glob: string): boolean => /^!(?!\()/.test(glob);
-  const matchers = (globs: readonly string[]): Promise<Matcher[]> =>
+  const matchers = (globs: readonly string[]): Promise<GlobMatcher[]> =>
     Promise.all(globs.map((glob) => matcherOf(tidyGlob(glob), true)));
   const listed = await matchers(globs.filter((glob) => !isException(glob)));
   const excepted = await matchers(globs.filter(isException).map((glob) => glob.slice(1)));

@@ -7,7 +7,7 @@ import { ancestorsOf } from "../project/manifests.ts";
 import { didYouMean } from "../config/spelling.ts";
 import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
-import { isGlob, type Matcher, matcherOf } from "./globs.ts";
+import { type GlobMatcher, isGlob, matcherOf } from "./globs.ts";
 import { spelledAsOnDisk } from "./letter_case.ts";
 import { hasExtension, isUnderscoredHelper, nameOf } from "./names.ts";
 import type { Found } from "./search.ts";
@@ -20,7 +20,7 @@ export interface Selector {
   readonly folder: string;
   /** Whether it names that folder itself. */
   readonly isFolder?: boolean;
-  readonly matches: Matcher;
+  readonly matches: GlobMatcher;
   readonly lines?: readonly number[];
   /** Set when nothing is at the path, which then stands for the tests whose names contain it. */
   readonly missing?: string;

@@ -1,10 +1,7 @@
 // What the user's project says about resolving and compiling. A file means what the project's own
 // compiler makes of it: Deno in a Deno project, and tsc elsewhere.
 import { join, resolve, sep } from "node:path";
-import {
-  parseCompilerOptions,
-  type TsconfigOptions as Stated,
-} from "../../../compiler/config/options.ts";
+import { parseCompilerOptions, type TsconfigOptions } from "../../../compiler/config/options.ts";
 import { Tsconfigs } from "../../../compiler/config/tsconfigs.ts";
 import { denoManifest, type Manifest, manifestAt, packageManifest } from "./manifests.ts";
 import { isRecord, statOf } from "./json_file.ts";
@@ -13,7 +10,7 @@ import type { ImportMap } from "./import_map.ts";
 import { readImportMap } from "./read_import_map.ts";
 
 /** The options of one file, and whose meaning they have. It survives JSON. */
-export interface TsconfigOptions extends Stated {
+export interface CompilerOptions extends TsconfigOptions {
   readonly compiler: Project["compiler"];
 }
 
@@ -31,7 +28,7 @@ export interface Project {
 interface Scope {
   readonly folder: string;
   /** What the deno.json files over the folder state. Deno then looks at no tsconfig. */
-  readonly stated: Stated | undefined;
+  readonly stated: TsconfigOptions | undefined;
 }
 
 /**
@@ -61,7 +58,7 @@ export function readProject(root: string, flags: readonly string[] = []): Projec
 }
 
 /** The options for the file at an absolute path. Throws a `ConfigError` for a config at fault. */
-export function compilerOptionsFor(project: Project, path: string): TsconfigOptions {
+export function compilerOptionsFor(project: Project, path: string): CompilerOptions {
   return { ...optionsFor(project, path), compiler: project.compiler };
 }
 
@@ -75,7 +72,7 @@ function chosenConfig(root: string, flags: readonly string[]): Manifest | undefi
   return name === undefined ? undefined : manifestAt(resolve(root, name));
 }
 
-function optionsFor(project: Project, path: string): Stated {
+function optionsFor(project: Project, path: string): TsconfigOptions {
   const { scopes, tsconfigs } = project;
   const over = scopes.filter(({ folder }) => path.startsWith(folder + sep));
   const { stated } = over[0] ?? scopes.at(-1)!;
@@ -96,7 +93,7 @@ function compilerOf(root: string, hasDenoJson: boolean): Project["compiler"] {
 }
 
 /** `manifests` are the deno.json files over a folder, outermost first. */
-function statedBy(manifests: readonly Manifest[]): Stated | undefined {
+function statedBy(manifests: readonly Manifest[]): TsconfigOptions | undefined {
   const layers = manifests.filter(({ json }) => isRecord(json.compilerOptions))
     .map(({ json, path }) => parseCompilerOptions(json.compilerOptions, path));
   return layers.length > 0 ? Object.assign({}, ...layers) : undefined;

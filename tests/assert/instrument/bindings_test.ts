@@ -1,9 +1,9 @@
 // Which calls get a diagram. In each source, exactly the calls with the argument `yes` should.
 import assert from "node:assert/strict";
-import type { CompileOptions } from "../../../assert/instrument/compile.ts";
+import type { TestCompileOptions } from "../../../assert/instrument/compile.ts";
 import { compileAs } from "./support.ts";
 
-function check(source: string, options: Partial<CompileOptions> = {}) {
+function check(source: string, options: Partial<TestCompileOptions> = {}) {
   const { code } = compileAs("a.ts", source, options);
   const count = (text: string, pattern: RegExp) => text.match(pattern)?.length ?? 0;
   assert.equal(count(code, /__av\d+ = yes\b/g), count(source, /\byes\b/g), source);

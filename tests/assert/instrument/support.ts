@@ -5,19 +5,23 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { compile, type CompileOptions } from "../../../assert/instrument/compile.ts";
+import { compile, type TestCompileOptions } from "../../../assert/instrument/compile.ts";
 import { installRecorder } from "../../../assert/recorder.ts";
 import type { Recording } from "../../../assert/recording.ts";
 
 export const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
 export const AsyncFunction = (async () => {}).constructor as FunctionConstructor;
 
-export function compileAs(name: string, source: string, options: Partial<CompileOptions> = {}) {
+export function compileAs(name: string, source: string, options: Partial<TestCompileOptions> = {}) {
   return compile(source, { filename: `/${name}`, displayName: name, assertions: true, ...options });
 }
 
 /** Runs `body` as an AVA test, with a `t` whose assertions are node:assert's. */
-export async function runBody(body: string, name = "a.js", options: Partial<CompileOptions> = {}) {
+export async function runBody(
+  body: string,
+  name = "a.js",
+  options: Partial<TestCompileOptions> = {},
+) {
   const source = `require("ava")("title", async (t) => {${body}\n});`;
   const { code } = compileAs(name, source, { commonjs: true, ...options });
   const failures: { error: unknown; recording: Recording }[] = [];

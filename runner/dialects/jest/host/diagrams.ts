@@ -1,7 +1,7 @@
 // Gives a file's assertions diagrams, ahead of its transformer. Only a cold cache loads the parser.
 import { rewrite } from "../../../../assert/instrument/rewrite.ts";
 import { Edits } from "../../../../compiler/edits.ts";
-import { survey } from "../../../../compiler/scopes.ts";
+import { analyzeScopes } from "../../../../compiler/scopes.ts";
 import { parseSource } from "../../../../compiler/syntax.ts";
 import type { AssertionOptions } from "../../../host/dialect/modules.ts";
 
@@ -10,6 +10,6 @@ export function assertionEdits(text: string, path: string, options: AssertionOpt
   // Babel takes JSX in any file.
   const parsed = parseSource(text, path.replace(/\.js$/, ".jsx"));
   const edits = new Edits(parsed.text, parsed.lines);
-  rewrite(parsed, survey(parsed), edits, options);
+  rewrite(parsed, analyzeScopes(parsed), edits, options);
   return edits;
 }

@@ -1,16 +1,16 @@
 // Gives a module the form in which Vitest runs it. Only a cold cache loads this, and the parser.
 import { TraceMap, traceSegment } from "@jridgewell/trace-mapping";
-import { compile, type CompileOptions } from "../../../../assert/instrument/compile.ts";
+import { compile, type TestCompileOptions } from "../../../../assert/instrument/compile.ts";
 import { rewrite } from "../../../../assert/instrument/rewrite.ts";
 import { Edits } from "../../../../compiler/edits.ts";
 import { remap, sourceMapOf, withInlineMap } from "../../../../compiler/source_map.ts";
-import { survey } from "../../../../compiler/scopes.ts";
+import { analyzeScopes } from "../../../../compiler/scopes.ts";
 import { parseCompiled, parseSource } from "../../../../compiler/syntax.ts";
 import type { Compiled, CompilerOutput } from "../../../host/dialect/compiled.ts";
 import type { AssertionOptions } from "../../../host/dialect/modules.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
 import { VITEST_MODULES } from "../options.ts";
-import type { Transformed } from "../server/protocol.ts";
+import type { ViteTransformResult } from "../server/protocol.ts";
 import { VITE_CLIENT } from "../ssr_module.ts";
 import { ssrTransform } from "./ssr_transform.ts";
 
@@ -25,7 +25,7 @@ export interface ViteSource {
 }
 
 /** Compiles a script, and applies the SSR transform to the result. */
-export function compileForSsr(text: string, options: CompileOptions): CompilerOutput {
+export function compileForSsr(text: string, options: TestCompileOptions): CompilerOutput {
   const compiled = compile(text, { ...options, commonjs: undefined, commonjsOutput: undefined });
   const parsed = parseCompiled(compiled.code);
   const { code, mappings } = ssrTransform({
@@ -44,7 +44,7 @@ export function compileForSsr(text: string, options: CompileOptions): CompilerOu
 /** Has Vite make a module, with diagrams put in beforehand. `null` if its plugins leave it alone. */
 export async function compileByVite(
   source: ViteSource,
-  transform: (text: string | undefined) => Promise<Transformed | null>,
+  transform: (text: string | undefined) => Promise<ViteTransformResult | null>,
 ): Promise<Compiled | null> {
   const { url, text } = source;
   const edits = diagramsFor(source);
@@ -54,6 +54,7 @@ export async function compileByVite(
   if (!made) return null;
   const { code, map, format, imports } = compileForSsr(made.code, {
     filename: "made_by_vite.mjs",
+    isGenerated: true,
     displayName: url,
     assertions: false,
   });
@@ -72,7 +73,7 @@ function diagramsFor({ path, text, assertions }: ViteSource): Edits | undefined 
   try {
     const parsed = parseSource(text, filename);
     const edits = new Edits(parsed.text, parsed.lines);
-    rewrite(parsed, survey(parsed), edits, assertions);
+    rewrite(parsed, analyzeScopes(parsed), edits, assertions);
     return edits;
   } catch {
     // The file is in a language that only a plugin knows.

@@ -3,7 +3,7 @@
 import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import type { ResolverFactory } from "oxc-resolver";
+import { resolveFile } from "../../../host/compile/resolve/file_resolver.ts";
 import type { ModuleContext } from "../../../host/dialect/modules.ts";
 import type { ModuleRequest, Unresolved } from "../../../protocol/modules.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
@@ -24,7 +24,6 @@ export class ViteResolver {
   readonly #rules: ViteRules;
   readonly #aliases: readonly (readonly [RegExp, string])[];
   readonly #byPlugins: readonly RegExp[];
-  #finder: Promise<ResolverFactory> | undefined;
 
   constructor(context: ModuleContext, rules: ViteRules) {
     this.#context = context;
@@ -103,23 +102,15 @@ export class ViteResolver {
   }
 
   async #look(folder: string, specifier: string): Promise<string | undefined> {
-    const finder = await (this.#finder ??= this.#openFinder());
     const [, wanted = specifier, query = ""] = /^(.[^?]*)(\?.*)?$/s.exec(specifier) ?? [];
-    const look = (): string | undefined => finder.sync(folder, wanted).path;
-    // A test may have made the file since the resolver last looked.
-    const path = look() ?? (finder.clearCache(), look());
-    return path && pathToFileURL(path).href + query;
-  }
-
-  async #openFinder(): Promise<ResolverFactory> {
-    const { ResolverFactory } = await import("oxc-resolver");
     const { conditions, extensions, mainFields } = this.#rules.environment;
-    return new ResolverFactory({
+    const { path } = await resolveFile(folder, wanted, {
       conditionNames: [...conditions, "import"],
       extensions: [...extensions],
       extensionAlias: SOURCES,
       mainFields: [...mainFields, "main"],
       aliasFields: mainFields.includes("browser") ? [["browser"]] : [],
     });
+    return path && pathToFileURL(path).href + query;
   }
 }

@@ -1,6 +1,6 @@
 // Turns a module into an asynchronous function that imports and exports through an object, as Vite
 // does for Vitest. Each use of an import reads the other module anew, so a spy on it is seen.
-import { wiring } from "../../../../compiler/commonjs/helpers.ts";
+import { markGenerated } from "../../../../compiler/commonjs/helpers.ts";
 import { redirect } from "../../../../compiler/commonjs/references.ts";
 import { Edits } from "../../../../compiler/edits.ts";
 import { type Node, parseCompiled, type Parsed } from "../../../../compiler/syntax.ts";
@@ -23,7 +23,7 @@ export function ssrTransform(source: Mapped, tree: Parsed): Mapped {
   redirect(parsed, edits, { places: links.places, updates: new Map(), dynamicImport });
   for (const meta of parsed.module.importMetas) edits.replace(meta, `${RUNNER}.meta`);
   if (code.startsWith("#!")) edits.replace({ start: 0, end: 2 }, "//");
-  edits.insert(0, wiring(`${RUNNER}.start(async()=>{"use strict";${links.prelude(calls)}`));
+  edits.insert(0, markGenerated(`${RUNNER}.start(async()=>{"use strict";${links.prelude(calls)}`));
   return { code: `${edits.apply()}\n});`, mappings: edits.carry(mappings) };
 }
 

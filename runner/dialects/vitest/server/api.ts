@@ -133,20 +133,20 @@ export interface ResolvedConfig {
 export interface ViteServer {
   readonly config: ViteConfig;
   readonly pluginContainer: PluginContainer;
-  readonly moduleGraph: ModuleGraph;
+  readonly moduleGraph: ViteModuleGraph;
   /** From Vite 6. */
   readonly environments?: Readonly<
     Record<string, {
       readonly config: Pick<ViteConfig, "resolve">;
-      readonly plugins: readonly Plugin[];
+      readonly plugins: readonly VitePlugin[];
       readonly pluginContainer: PluginContainer;
-      readonly moduleGraph: ModuleGraph;
+      readonly moduleGraph: ViteModuleGraph;
     }>
   >;
 }
 
 /** The modules that Vite knows. */
-export interface ModuleGraph {
+export interface ViteModuleGraph {
   _ensureEntryFromUrl(
     url: string,
     ...rest: [...flags: boolean[], resolved: { id: string }]
@@ -161,7 +161,7 @@ export interface ViteConfig {
   readonly isProduction: boolean;
   readonly env: Readonly<Record<string, unknown>>;
   readonly define?: Readonly<Record<string, unknown>>;
-  readonly plugins: readonly Plugin[];
+  readonly plugins: readonly VitePlugin[];
   readonly esbuild?: false | Readonly<Record<string, unknown>>;
   /** From Vite 8, where `esbuild` has no part. */
   readonly oxc?: false | Readonly<Record<string, unknown>>;
@@ -197,7 +197,7 @@ export type Hook = Handler | {
 };
 
 /** A plugin of Vite's. */
-export interface Plugin {
+export interface VitePlugin {
   readonly name: string;
   resolveId?: Hook;
   load?: Hook;

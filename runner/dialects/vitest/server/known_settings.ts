@@ -1,6 +1,6 @@
 // The settings of Vitest's that avow is known to honour, or that are known to change no verdict.
 // Any other has Vitest run the files itself.
-import type { Plugin, ResolvedConfig, ViteConfig } from "./api.ts";
+import type { ResolvedConfig, ViteConfig, VitePlugin } from "./api.ts";
 
 const words = (text: string): string[] => text.split(/\s+/);
 
@@ -102,7 +102,7 @@ function unknownKeyOf(config: object, known: readonly string[]): string | undefi
     .find(([key, value]) => value !== undefined && !known.includes(key) && key[0] !== "_")?.[0];
 }
 
-function steersVitest({ name, configureVitest }: Plugin): boolean {
+function steersVitest({ name, configureVitest }: VitePlugin): boolean {
   return configureVitest !== undefined && !OWN_PLUGINS.test(name);
 }
 

@@ -1,12 +1,12 @@
 // Runs Vite's plugins for one module, and tells whether any of the project's own had a part in it.
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { Handler, Hook, HookResult, Plugin, ViteServer } from "./api.ts";
+import type { Handler, Hook, HookResult, VitePlugin, ViteServer } from "./api.ts";
 import {
   type Pattern,
   patternOf,
   type ResolveRequest,
-  type Transformed,
   type TransformRequest,
+  type ViteTransformResult,
 } from "./protocol.ts";
 
 type HookName = "resolveId" | "load" | "transform";
@@ -28,7 +28,7 @@ const HOOKS: readonly HookName[] = ["resolveId", "load", "transform"];
 const EVERYTHING = patternOf(/^/);
 
 const call = new AsyncLocalStorage<{ hadPart: boolean; watchFile?(path: string): void }>();
-const prepared = new WeakSet<Plugin>();
+const prepared = new WeakSet<VitePlugin>();
 
 /** One of a server's environments. Vite 5 has one set of plugins for both. */
 export function environmentOf(vite: ViteServer, isClient: boolean): Environment {
@@ -38,7 +38,10 @@ export function environmentOf(vite: ViteServer, isClient: boolean): Environment 
 }
 
 /** Fit every id for which one of these hooks of the project's own plugins may be called. */
-export function pluginPatterns(plugins: readonly Plugin[], names: readonly HookName[]): Pattern[] {
+export function pluginPatterns(
+  plugins: readonly VitePlugin[],
+  names: readonly HookName[],
+): Pattern[] {
   const hooks = plugins.filter(({ name }) => !BUILT_IN.test(name))
     .flatMap((plugin) => names.flatMap((name) => plugin[name] ?? []));
   return hooks.flatMap((hook) => {
@@ -69,7 +72,7 @@ export function transform(
   vite: ViteServer,
   { isClient, isForced, id, text }: TransformRequest,
   watchFile: (path: string) => void,
-): Promise<Transformed | null> {
+): Promise<ViteTransformResult | null> {
   const { pluginContainer, moduleGraph } = prepare(vite, isClient);
   const [state, ssr] = [{ hadPart: isForced, watchFile }, !isClient];
   return call.run(state, async () => {

@@ -114,7 +114,7 @@ export interface Target {
 }
 
 /** JavaScript, and the mappings from it to the source that it was made from. */
-export interface Transformed {
+export interface ViteTransformResult {
   readonly code: string;
   readonly mappings?: string;
 }
@@ -157,7 +157,7 @@ export interface ServerCalls {
   listFiles(): Promise<Observed<ListedFile[]>>;
   findEnvironment(request: { project: string; name: string }): Promise<Observed<FoundEnvironment>>;
   resolveId(request: ResolveRequest): Promise<Observed<string | null>>;
-  transform(request: TransformRequest): Promise<Observed<Transformed | null>>;
+  transform(request: TransformRequest): Promise<Observed<ViteTransformResult | null>>;
   /** Runs the global setup of some projects, and of the root. */
   setUp(projects: readonly string[]): Promise<SetUp>;
   tearDown(): Promise<void>;

@@ -8,7 +8,7 @@ import { stampOf } from "../../../protocol/stamp.ts";
 import { bareUrl, isProjectUrl } from "../../../protocol/urls.ts";
 import { folderUrl } from "../../discover/names.ts";
 import { denoManifest } from "../../project/manifests.ts";
-import { compilerOptionsFor, type Project, type TsconfigOptions } from "../../project/project.ts";
+import { type CompilerOptions, compilerOptionsFor, type Project } from "../../project/project.ts";
 import type { Settings } from "../../settings.ts";
 import { isAsset } from "../assets.ts";
 import { notFound } from "./not_found.ts";
@@ -22,10 +22,10 @@ interface FinderSetting {
 }
 
 /** The module that asks, and the rules that it asks by. */
-export interface Importer {
+export interface ImportingModule {
   readonly path: string;
   /** Absent where only the runtime's rules hold: in a package, and in a Deno project. */
-  readonly options?: TsconfigOptions;
+  readonly options?: CompilerOptions;
   /** Whether a compiler or a bundler reads it before any runtime does. */
   readonly isCompiled: boolean;
 }
@@ -55,7 +55,7 @@ export class FileFinder {
   }
 
   /** Throws a `ConfigError` if the config of the module that asks is at fault. */
-  importerOf({ parent }: ModuleRequest): Importer {
+  importerOf({ parent }: ModuleRequest): ImportingModule {
     const path = parent.startsWith("file:") ? fileURLToPath(parent) : parent;
     const followsTsconfig = this.#project.compiler === "tsc" && isProjectUrl(parent, this.#rootUrl);
     const options = followsTsconfig ? compilerOptionsFor(this.#project, path) : undefined;
@@ -93,7 +93,7 @@ export class FileFinder {
   }
 
   /** For a bare specifier that `paths` or `baseUrl` gives a meaning. */
-  byAlias(request: ModuleRequest, importer: Importer): string | Unresolved {
+  byAlias(request: ModuleRequest, importer: ImportingModule): string | Unresolved {
     const [name, query] = splitQuery(request.specifier);
     // An alias for a package or for declarations is there for the type checker alone.
     const candidates = (importer.options ? aliasesOf(name, importer.options) : [])
@@ -107,7 +107,7 @@ export class FileFinder {
   /** The source of what the project's own package, or one of its workspace, would be built into. */
   sourceInPackage(
     { specifier }: ModuleRequest,
-    importer: Importer,
+    importer: ImportingModule,
     conditions: readonly string[],
   ): string | undefined {
     const key = `${dirname(importer.path)} ${specifier} ${conditions}`;
@@ -122,7 +122,7 @@ export class FileFinder {
   #candidates(
     path: string,
     { kind, specifier, parent }: ModuleRequest,
-    importer: Importer,
+    importer: ImportingModule,
   ): string[] {
     const { options, isCompiled } = importer;
     const isLenient = kind === "require" || (!this.#isStrict && !parent.includes("/node_modules/"));

@@ -4,7 +4,7 @@ import { manifestIn, packageEntry } from "../../../../compiler/config/packages.t
 import { bestMatch } from "../../../../compiler/config/paths.ts";
 import type { Tsconfigs } from "../../../../compiler/config/tsconfigs.ts";
 import { stampOf } from "../../../protocol/stamp.ts";
-import type { TsconfigOptions } from "../../project/project.ts";
+import type { CompilerOptions } from "../../project/project.ts";
 
 const BUILD_CONFIGS = ["tsconfig.json", "tsconfig.build.json", "tsconfig.lib.json"];
 const USUAL_OUTPUT = /^(dist|build|lib|out)[\\/]((esm?|[cm]js|commonjs)[\\/])?/;
@@ -19,14 +19,14 @@ export function sourcesOf(path: string): string[] {
 }
 
 /** The paths that `paths` gives a bare specifier, or else `baseUrl`. Their endings may be missing. */
-export function aliasesOf(specifier: string, { paths, baseUrl }: TsconfigOptions): string[] {
+export function aliasesOf(specifier: string, { paths, baseUrl }: CompilerOptions): string[] {
   const match = paths && bestMatch(paths, specifier);
   if (match) return match.value.map((target) => resolve(target.replace("*", () => match.star)));
   return baseUrl ? [join(baseUrl, specifier)] : [];
 }
 
 /** The same place in the other `rootDirs`, which count as one folder. */
-export function inOtherRootDirs(path: string, { rootDirs = [] }: TsconfigOptions): string[] {
+export function inOtherRootDirs(path: string, { rootDirs = [] }: CompilerOptions): string[] {
   const [home] = rootDirs.filter((folder) => path.startsWith(folder + sep))
     .sort((a, b) => b.length - a.length);
   const others = home ? rootDirs.filter((folder) => folder !== home) : [];
@@ -34,7 +34,7 @@ export function inOtherRootDirs(path: string, { rootDirs = [] }: TsconfigOptions
 }
 
 /** A file's name with each of the `moduleSuffixes`, as in `button.ios.ts`. */
-export function withSuffixes(path: string, { moduleSuffixes }: TsconfigOptions): string[] {
+export function withSuffixes(path: string, { moduleSuffixes }: CompilerOptions): string[] {
   return moduleSuffixes?.map((suffix) => path.replace(/\.\w+$/, (ending) => suffix + ending)) ??
     [path];
 }

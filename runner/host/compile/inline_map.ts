@@ -1,1 +1,0 @@
-export { inlineMapOf, withInlineMap } from "../../../compiler/source_map.ts";
