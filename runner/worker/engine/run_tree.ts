@@ -81,7 +81,11 @@ export class TreeRun {
 
   /** Runs the rest, now that loading is over. If that failed, only cleanup starts. */
   async finish(isLoaded: boolean): Promise<void> {
-    if (isLoaded && this.#tree.runInRunnersOrder) return await this.#tree.runInRunnersOrder();
+    const { root, runInRunnersOrder } = this.#tree;
+    if (isLoaded && runInRunnersOrder) {
+      this.#takenChildren = root.children.length;
+      return await runInRunnersOrder();
+    }
     this.#isLoading = false;
     this.#onlyCleanup = !isLoaded;
     this.#start();

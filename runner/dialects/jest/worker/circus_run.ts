@@ -256,8 +256,9 @@ export class CircusRun {
         isCleanup,
         absorb: (...absorbed) => void ([failure, thrown] = absorbed),
       });
-      // Breaking off a busy loop empties the stack, and jest-circus must not be on it.
-      Promise.resolve().then(() => {
+      // Breaking off a busy loop empties the stack and the queue of microtasks. Two steps on,
+      // jest-circus is in neither: awaiting a promise of another realm takes it one.
+      Promise.resolve().then().then(() => {
         const body = (): unknown =>
           call(callable.fn as TestFunction, self, task, type === "test", engine);
         engine.andThen(task.run(body, limit), (hasPassed) => (end(hasPassed), hasPassed));
