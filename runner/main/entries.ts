@@ -12,6 +12,7 @@ void (() => [
   import("./node_worker.ts"),
   import("../worker/thread_entry.ts"),
   import("../worker/loader/hooks_thread.ts"),
+  import("../dialects/jest/host/child/main.ts"),
   import("../dialects/mocha/host/ask_mocha.ts"),
   import("../dialects/node_test/host/ask_borp.ts"),
   import("../dialects/shared/host/ts_node_process.ts"),
