@@ -237,7 +237,8 @@ module.exports = { spec: "lib/**/*.js", timeout: process.env.EXPECTED, checkLeak
   assert.notEqual(code, 0);
   assert.match(stderr, /\.mocharc\.js means, and it is not installed/);
 
-  installMocha(project);
+  // On Deno, what Mocha 12's ES modules read cannot be seen, so it is asked every time.
+  installMocha(project, project.runtime === "deno" ? "10.8.2" : undefined);
   const run = async (env = {}) => (await project.run([], { env })).outcomes;
   await run();
   // A file that has only just been written is never taken for unchanged.

@@ -77,12 +77,13 @@ export function createNodeTest(context: DialectContext): Dialect {
     },
     /** As in Node, a file that fails to load does not keep the others in its process from running. */
     async loadFile(): Promise<boolean> {
-      for (const [index, { url }] of file.job.files?.entries() ?? []) {
+      if (!options?.sharesRealm) return false;
+      for (const [index, { url }] of file.files.entries()) {
         file.turnTo(index);
         await context.loader.registry.run(url)
           .catch((error) => file.fail(engine.describeThrown("load", error)));
       }
-      return file.job.files !== undefined;
+      return true;
     },
     mayBeEmpty: () => tree.root.policy === rootPolicy && options !== undefined,
     /** To `node --test`, a file that declares nothing is one test, which ends when its work has. */
