@@ -137,13 +137,9 @@ export class CommonJs {
       }
       if (!from || options || typeof request !== "string" || isBuiltin(request)) return byRuntime();
       const registry = this.#around.registry();
-      if (INSTALLED.test(from) && !registry.hooks.isRuled?.(request)) {
+      if (INSTALLED.test(from)) {
         if (isAbsolute(request)) return this.#noted(byRuntime());
-        // A runner's rules may know of more extensions.
-        const found = this.#resolved[`${dirname(from)}\0${request}`] ??= registry.hooks.isRuled
-          ? orNothing(byRuntime)
-          : byRuntime();
-        if (found) return this.#noted(found);
+        return this.#noted(this.#resolved[`${dirname(from)}\0${request}`] ??= byRuntime());
       }
       const byHost = (): string => {
         const url = registry.resolve("require", request, this.#urlOf(from));
@@ -205,7 +201,7 @@ export class CommonJs {
   #read(path: string): { code: string; format: string; isCompiled?: boolean } {
     const url = this.#urlOf(path);
     const plain = this.#isPackages(path) ? this.#packageFiles.read(path) : undefined;
-    if (plain && !this.#around.registry().hooks.isTransformed?.(path, plain.code)) return plain;
+    if (plain) return plain;
     const source = this.#around.sources.current(url);
     if (source.fault) throw syntaxError(url, source.fault);
     // `require` takes a file of any unknown kind for CommonJS.
@@ -237,7 +233,7 @@ export class CommonJs {
       try {
         return original.apply(body, exports, [
           exports,
-          Object.assign(requireOf(module), this.#around.registry().hooks.requireMembers),
+          requireOf(module),
           module,
           path,
           dirname(path),

@@ -44,16 +44,6 @@ export interface Surroundings {
 
 /** What a dialect changes about the way in which its file's modules load. */
 export interface ModuleHooks {
-  /** Takes the place of `mocks`, for a runner that has rules of its own for them. */
-  findMock?(specifier: string, parent: string, resolve: () => string): Substitute | undefined;
-  /** Says which of the packages' requests the host must resolve, because a config may map them. */
-  isRuled?(request: string): boolean;
-  /** Says which of the packages' files the host must compile, because a config asks for it. */
-  isTransformed?(path: string, code: string): boolean;
-  /** What a runner puts in place of the members of every `require`. */
-  readonly requireMembers?: object;
-  /** What a runner adds to every `import.meta`. */
-  readonly metaMembers?: object;
   /** Runs a module of the format `hosted`, and gives its exports. */
   runHosted?(url: string): Promise<object>;
   /** The URL of the module that is to take itself for the program that was started. */
@@ -190,13 +180,6 @@ export class Registry implements Supplier {
     noteCode(url, code);
   }
 
-  /** Has later imports make new instances. The result brings the old ones back. */
-  forgetInstances(): () => void {
-    const old = this.#instances;
-    this.#instances = create(null);
-    return () => void (this.#instances = old);
-  }
-
   /** Brings what was imported from `node:` modules up to date with those. */
   updateBuiltins(): void {
     for (const update of this.#builtinUpdates) update();
@@ -220,7 +203,7 @@ export class Registry implements Supplier {
     const isOwn = isOwnUrl(parent);
     const provided = isOwn && isBuiltin(specifier) ? undefined : this.owner.provide(specifier);
     if (provided || isOwn) return provided;
-    if (this.hooks.findMock) return this.hooks.findMock(specifier, parent, resolve);
+
     return this.mocks.size === 0 ? undefined : this.mocks.get(resolve());
   }
 
@@ -285,7 +268,7 @@ export class Registry implements Supplier {
   }
 
   get #mayMock(): boolean {
-    return this.hooks.findMock !== undefined || this.mocks.size > 0;
+    return this.mocks.size > 0;
   }
 
   #instanceAt(url: string, source?: ModuleSource): Instance {
@@ -406,7 +389,6 @@ function callbacksOf(url: string, loader: CallbackTarget): VmCallbacks {
         throw unresolvedError(target, `${specifier}`, undefined);
       };
       meta.url = url;
-      Object.assign(meta, loader.registry().hooks.metaMembers);
     },
   };
 }

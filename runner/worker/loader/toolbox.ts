@@ -70,13 +70,6 @@ export class Toolbox {
       (isBuiltin(request) ? builtin(request) : this.#load(this.resolve(request, from)))) as Exports;
   }
 
-  /** The same, but the package's own files run anew, since they keep what a test file tells them. */
-  requireAnew<Exports>(request: string, from: string): Exports {
-    const folder = dirname(this.resolve(request, from));
-    for (const path of this.#loaded.keys()) if (dirname(path) === folder) this.#loaded.delete(path);
-    return this.require(request, from);
-  }
-
   /** The path of the file that a request leads to. Throws if there is none. */
   resolve(request: string, from: string): string {
     const key = `${dirname(from)}\0${request}`;

@@ -1,10 +1,10 @@
-// Finds the project's Jest, and the tools that start it with a config of their own.
+// Finds the project's Jest, and the script that starts it.
 import { join } from "node:path";
 import type { RunnerCommand } from "../../../host/dialect/dialect.ts";
 
 import { UsageError } from "../../../host/usage_error.ts";
 import { installedPackage } from "../../shared/host/installed.ts";
-import { WRAPPERS } from "./detect.ts";
+import { WRAPPERS } from "./wrappers.ts";
 
 /** The Jest that a command starts. */
 export interface Installation {

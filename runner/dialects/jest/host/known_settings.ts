@@ -1,6 +1,6 @@
 // The settings of Jest's that avow honours, or knows to have no bearing on a verdict. If any other
 // is set, Jest runs the files itself.
-import type { Answer, ProjectAnswer } from "./child/ask.ts";
+import type { JestAnswer, ProjectAnswer } from "./child/ask.ts";
 
 const words = (text: string): string[] => text.split(/\s+/);
 
@@ -65,7 +65,7 @@ function unknownKeyOf(settings: object, others: readonly string[] = []): string 
 const because = (key: string): string => `avow does not follow its setting "${key}"`;
 
 /** Why Jest must run the whole command, if it must. */
-export function reasonForCommand({ argv, globalConfig, projects }: Answer): string | undefined {
+export function reasonForCommand({ argv, globalConfig, projects }: JestAnswer): string | undefined {
   // What a flag comes to is judged in the configs.
   const resolved = [globalConfig, ...projects.map(({ config }) => config)].flatMap(Object.keys);
   const key = unknownKeyOf(globalConfig) ?? unknownKeyOf(argv, [...FLAGS, ...resolved]);

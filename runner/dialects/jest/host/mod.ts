@@ -5,7 +5,7 @@ import { listOf } from "../../../host/project/json_file.ts";
 import { UsageError } from "../../../host/usage_error.ts";
 import { askOnce } from "../../shared/host/ask.ts";
 import { jestVersion } from "../versions.ts";
-import type { Answer, Question, Refusal } from "./child/ask.ts";
+import type { JestAnswer, JestQuestion, Refusal } from "./child/ask.ts";
 
 import { handOver, listedByJest, type Start } from "./hand_over.ts";
 import { findJest } from "./installation.ts";
@@ -27,9 +27,9 @@ export const read: ReadSuite = async (request) => {
   const version = jestVersion(jest.version);
   if (!version) return handedOver(start, `avow has not been tested with Jest ${jest.version}`);
   const wrapper = jest.isWrapped ? jest.script : undefined;
-  const ask = (): Promise<Answer> =>
+  const ask = (): Promise<JestAnswer> =>
     answerTo({ cli: jest.cli, version, args: jest.args, wrapper }, request);
-  let answer: Answer;
+  let answer: JestAnswer;
   try {
     answer = await ask();
   } catch (error) {
@@ -40,8 +40,8 @@ export const read: ReadSuite = async (request) => {
   return suiteOf({ request, start, version, answer, ask });
 };
 
-async function answerTo(question: Question, request: SuiteRequest): Promise<Answer> {
-  const { answer } = await askOnce<Question, Answer | Refusal>(CHILD, question, request);
+async function answerTo(question: JestQuestion, request: SuiteRequest): Promise<JestAnswer> {
+  const { answer } = await askOnce<JestQuestion, JestAnswer | Refusal>(CHILD, question, request);
   if (!("refusal" in answer)) return answer;
   const cause = stripVTControlCharacters(answer.refusal).trim();
   throw new UsageError(`Jest could not read its flags or its config:\n${cause}`);

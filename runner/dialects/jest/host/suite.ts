@@ -13,7 +13,7 @@ import type { RawFailure } from "../../../protocol/messages.ts";
 import { VM_MODULES_FLAG } from "../../../protocol/modules.ts";
 import type { JestOptions } from "../options.ts";
 import type { JestVersion } from "../versions.ts";
-import type { Answer, ProjectAnswer } from "./child/ask.ts";
+import type { JestAnswer, ProjectAnswer } from "./child/ask.ts";
 import { coverageOf, withChosenCoverage } from "./coverage.ts";
 import { handOver, type Start } from "./hand_over.ts";
 import { reasonForCommand, reasonForProject } from "./known_settings.ts";
@@ -25,9 +25,9 @@ export interface Asked {
   readonly request: SuiteRequest;
   readonly start: Start;
   readonly version: JestVersion;
-  readonly answer: Answer;
+  readonly answer: JestAnswer;
   /** Gives the answer as it is now. */
-  ask(): Promise<Answer>;
+  ask(): Promise<JestAnswer>;
 }
 
 // Jest puts no limit on code that never waits. This one is only there to end a hang.
@@ -47,7 +47,7 @@ export function suiteOf(asked: Asked): Suite {
   let projects = projectsOf(answer);
   let isListed = false;
 
-  function projectsOf(answer: Answer): Project[] {
+  function projectsOf(answer: JestAnswer): Project[] {
     const names = namesOf(answer.projects);
     return answer.projects.map((project, at) => {
       const options = optionsOf(project, { ...asked, answer }, { seed, maxWorkers });
@@ -122,7 +122,7 @@ function namesOf(projects: readonly ProjectAnswer[]): (string | undefined)[] {
 }
 
 /** A resolved config does not tell a number that was chosen from Jest's default. */
-function isWorkerCountChosen({ argv, configFiles }: Answer): boolean {
+function isWorkerCountChosen({ argv, configFiles }: JestAnswer): boolean {
   return argv.runInBand === true || argv.maxWorkers !== undefined ||
     configFiles.some((path) => /(?<!-)\bmaxWorkers\b/.test(readFileSync(path, "utf8")));
 }
@@ -190,7 +190,7 @@ function withoutTypeCheck(config: ProjectAnswer["config"]): ProjectAnswer["confi
 }
 
 function noticesOf(
-  { globalConfig: { randomize, reporters, testResultsProcessor } }: Answer,
+  { globalConfig: { randomize, reporters, testResultsProcessor } }: JestAnswer,
   seed: number,
 ): string[] {
   const writesReports = testResultsProcessor ||
@@ -205,7 +205,7 @@ function noticesOf(
 
 /** As `updateSnapshotState` of @jest/core, whichever files have run. */
 function judgeOrphans(
-  { globalConfig, projects }: Answer,
+  { globalConfig, projects }: JestAnswer,
   root: string,
   updates: boolean,
 ): RawFailure[] {

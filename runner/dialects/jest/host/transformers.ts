@@ -7,7 +7,7 @@ import { areUnchanged, type Input, type Variables } from "../../shared/host/inpu
 import { ToolProcess } from "../../shared/host/tool_process.ts";
 import type { JestOptions } from "../options.ts";
 import type { JestCalls } from "./child/main.ts";
-import type { ResolveRequest, Transformed, TransformRequest } from "./child/project.ts";
+import type { FileToTransform, SpecifierInFile, Transformed } from "./child/project.ts";
 
 /** The URL of the child processes' entry. */
 export const CHILD: string = `${PACKAGE_URL}runner/dialects/jest/host/child/main${EXTENSION}`;
@@ -34,7 +34,7 @@ export function environmentOf({ variables }: JestOptions): Variables {
 }
 
 /** Transforms some text in the file's place. Throws what the transformer threw. */
-export type Transform = (request: TransformRequest) => Promise<Transformed>;
+export type Transform = (request: FileToTransform) => Promise<Transformed>;
 
 /** The transformers of one project, for one run. */
 export class Transformers {
@@ -74,7 +74,7 @@ export class Transformers {
   }
 
   /** The path that Jest's resolver finds. Rejects if it finds none. */
-  resolve(request: ResolveRequest): Promise<string> {
+  resolve(request: SpecifierInFile): Promise<string> {
     return (this.#children[0] ?? this.#pick()).process.call("resolve", {
       ...request,
       key: this.#project.key,

@@ -2,12 +2,12 @@
 import type { DialectContext } from "../../../worker/dialect.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
-import type { Project } from "./project.ts";
+import type { LoadedProject } from "./project.ts";
 
 /** Makes the console. */
 export function createConsole(
   { file, engine }: DialectContext,
-  project: Project,
+  project: LoadedProject,
   { projectConfig, globalConfig }: JestOptions,
 ): Console {
   const streamOf = (name: "stdout" | "stderr"): object =>

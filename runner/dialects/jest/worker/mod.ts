@@ -5,8 +5,8 @@ import { pathOf, realProcess } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
 import { CircusRun, RETRY_TIMES } from "./circus_run.ts";
 import { freezeConsole } from "./console.ts";
-import type { Adapter, FileResult } from "./packages.ts";
-import { Project } from "./project.ts";
+import type { Adapter, CircusResult } from "./packages.ts";
+import { LoadedProject } from "./project.ts";
 import { Sandbox } from "./sandbox.ts";
 import { StrayListeners } from "./stray_listeners.ts";
 
@@ -38,11 +38,11 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
   realProcess.env.JEST_WORKER_ID = `${job.lane ?? 1}`;
   Error.stackTraceLimit = 100;
 
-  const project = Project.open(context, options);
+  const project = LoadedProject.open(context, options);
   const sandbox = new Sandbox(context, project, options);
   const listeners = new StrayListeners();
   let run: CircusRun;
-  let result: Promise<FileResult>;
+  let result: Promise<CircusResult>;
   let startTests: () => void;
 
   /** Resolves when the file has loaded, and jest-circus waits for `startTests`. */
@@ -145,7 +145,11 @@ function withChoicesOf({ file: { job } }: DialectContext, options: JestOptions):
 }
 
 /** What fails a run of Jest's though no test has failed. */
-function judge(result: FileResult, { file }: DialectContext, { globalConfig }: JestOptions): void {
+function judge(
+  result: CircusResult,
+  { file }: DialectContext,
+  { globalConfig }: JestOptions,
+): void {
   const { uncheckedKeys, unmatched } = result.snapshot;
   if (file.failed || file.stopCause) return;
   if (result.numFailingTests > 0 || result.testExecError) {

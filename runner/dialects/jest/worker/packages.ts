@@ -4,7 +4,7 @@ import type { Context } from "node:vm";
 import type { Circus, Config } from "../types.ts";
 
 /** An instance of a test environment. */
-export interface Environment {
+export interface JestEnvironment {
   readonly global: typeof globalThis;
   getVmContext(): Context | null;
   setup(): Promise<void>;
@@ -13,7 +13,7 @@ export interface Environment {
 }
 
 /** An instance of jest-runtime: one file's modules and mocks. */
-export interface Runtime {
+export interface JestRuntime {
   requireModule(path: string): unknown;
   requireInternalModule(path: string): unknown;
   unstable_shouldLoadAsEsm(path: string): boolean;
@@ -23,7 +23,7 @@ export interface Runtime {
 }
 
 /** What jest-circus's runner says of a file. */
-export interface FileResult {
+export interface CircusResult {
   readonly numFailingTests: number;
   readonly testExecError?: unknown;
   readonly failureMessage?: string | null;
@@ -34,10 +34,10 @@ export interface FileResult {
 export type Adapter = (
   globalConfig: Config.GlobalConfig,
   projectConfig: Config.ProjectConfig,
-  environment: Environment,
-  runtime: Runtime,
+  environment: JestEnvironment,
+  runtime: JestRuntime,
   path: string,
-) => Promise<FileResult>;
+) => Promise<CircusResult>;
 
 type Constructor<Instance> = new (...args: unknown[]) => Instance;
 
@@ -54,7 +54,7 @@ export interface Packages {
     resolveTestEnvironment(options: object): string;
   };
   "jest-runtime": {
-    default: Constructor<Runtime> & {
+    default: Constructor<JestRuntime> & {
       createResolver(config: Config.ProjectConfig, moduleMap: unknown): unknown;
     };
   };

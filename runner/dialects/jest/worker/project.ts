@@ -4,17 +4,17 @@ import type { Toolbox } from "../../../worker/loader/toolbox.ts";
 import { realProcess } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
 import type { Packages } from "./packages.ts";
-import { Scripts } from "./scripts.ts";
+import { CompiledScripts } from "./scripts.ts";
 import { Transformer } from "./sources.ts";
 
 /** The compiled modules of this worker, whatever their project. */
-export const scripts: Scripts = new Scripts();
+export const scripts: CompiledScripts = new CompiledScripts();
 
-const projects = new Map<string, Project>();
-let current: Project;
+const projects = new Map<string, LoadedProject>();
+let current: LoadedProject;
 
 /** One project of Jest's. */
-export class Project {
+export class LoadedProject {
   /** Holds Jest's packages and the environment, which run outside the files' contexts. */
   readonly toolbox: Toolbox;
   readonly transformer: Transformer;
@@ -22,8 +22,8 @@ export class Project {
   #resolver: unknown;
 
   /** The project of the file that the loader has opened. */
-  static open(context: DialectContext, options: JestOptions): Project {
-    if (!projects.has(options.key)) projects.set(options.key, new Project(context, options));
+  static open(context: DialectContext, options: JestOptions): LoadedProject {
+    if (!projects.has(options.key)) projects.set(options.key, new LoadedProject(context, options));
     current = projects.get(options.key)!;
     current.transformer.registry = context.loader.registry;
     return current;

@@ -6,11 +6,11 @@ import type { DialectContext } from "../../../worker/dialect.ts";
 import { builtin, readText, urlOf } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
 import { createConsole } from "./console.ts";
-import type { Environment, Runtime } from "./packages.ts";
-import { type Project, scripts } from "./project.ts";
+import type { JestEnvironment, JestRuntime } from "./packages.ts";
+import { type LoadedProject, scripts } from "./project.ts";
 import { FileTexts } from "./sources.ts";
 
-type EnvironmentClass = new (config: object, context: object) => Environment;
+type EnvironmentClass = new (config: object, context: object) => JestEnvironment;
 
 const { runInContext } = builtin("node:vm");
 const WRITE_FILE = Symbol.for("jest-native-write-file");
@@ -18,14 +18,14 @@ const WRITE_FILE = Symbol.for("jest-native-write-file");
 /** The environment of one file. */
 export class Sandbox {
   readonly console: Console;
-  environment!: Environment;
-  runtime!: Runtime;
+  environment!: JestEnvironment;
+  runtime!: JestRuntime;
   readonly #context: DialectContext;
-  readonly #project: Project;
+  readonly #project: LoadedProject;
   readonly #options: JestOptions;
   #closing: Promise<void> | undefined;
 
-  constructor(context: DialectContext, project: Project, options: JestOptions) {
+  constructor(context: DialectContext, project: LoadedProject, options: JestOptions) {
     this.console = createConsole(context, project, options);
     this.#context = context;
     this.#project = project;
@@ -76,7 +76,7 @@ export class Sandbox {
     })();
   }
 
-  async #createEnvironment(): Promise<Environment> {
+  async #createEnvironment(): Promise<JestEnvironment> {
     const { projectConfig: stated, globalConfig, version } = this.#options;
     const testPath = this.#context.file.job.path;
     const docblock = this.#project.require("jest-docblock");

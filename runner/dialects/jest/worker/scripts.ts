@@ -19,7 +19,7 @@ const WRAPPER = /^\(\{"(Object\.<anonymous>)":function\(([^)]*)\)\{/;
 const WRAPPER_END = "\n}});";
 
 /** The compiled modules of a worker. */
-export class Scripts {
+export class CompiledScripts {
   /** V8 counts coverage by offsets into a script, which only `compileFunction` leaves as they are. */
   keepsOffsets = false;
   readonly #compiled = new Map<string, Compiled>();

@@ -5,7 +5,7 @@ import type { DialectContext } from "../../../worker/dialect.ts";
 import type { Group, Test } from "../../../worker/engine/tree.ts";
 
 /** The tests of a file that are reported. */
-export interface Selection {
+export interface SelectedTests {
   /** The path of each, in the order of declaration. */
   readonly tests: ReadonlyMap<Circus.TestEntry, readonly string[]>;
   readonly leftOutByOnly: number | undefined;
@@ -54,7 +54,7 @@ export function select(
   state: Circus.State,
   entries: ReadonlyMap<Test, Circus.TestEntry>,
   { file, engine }: DialectContext,
-): Selection {
+): SelectedTests {
   // Tests that the user has picked run whatever `.only` says.
   if (!file.job.only && (file.job.lines || file.titles.isActive)) state.hasFocusedTests = false;
   for (const [test, { mode, parent }] of entries) {

@@ -1,6 +1,6 @@
 // Lets jest-circus hear of uncaught errors and rejections, which it counts by rules of its own.
 import { realProcess } from "../../../worker/platform/node_modules.ts";
-import type { Runtime } from "./packages.ts";
+import type { JestRuntime } from "./packages.ts";
 
 type Listener = (...args: unknown[]) => void;
 
@@ -9,7 +9,7 @@ export class StrayListeners {
   readonly #added: [event: string, listener: Listener][] = [];
 
   /** The first module that jest-circus loads is the one that is handed the process. */
-  standInFor(runtime: Runtime): void {
+  standInFor(runtime: JestRuntime): void {
     const parentProcess = Object.assign(Object.create(realProcess), {
       listeners: () => [],
       rawListeners: () => [],

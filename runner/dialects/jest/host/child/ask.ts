@@ -10,7 +10,7 @@ import { projectFilesAmong } from "../../../shared/host/inputs.ts";
 import type { JestVersion } from "../../versions.ts";
 
 /** One command line. */
-export interface Question {
+export interface JestQuestion {
   /** The path of jest-cli's package.json. */
   readonly cli: string;
   readonly version: JestVersion;
@@ -31,7 +31,7 @@ export interface ProjectAnswer {
 }
 
 /** What the command means to Jest. */
-export interface Answer {
+export interface JestAnswer {
   readonly argv: Config.Argv;
   readonly globalConfig: Config.GlobalConfig;
   readonly projects: readonly ProjectAnswer[];
@@ -61,9 +61,9 @@ const NEVER_CRAWLED = ["node_modules", ".git", ".hg", ".sl"];
 
 /** Throws if Jest's packages are not as expected. */
 export async function ask(
-  question: Question,
+  question: JestQuestion,
   recorder: InputRecorder,
-): Promise<Recorded<Answer | Refusal>> {
+): Promise<Recorded<JestAnswer | Refusal>> {
   // bin/jest.js does this first.
   process.env.NODE_ENV ??= "test";
   const fromCli = createRequire(question.cli);
@@ -128,7 +128,7 @@ export async function ask(
 }
 
 /** A wrapper such as `react-scripts test` runs for real, up to the call that would start Jest. */
-function argumentsOf({ args, wrapper }: Question): string[] | Promise<string[]> {
+function argumentsOf({ args, wrapper }: JestQuestion): string[] | Promise<string[]> {
   if (!wrapper) return [...args];
   return new Promise((run) => {
     const require = createRequire(wrapper);

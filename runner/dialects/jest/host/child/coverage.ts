@@ -7,7 +7,7 @@ import type { IstanbulFile } from "../../../../host/coverage/istanbul.ts";
 import type { FileCounts } from "../../../../protocol/coverage.ts";
 import type { Config } from "../../types.ts";
 import { crawl } from "./ask.ts";
-import type { Project } from "./project.ts";
+import type { ProjectTools } from "./project.ts";
 
 /** What the reporter made of the counts. */
 export interface CoverageReport {
@@ -24,11 +24,11 @@ interface Reporter {
 }
 
 /** The coverage of one run. */
-export class Coverage {
+export class JestCoverage {
   readonly #require: NodeJS.Require;
   readonly #reporter: Reporter;
   readonly #usesV8: boolean;
-  readonly #projects = new Set<Project>();
+  readonly #projects = new Set<ProjectTools>();
 
   /** `cli` is the path of jest-cli's package.json. */
   constructor(cli: string, globalConfig: Config.GlobalConfig) {
@@ -40,7 +40,7 @@ export class Coverage {
   }
 
   /** Takes those of one test file. */
-  async add({ scripts, instrumented }: FileCounts, project: Project): Promise<void> {
+  async add({ scripts, instrumented }: FileCounts, project: ProjectTools): Promise<void> {
     this.#projects.add(project);
     if (!this.#usesV8) return this.#reporter.onTestResult({}, { coverage: instrumented });
     const v8Coverage: object[] = [];

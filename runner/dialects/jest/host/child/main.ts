@@ -4,30 +4,30 @@ import type { FileCounts } from "../../../../protocol/coverage.ts";
 import { InputRecorder } from "../../../shared/host/input_recorder.ts";
 import { serveCalls } from "../../../shared/host/tool_process.ts";
 import type { Config } from "../../types.ts";
-import { ask, type Question } from "./ask.ts";
-import { Coverage } from "./coverage.ts";
+import { ask, type JestQuestion } from "./ask.ts";
+import { JestCoverage } from "./coverage.ts";
 import {
-  Project,
+  type FileToTransform,
   type ProjectRequest,
-  type ResolveRequest,
-  type TransformRequest,
+  ProjectTools,
+  type SpecifierInFile,
 } from "./project.ts";
 
 /** Names a project that `open` has been told of. */
 type Keyed<Request> = Request & Pick<ProjectRequest, "key">;
 
 const recorder = new InputRecorder();
-const projects = new Map<string, Project>();
-let coverage: Coverage;
+const projects = new Map<string, ProjectTools>();
+let coverage: JestCoverage;
 
 const calls = {
-  ask: (question: Question) => ask(question, recorder),
+  ask: (question: JestQuestion) => ask(question, recorder),
   open: (request: ProjectRequest): void =>
-    void projects.set(request.key, new Project(request, recorder)),
-  transform: (request: Keyed<TransformRequest>) => projects.get(request.key)!.transform(request),
-  resolve: (request: Keyed<ResolveRequest>) => projects.get(request.key)!.resolve(request),
+    void projects.set(request.key, new ProjectTools(request, recorder)),
+  transform: (request: Keyed<FileToTransform>) => projects.get(request.key)!.transform(request),
+  resolve: (request: Keyed<SpecifierInFile>) => projects.get(request.key)!.resolve(request),
   startCoverage({ cli, globalConfig }: { cli: string; globalConfig: Config.GlobalConfig }): void {
-    coverage = new Coverage(cli, globalConfig);
+    coverage = new JestCoverage(cli, globalConfig);
   },
   addCoverage: (counts: Keyed<FileCounts>) => coverage.add(counts, projects.get(counts.key)!),
   finishCoverage: (_: null) => coverage.finish(),

@@ -13,7 +13,7 @@ export type ProjectRequest = Pick<
 >;
 
 /** One file. Without `use`, it runs in the way that Jest takes by itself. */
-export interface TransformRequest {
+export interface FileToTransform {
   readonly path: string;
   readonly text: string;
   readonly use?: ModuleUse;
@@ -31,7 +31,7 @@ export type TransformReply =
   & (Transformed | { readonly error: string });
 
 /** A specifier in the file at a path. */
-export interface ResolveRequest {
+export interface SpecifierInFile {
   readonly from: string;
   readonly specifier: string;
 }
@@ -53,7 +53,7 @@ interface Resolver {
 }
 
 /** One project. */
-export class Project {
+export class ProjectTools {
   readonly config: Config.ProjectConfig;
   readonly #request: ProjectRequest;
   readonly #recorder: InputRecorder;
@@ -69,14 +69,14 @@ export class Project {
     recorder.ignore(this.config.cacheDirectory);
   }
 
-  async transform(request: TransformRequest): Promise<TransformReply> {
+  async transform(request: FileToTransform): Promise<TransformReply> {
     const outcome = await this.#transform(request)
       .catch((error) => ({ error: `${error?.message ?? error}` }));
     return { ...outcome, inputs: await this.#recorder.take() };
   }
 
   /** Throws if the specifier leads nowhere. */
-  resolve({ from, specifier }: ResolveRequest): string {
+  resolve({ from, specifier }: SpecifierInFile): string {
     const { ModuleMap } = this.#require("jest-haste-map");
     const resolver: Resolver = this.#resolver ??= this.#require("jest-runtime").default
       .createResolver(this.config, ModuleMap.fromJSON(this.#request.moduleMap));
@@ -94,7 +94,7 @@ export class Project {
 
   /** Jest's own result, whose map is a file in its cache. */
   async transformSource(
-    { path, text, use = this.#usualUseOf(path) }: TransformRequest,
+    { path, text, use = this.#usualUseOf(path) }: FileToTransform,
   ): Promise<ReturnType<TransformSource>> {
     const transformer = await (this.#transformer ??= this.#require("@jest/transform")
       .createScriptTransformer(this.config) as Promise<ScriptTransformer>);
@@ -113,7 +113,7 @@ export class Project {
       : transformer.transformSource(path, text, options);
   }
 
-  async #transform(request: TransformRequest): Promise<Transformed> {
+  async #transform(request: FileToTransform): Promise<Transformed> {
     const { code, sourceMapPath } = await this.transformSource(request);
     if (!sourceMapPath || !existsSync(sourceMapPath)) return { code };
     try {
