@@ -12,11 +12,6 @@ export function callerUrl(): string | undefined {
     .map((name) => /^\w{2,}:/.test(name) ? name : urlOf(name)).find((url) => !isOwnUrl(url));
 }
 
-/** The name of the file that has called a function which is running. */
-export function callerOf(running: () => unknown): string | undefined {
-  return filesAbove(running, 1)[0];
-}
-
 function filesAbove(running: () => unknown, count: number): string[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
   try {

@@ -1,6 +1,6 @@
-// `environment`, as Vitest has it and every other dialect but Jest: the window adds to the runtime.
+// avow's own `environment`: a window whose members are added to the runtime's globals.
 import type { CreateDialect, DialectContext } from "../../../worker/dialect.ts";
-import type { Foreign } from "./library.ts";
+import type { DomWindow } from "./dom_types.ts";
 import { type EnvironmentOptions, openWindow } from "./window.ts";
 import { installWindow, RUNTIME_APIS } from "./window_globals.ts";
 
@@ -21,16 +21,16 @@ export async function enterWindow(
   context: DialectContext,
   options: EnvironmentOptions,
 ): Promise<() => Promise<void>> {
-  const manner = { url: "http://localhost:3000", sharesRealm: true };
-  const { window, dom, close } = await openWindow(context, options, manner);
-  const keepsFetch = dom !== undefined;
-  if (dom) window.jsdom = dom;
-  if (keepsFetch) takeRuntimeSignals(window);
-  const bridged = keepsFetch ? takingWindowBodies(window) : {};
-  const apis = dom ? RUNTIME_APIS : RUNTIME_APIS.replace("(Channel|Port)", "Channel");
-  const restore = installWindow(window, {
-    kept: new RegExp(`^(${apis}${keepsFetch ? `|${FOR_FETCH}` : ""})$`),
-  });
+  const { window, dom, close } = await openWindow(context, options);
+  if (dom) {
+    window.jsdom = dom;
+    takeRuntimeSignals(window);
+  }
+  const bridged = dom ? takingWindowBodies(window) : {};
+  const kept = dom
+    ? `${RUNTIME_APIS}|${FOR_FETCH}`
+    : RUNTIME_APIS.replace("(Channel|Port)", "Channel");
+  const restore = installWindow(window, new RegExp(`^(${kept})$`));
   const own = Object.fromEntries(
     Object.keys(bridged).map((key) => [key, Reflect.get(globalThis, key)]),
   );
@@ -43,37 +43,37 @@ export async function enterWindow(
 }
 
 /** Lets the runtime's `AbortSignal` remove one of jsdom's listeners. */
-function takeRuntimeSignals({ EventTarget: { prototype }, AbortController: Own }: Foreign): void {
+function takeRuntimeSignals({ EventTarget: { prototype }, AbortController: Own }: DomWindow): void {
   const [{ addEventListener: add }, Signal] = [prototype, AbortSignal];
-  prototype.addEventListener = function addEventListener(...args: Foreign[]): void {
-    const signal = args[2]?.signal;
+  prototype.addEventListener = function addEventListener(...args: Parameters<typeof add>): void {
+    const { signal } = Object(args[2]);
     if (signal instanceof Signal) {
       const own = new Own();
       if (signal.aborted) own.abort(signal.reason);
       else signal.addEventListener("abort", () => own.abort(signal.reason));
-      args[2] = { ...args[2], signal: own.signal };
+      args[2] = { ...args[2] as object, signal: own.signal };
     }
     add.apply(this, args);
   };
 }
 
 /** The runtime's `Request` and `URL`, made to take jsdom's blobs and forms as well. */
-function takingWindowBodies(window: Foreign): Record<string, unknown> {
+function takingWindowBodies(window: DomWindow): Record<string, unknown> {
   const runtime = { Blob, File, FormData, Request, URL };
-  function bodyOf(body: Foreign): Foreign {
+  function bodyOf<Body>(body: Body): Body | Blob | FormData {
     if (body instanceof window.FormData) {
       const form = new runtime.FormData();
-      for (const [name, value] of body) form.append(name, bodyOf(value));
+      for (const [name, value] of body) form.append(name, bodyOf(value) as Blob);
       return form;
     }
     if (!(body instanceof window.Blob)) return body;
     // Only jsdom's inner object gives the bytes without waiting.
-    const { _buffer, _bytes = _buffer } = body[Object.getOwnPropertySymbols(body)[0]];
-    const { name, type } = body;
+    const { _buffer, _bytes = _buffer } = Object(body)[Object.getOwnPropertySymbols(body)[0]];
+    const { name, type } = body as Partial<File>;
     return name ? new runtime.File([_bytes], name, { type }) : new runtime.Blob([_bytes], { type });
   }
   // A class that a test derives from one of these keeps the usual rule.
-  function isInstance(this: Foreign, value: unknown): boolean {
+  function isInstance(this: object, value: unknown): boolean {
     const base = Object.getPrototypeOf(this);
     const isBridge = base === runtime.Request || base === runtime.URL;
     return Function.prototype[Symbol.hasInstance].call(isBridge ? base : this, value);
@@ -89,7 +89,7 @@ function takingWindowBodies(window: Foreign): Record<string, unknown> {
     URL: class URL extends runtime.URL {
       static override [Symbol.hasInstance] = isInstance;
       static override createObjectURL(blob: Blob): string {
-        return runtime.URL.createObjectURL(bodyOf(blob));
+        return runtime.URL.createObjectURL(bodyOf(blob) as Blob);
       }
     },
   };

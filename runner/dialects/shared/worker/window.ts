@@ -1,8 +1,8 @@
 // A new window of the project's jsdom or happy-dom, for one file.
 import { keepingGlobalsRemovable } from "../../../worker/loader/toolbox.ts";
-import { pathOf, urlOf } from "../../../worker/platform/node_modules.ts";
+import { pathOf } from "../../../worker/platform/node_modules.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
-import type { Foreign } from "./library.ts";
+import type { DomWindow, HappyDom, Jsdom } from "./dom_types.ts";
 
 /** The window that a file gets. */
 export interface EnvironmentOptions {
@@ -13,28 +13,14 @@ export interface EnvironmentOptions {
 
 /** A window that has yet to become the global scope. */
 export interface OpenWindow {
-  readonly window: Foreign;
+  readonly window: DomWindow;
   /** jsdom's own handle on it. */
-  readonly dom?: Foreign;
+  readonly dom?: object;
   close(): unknown;
 }
 
-/** How a runner wants its window. */
-export interface WindowManner {
-  readonly url: string;
-  /** Whether the window's timers and classes will replace the runtime's, which jsdom itself needs. */
-  readonly replacesAll?: boolean;
-  /** Whether what jsdom makes is of the tests' realm, so that `instanceof Error` holds for it. */
-  readonly sharesRealm?: boolean;
-  /** The path of a file from which the library is found, if not from the project's root. */
-  readonly home?: string;
-}
-
-const NEEDED_BY_JSDOM =
-  ("setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate " +
-    "queueMicrotask performance crypto URL URLSearchParams TextEncoder TextDecoder AbortController " +
-    "AbortSignal structuredClone Event EventTarget Blob File DOMException MessageChannel MessagePort " +
-    "ReadableStream atob btoa Date process").split(" ");
+const PAGE_URL = "http://localhost:3000";
+/** The classes that jsdom looks up on the window whenever it makes a value. */
 const LOOKED_UP = [
   "Object",
   "Array",
@@ -53,18 +39,17 @@ const addedBy = new WeakMap<object, PropertyDescriptorMap>();
 export async function openWindow(
   context: DialectContext,
   { name, options = {} }: EnvironmentOptions,
-  manner: WindowManner,
 ): Promise<OpenWindow> {
   const { registry } = context.loader;
-  const url = resolveLibrary(context, name, manner.home && urlOf(manner.home));
+  const url = resolveLibrary(context, name);
   // The runtime makes `fetch` and its kin on first use, out of whatever classes are global then.
   void globalThis.Response;
-  if (name === "jsdom") return openJsdom(context, pathOf(url), options, manner);
+  if (name === "jsdom") return openJsdom(context, pathOf(url), options);
   // Its windows share their classes, so each file needs its own instance of it.
-  const { GlobalWindow }: Foreign = await registry.importActual(url);
+  const { GlobalWindow } = await registry.importActual(url) as HappyDom;
   const settings = { ...options.settings as object, disableErrorCapturing: true };
-  const window = new GlobalWindow({ url: manner.url, ...options, console, settings });
-  return { window, close: async () => (await window.happyDOM.abort?.(), window.close()) };
+  const window = new GlobalWindow({ url: PAGE_URL, ...options, console, settings });
+  return { window, close: async () => (await window.happyDOM?.abort?.(), window.close()) };
 }
 
 /** The URL of the library, from a module or else from the project's root. Throws if there is none. */
@@ -84,16 +69,10 @@ export function resolveLibrary(
 }
 
 /** The worker's instance of the jsdom at a path. */
-export function loadJsdom(
-  { loader }: DialectContext,
-  path: string,
-  pinned: readonly string[] = [],
-): Foreign {
-  const toolbox = loader.toolbox(`jsdom ${pinned.length}`, () => ({
-    ...Object.fromEntries(pinned.map((key) => [key, Reflect.get(globalThis, key)])),
-  }));
+export function loadJsdom({ loader }: DialectContext, path: string): Jsdom {
+  const toolbox = loader.toolbox("jsdom");
   const before = Object.getOwnPropertySymbols(globalThis);
-  const jsdom = keepingGlobalsRemovable(() => toolbox.require<Foreign>(path, path));
+  const jsdom = keepingGlobalsRemovable(() => toolbox.require<Jsdom>(path, path));
   const isFirst = !addedBy.has(jsdom);
   if (isFirst) {
     const added = Object.getOwnPropertySymbols(globalThis).filter((key) => !before.includes(key));
@@ -112,18 +91,17 @@ export function loadJsdom(
 function openJsdom(
   context: DialectContext,
   path: string,
-  options: Foreign,
-  manner: WindowManner,
+  options: Readonly<Record<string, unknown>>,
 ): OpenWindow {
-  const jsdom = loadJsdom(context, path, manner.replacesAll ? NEEDED_BY_JSDOM : []);
+  const jsdom = loadJsdom(context, path);
   const { html = "<!DOCTYPE html>", userAgent, cookieJar, console: _, resources, ...rest } =
     options;
   const virtualConsole = new jsdom.VirtualConsole();
-  (virtualConsole.forwardTo ?? virtualConsole.sendTo).call(virtualConsole, console);
-  const dom = new jsdom.JSDOM(html, {
+  (virtualConsole.forwardTo ?? virtualConsole.sendTo)!.call(virtualConsole, console);
+  const dom = new jsdom.JSDOM(`${html}`, {
     pretendToBeVisual: true,
     runScripts: "dangerously",
-    url: manner.url,
+    url: PAGE_URL,
     virtualConsole,
     resources: resources ??
       (userAgent &&
@@ -132,14 +110,14 @@ function openJsdom(
     ...rest,
   });
   const { window } = dom;
-  if (manner.sharesRealm) joinRealm(window);
+  joinRealm(window);
   return { window, dom, close: window.close.bind(window) };
 }
 
 /** Some versions give every window the same classes for CSS and XPath. */
 function watchWhatWindowsShare(
-  window: Foreign,
-  other: Foreign,
+  window: DomWindow,
+  other: DomWindow,
   loader: DialectContext["loader"],
 ): void {
   for (const key of Object.getOwnPropertyNames(other).filter((key) => /^[A-Z]/.test(key))) {
@@ -149,14 +127,15 @@ function watchWhatWindowsShare(
   other.close();
 }
 
-function joinRealm(window: Foreign): void {
+/** Makes what jsdom creates belong to the tests' realm, so that `instanceof Error` holds for it. */
+function joinRealm(window: DomWindow): void {
   const own = new Map<unknown, object>([
     [window.Object.prototype, Object.prototype],
     [window.Error.prototype, Error.prototype],
   ]);
   for (const key of Object.getOwnPropertyNames(window)) {
     if (!/^[A-Z]/.test(key) || LOOKED_UP.includes(key)) continue;
-    const prototype = window[key]?.prototype;
+    const prototype = Object(window[key]).prototype;
     const above = prototype && own.get(Object.getPrototypeOf(prototype));
     if (above) Reflect.setPrototypeOf(prototype, above);
   }

@@ -12,8 +12,8 @@ import { Expects } from "./expect.ts";
 import { loadLibraries } from "./libraries.ts";
 import { moduleMocks } from "./mocks.ts";
 import { ModuleRunner } from "./module_runner.ts";
-import { guarded, handOver, lacking, type Runtime } from "./runtime.ts";
-import { Snapshots } from "./snapshots.ts";
+import { type ApiState, guarded, handOver, lacking } from "./api_state.ts";
+import { FileSnapshots } from "./snapshots.ts";
 import type { FileSuites } from "./suites.ts";
 import { FakeTime } from "./timers.ts";
 import { createVi, metaEnv, type Vi } from "./vi.ts";
@@ -39,13 +39,13 @@ const OWN_WORKER_MODULES =
 
 /** One instance of Vitest's API. */
 export class VitestApi {
-  readonly runtime: Runtime;
+  readonly state: ApiState;
   readonly project: ProjectOptions;
   readonly time: FakeTime;
   readonly waiting: Waiting;
   readonly runner: ModuleRunner;
   readonly expects: Expects;
-  readonly snapshots: Snapshots;
+  readonly snapshots: FileSnapshots;
   readonly vi: Vi;
   /** What `globals: true` makes global. */
   readonly globals: Readonly<Record<string, unknown>>;
@@ -59,42 +59,42 @@ export class VitestApi {
   constructor(context: DialectContext, options: VitestOptions) {
     const traits = traitsOf(options.version);
     this.project = deserialize(options.project);
-    const runtime: Runtime = this.runtime = {
+    const state: ApiState = this.state = {
       ...{ traits, context, isolates: options.isolates, provided: {} },
       libraries: loadLibraries(context.loader.registry, options.home, traits),
       config: Object.assign(this.project.config, options.overrides),
       currentTest: () => this.suites.attempt?.task,
     };
-    const { chai } = runtime.libraries;
-    const time = this.time = new FakeTime(runtime);
+    const { chai } = state.libraries;
+    const time = this.time = new FakeTime(state);
     const waiting = this.waiting = new Waiting(time);
-    this.runner = new ModuleRunner(runtime, options.environment.isClient, this.meta);
-    this.expects = new Expects(runtime, waiting);
-    this.snapshots = new Snapshots(runtime);
+    this.runner = new ModuleRunner(state, options.environment.isClient, this.meta);
+    this.expects = new Expects(state, waiting);
+    this.snapshots = new FileSnapshots(state);
     const vi = this.vi = createVi(
-      runtime,
+      state,
       { time, waiting, env: this.meta.env },
-      moduleMocks(runtime, this.runner),
+      moduleMocks(state, this.runner),
     );
     this.globals = {
-      ...createDeclarers(runtime, () => this.suites),
+      ...createDeclarers(state, () => this.suites),
       ...{ vi, vitest: vi, expect: this.expects.global, chai, assert: chai.assert },
       ...{ expectTypeOf: TYPES_ONLY, assertType(): void {} },
     };
 
     const lackingAll = (names: readonly string[]): object =>
-      Object.fromEntries(names.map((name) => [name, lacking(runtime, name)]));
-    const parts = guarded(runtime, "", {
+      Object.fromEntries(names.map((name) => [name, lacking(state, name)]));
+    const parts = guarded(state, "", {
       ...lackingAll(RUNNER_PARTS),
-      getCurrentTest: runtime.currentTest,
+      getCurrentTest: state.currentTest,
     });
-    const exports = guarded(runtime, "", {
+    const exports = guarded(state, "", {
       ...this.globals,
       ...lackingAll(LACKING),
-      TestRunner: new Proxy(lacking(runtime, "TestRunner"), {
+      TestRunner: new Proxy(lacking(state, "TestRunner"), {
         get: (_, key) => Reflect.get(parts, key),
       }),
-      inject: (key: string) => runtime.provided[key],
+      inject: (key: string) => state.provided[key],
       should: chai.should,
       createExpect: this.expects.create.bind(this.expects),
     });
@@ -102,22 +102,22 @@ export class VitestApi {
       ...VITEST_MODULES.map((name) => [name, exports]),
       ["vitest/suite", parts],
       ...[...OWN_WORKER_MODULES, "@vitest/runner"]
-        .map((name) => [name, () => handOver(runtime, `import ${name}`)]),
+        .map((name) => [name, () => handOver(state, `import ${name}`)]),
     ]);
   }
 
   /** `__vitest_worker__`, as far as packages are known to read it. */
   workerState({ environment: { name, isClient } }: VitestOptions): object {
-    const { runtime } = this;
-    const { config, context: { file: { job } } } = runtime;
+    const { state } = this;
+    const { config, context: { file: { job } } } = state;
     const ctx = { config, projectName: config.name, pool: config.pool, workerId: job.lane };
-    return guarded(runtime, "__vitest_worker__.", {
-      ...{ config, filepath: job.path, providedContext: runtime.provided, metaEnv: this.meta.env },
-      ctx: guarded(runtime, "__vitest_worker__.ctx.", ctx),
+    return guarded(state, "__vitest_worker__.", {
+      ...{ config, filepath: job.path, providedContext: state.provided, metaEnv: this.meta.env },
+      ctx: guarded(state, "__vitest_worker__.ctx.", ctx),
       environment: { name, viteEnvironment: isClient ? "client" : "ssr" },
       onFilterStackTrace: undefined,
       get current(): unknown {
-        return runtime.currentTest();
+        return state.currentTest();
       },
     });
   }

@@ -6,12 +6,12 @@ import type { Teardowns } from "../../../worker/engine/teardowns.ts";
 import type { Call } from "../../../worker/engine/tree.ts";
 import { checkCount, type Expects } from "./expect.ts";
 import { type Fixtures, type FixtureStore, setUp } from "./fixtures.ts";
-import { handOver, type Runtime } from "./runtime.ts";
-import { type Callback, isThenable, type TestContext, type TestTask } from "./tasks.ts";
+import { type ApiState, handOver } from "./api_state.ts";
+import { type Callback, isThenable, type TaskContext, type TestTask } from "./tasks.ts";
 
 /** What the tests of a file share. */
 export interface FileTools {
-  readonly runtime: Runtime;
+  readonly state: ApiState;
   readonly expects: Expects;
   readonly fileFixtures: FixtureStore;
 }
@@ -19,7 +19,7 @@ export interface FileTools {
 /** A try, from before its first hook to after its last callback. */
 export class Attempt {
   readonly task: TestTask;
-  readonly context: TestContext;
+  readonly context: TaskContext;
   readonly #tools: FileTools;
   readonly #scope: Scope;
   readonly #fixtures: Fixtures;
@@ -28,7 +28,7 @@ export class Attempt {
   #ownExpect: ExpectStatic | undefined;
 
   constructor(tools: FileTools, scope: Scope, task: TestTask, fixtures: Fixtures) {
-    const { engine } = tools.runtime.context;
+    const { engine } = tools.state.context;
     this.#tools = tools;
     this.#scope = scope;
     this.#fixtures = fixtures;
@@ -51,7 +51,7 @@ export class Attempt {
   }
 
   /** Calls a hook or the body, once the fixtures that it names are there. */
-  call(act: (context: TestContext) => unknown, names: () => readonly string[]): unknown {
+  call(act: (context: TaskContext) => unknown, names: () => readonly string[]): unknown {
     if (this.#fixtures.size === 0) return act(this.context);
     const stores = { test: this.#store, file: this.#tools.fileFixtures };
     return setUp(this.#fixtures, names(), stores).then(() => act(this.context));
@@ -59,7 +59,7 @@ export class Attempt {
 
   /** Takes what the body returned, and waits for the assertions that it did not wait for. */
   conclude(result: unknown, call: Call): unknown {
-    const [{ task }, { expects, runtime: { config } }] = [this, this.#tools];
+    const [{ task }, { expects, state: { config } }] = [this, this.#tools];
     const check = (): void => {
       checkCount(this.#ownExpect ?? expects.global, config.expect?.requireAssertions === true);
       // This one may be what a test that is meant to fail fails with.
@@ -90,7 +90,7 @@ export class Attempt {
 
   /** Runs what follows the `afterEach` hooks. */
   finish(): Passed {
-    const { context: { engine: { andThen, Teardowns } }, traits, config } = this.#tools.runtime;
+    const { context: { engine: { andThen, Teardowns } }, traits, config } = this.#tools.state;
     const callAll = (label: string, callbacks: () => Callback[] | undefined) => (): Passed => {
       this.updateResult();
       const given = traits.callbacksTakeContext ? this.context : this.task.result;
@@ -108,12 +108,12 @@ export class Attempt {
     return andThen(this.#teardowns.run(), () => andThen(onFinished(), onFailed));
   }
 
-  #createContext(): TestContext {
-    const [{ task }, { runtime, expects }] = [this, this.#tools];
-    const { engine, file } = runtime.context;
+  #createContext(): TaskContext {
+    const [{ task }, { state, expects }] = [this, this.#tools];
+    const { engine, file } = state.context;
     const running = (): Call["task"] => engine.owner.getStore()!;
     const limited = (callback: Callback, timeout?: number): Callback =>
-      withLimit(runtime, callback, timeout ?? runtime.config.hookTimeout);
+      withLimit(state, callback, timeout ?? state.config.hookTimeout);
     const context = (): never => {
       throw new Error("done() callback is deprecated, use promise instead");
     };
@@ -124,7 +124,7 @@ export class Attempt {
         throw running().skip(typeof condition === "string" ? condition : note);
       },
       annotate: (message: string, type?: unknown, attachment?: unknown): Promise<object> => {
-        if (attachment || typeof type === "object") handOver(runtime, "attach files to a test");
+        if (attachment || typeof type === "object") handOver(state, "attach files to a test");
         if (task.result!.state !== "run") {
           throw new Error("Cannot annotate tests outside of the test run.");
         }
@@ -141,15 +141,15 @@ export class Attempt {
       expect: { get: () => this.#ownExpect ??= expects.create(task) },
       signal: { get: () => running().signal },
       bench: {
-        get: () => handOver(runtime, "use bench"),
+        get: () => handOver(state, "use bench"),
         set: (value) => Object.defineProperty(context, "bench", { value }),
         configurable: true,
       },
-    }) as unknown as TestContext;
+    }) as unknown as TaskContext;
   }
 
   #describeSoft(error: unknown): Parameters<Scope["fail"]>[0] {
-    const { engine } = this.#tools.runtime.context;
+    const { engine } = this.#tools.state.context;
     return { ...engine.describeThrown("thrown", error), kind: "assertion" };
   }
 }
@@ -162,9 +162,9 @@ export function limitOf(milliseconds: number): number {
 }
 
 /** Gives a function that will run as cleanup a timeout. */
-export function withLimit(runtime: Runtime, cleanup: Callback, timeout: number): Callback {
+export function withLimit(state: ApiState, cleanup: Callback, timeout: number): Callback {
   return (...args) => {
-    runtime.context.engine.owner.getStore()?.setLimit(limitOf(timeout));
+    state.context.engine.owner.getStore()?.setLimit(limitOf(timeout));
     return cleanup(...args);
   };
 }

@@ -1,9 +1,9 @@
 // `describe`, `test` and the hooks, with their modifiers, tables and orders of arguments.
 import type { TestOptions } from "../options.ts";
 import { FixtureSet } from "./fixtures.ts";
-import type { HookName } from "./hooks.ts";
+import type { VitestHookName } from "./hooks.ts";
 import { namedFixtures } from "./parameters.ts";
-import type { Runtime } from "./runtime.ts";
+import type { ApiState } from "./api_state.ts";
 import type { FileSuites } from "./suites.ts";
 import { type Callback, titleOf } from "./tasks.ts";
 import { rowsOf, rowTitle } from "./titles.ts";
@@ -18,7 +18,7 @@ interface Row {
 }
 
 const MODIFIERS = ["only", "skip", "todo", "concurrent", "fails", "shuffle"];
-const HOOKS: readonly HookName[] = [
+const HOOKS: readonly VitestHookName[] = [
   "beforeAll",
   "beforeEach",
   "afterEach",
@@ -29,10 +29,10 @@ const HOOKS: readonly HookName[] = [
 
 /** The functions that declare, by their names in `vitest`. `suites` gives the running file's. */
 export function createDeclarers(
-  runtime: Runtime,
+  state: ApiState,
   suites: () => FileSuites,
 ): Record<string, unknown> {
-  const { traits } = runtime;
+  const { traits } = state;
   const modifiers = traits.hasSequential ? [...MODIFIERS, "sequential"] : MODIFIERS;
 
   /** The options stand before the function, and a timeout after it. */
@@ -62,7 +62,7 @@ export function createDeclarers(
         const [rows, { options, fn }] = [rowsOf(cases, cells), read(rest)];
         const spreads = !takesContext && rows.every(Array.isArray);
         rows.forEach((row, index) => {
-          const title = rowTitle(runtime, titleOf(name), Array.isArray(row) ? row : [row], index);
+          const title = rowTitle(state, titleOf(name), Array.isArray(row) ? row : [row], index);
           const values = spreads ? row as unknown[] : [row];
           declare(title, { ...options, ...marks, each: !takesContext || undefined }, fn, {
             values,
@@ -113,7 +113,7 @@ export function createDeclarers(
     {},
     {},
   );
-  const test = testWith(new FixtureSet(runtime));
+  const test = testWith(new FixtureSet(state));
   const ofRunningTest = (name: string) => (...args: unknown[]): void => {
     const { attempt } = suites();
     if (!attempt) throw new Error(`Hook ${name}() can only be called inside a test`);

@@ -2,7 +2,7 @@
 import { builtin, pathOf } from "../../../worker/platform/node_modules.ts";
 import type { VitestOptions } from "../options.ts";
 import type { ModuleRunner } from "./module_runner.ts";
-import { handOver, type Runtime } from "./runtime.ts";
+import { type ApiState, handOver } from "./api_state.ts";
 
 /** What Vitest calls an environment. */
 interface Environment {
@@ -15,24 +15,24 @@ const ASSETS = ("apng bmp png jpg jpeg gif svg ico webp avif mp4 webm ogg mp3 wa
 
 /** Returns the function that tears it down. */
 export async function enterEnvironment(
-  runtime: Runtime,
+  state: ApiState,
   runner: ModuleRunner,
   { environment: { name, url, options: own, isClient }, home }: VitestOptions,
 ): Promise<() => unknown> {
   if (name === "node") return () => {};
-  const options = own ?? runtime.config.environmentOptions ?? {};
+  const options = own ?? state.config.environmentOptions ?? {};
   if (isClient) letRequireTakeAssets();
   if (!home) {
     if (name !== "jsdom" && name !== "happy-dom") {
-      handOver(runtime, `have the environment "${name}"`);
+      handOver(state, `have the environment "${name}"`);
     }
     const { enterWindow } = await import("../../shared/worker/environment.ts");
-    return await enterWindow(runtime.context, {
+    return await enterWindow(state.context, {
       name,
       options: options[name === "jsdom" ? name : "happyDOM"],
     });
   }
-  const { registry } = runtime.context.loader;
+  const { registry } = state.context.loader;
   const entry = runtime.traits.hasRuntimeModule ? "vitest/runtime" : "vitest/environments";
   const environment = url
     ? (await runner.load(url)).default as Environment
@@ -41,14 +41,14 @@ export async function enterEnvironment(
     }).builtinEnvironments[name];
   // The runtime makes `fetch` and its kin on first use, out of whatever classes are global then.
   void globalThis.Response;
-  const giveBack = name === "jsdom" ? await lendJsdom(runtime, home) : undefined;
+  const giveBack = name === "jsdom" ? await lendJsdom(state, home) : undefined;
   const { teardown } = await environment.setup(globalThis, options);
   giveBack?.();
   return () => teardown(globalThis);
 }
 
 /** jsdom takes long to load, so the environment is given the worker's own instance of it. */
-async function lendJsdom({ context }: Runtime, home: string): Promise<() => void> {
+async function lendJsdom({ context }: ApiState, home: string): Promise<() => void> {
   const { loadJsdom, resolveLibrary } = await import("../../shared/worker/window.ts");
   const url = resolveLibrary(context, "jsdom", home);
   const jsdom = loadJsdom(context, pathOf(url));

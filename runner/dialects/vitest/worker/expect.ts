@@ -1,6 +1,6 @@
 // `expect`, put together from chai and Vitest's matchers for it.
 import type { ExpectStatic, MatchersObject, MatcherState } from "@vitest/expect";
-import { handOver, type Runtime } from "./runtime.ts";
+import { type ApiState, handOver } from "./api_state.ts";
 import type { Callback, TestTask } from "./tasks.ts";
 import type { Waiting } from "./waiting.ts";
 
@@ -28,13 +28,13 @@ interface PollOptions {
 /** The global `expect`, and the maker of those that belong to one test. */
 export class Expects {
   readonly global: ExpectStatic;
-  readonly #runtime: Runtime;
+  readonly #state: ApiState;
   readonly #waiting: Waiting;
 
   /** Teaches chai the matchers. */
-  constructor(runtime: Runtime, waiting: Waiting) {
-    const { libraries: { chai, expect: library }, traits, config } = runtime;
-    this.#runtime = runtime;
+  constructor(state: ApiState, waiting: Waiting) {
+    const { libraries: { chai, expect: library }, traits, config } = state;
+    this.#state = state;
     this.#waiting = waiting;
     chai.use(library.JestExtend);
     chai.use(library.JestChaiExpect);
@@ -50,18 +50,18 @@ export class Expects {
   }
 
   create(own?: TestTask): ExpectStatic {
-    const runtime = this.#runtime;
-    const { chai, expect: library } = runtime.libraries;
+    const state = this.#state;
+    const { chai, expect: library } = state.libraries;
     const start = (value: unknown, message?: string): Marked => {
       library.getState(expect).assertionCalls++;
       const [task, assertion] = [
-        own ?? runtime.currentTest(),
+        own ?? state.currentTest(),
         chai.expect(value, message) as Marked,
       ];
       return task ? assertion.withTest(task) : assertion;
     };
     const expect = start as unknown as ExpectStatic;
-    const setState = (state: Partial<MatcherState>): void => library.setState(state, expect);
+    const setState = (changes: Partial<MatcherState>): void => library.setState(changes, expect);
     Object.assign(
       expect,
       chai.expect,
@@ -73,7 +73,7 @@ export class Expects {
         extend: (matchers: MatchersObject) =>
           Reflect.get(chai.expect, "extend").call(chai.expect, expect, matchers),
         addEqualityTesters: library.addCustomEqualityTesters,
-        addSnapshotSerializer: runtime.libraries.snapshot.addSerializer,
+        addSnapshotSerializer: state.libraries.snapshot.addSerializer,
         soft: (value: unknown, message?: string) =>
           start(value, message).withContext({ soft: true }),
         poll: (read: Callback, options: PollOptions = {}) =>
@@ -101,14 +101,14 @@ export class Expects {
       ...UNCOUNTED,
       ...own && { currentTestName: own.fullTestName },
     });
-    if (runtime.traits.hasCustomMatchers) expect.extend(library.customMatchers);
+    if (state.traits.hasCustomMatchers) expect.extend(library.customMatchers);
     return expect;
   }
 
   #poll(assertion: Marked, read: Callback, own: PollOptions): unknown {
-    const runtime = this.#runtime;
-    const { Assertion, util } = runtime.libraries.chai;
-    const { timeout = 1000, interval = 50 } = { ...runtime.config.expect?.poll, ...own };
+    const state = this.#state;
+    const { Assertion, util } = state.libraries.chai;
+    const { timeout = 1000, interval = 50 } = { ...state.config.expect?.poll, ...own };
     const task: TestTask | undefined = util.flag(assertion, "vitest-test");
     if (!task) throw new Error("expect.poll() must be called inside a test");
     const chain: unknown = new Proxy(assertion, {
@@ -116,7 +116,7 @@ export class Expects {
         const member = Reflect.get(assertion, key, chain);
         if (typeof member !== "function") return member instanceof Assertion ? chain : member;
         if (key === "assert") return member;
-        if (/snapshot|throw/i.test(key)) handOver(runtime, `use expect.poll with ${key}`);
+        if (/snapshot|throw/i.test(key)) handOver(state, `use expect.poll with ${key}`);
         return (...args: unknown[]) => {
           const forgotten = new Error(
             `expect.poll(…).${key}() was not awaited, and so checked nothing.`,
@@ -131,7 +131,7 @@ export class Expects {
               attempt,
               timeout,
               interval,
-              runtime.traits.pollCutsShort,
+              state.traits.pollCutsShort,
             );
           (task.onFinished ??= []).push(() => running ? undefined : Promise.reject(forgotten));
           return {
@@ -152,10 +152,10 @@ function noAssertions(): Error {
 
 /** Throws if a test has not made the assertions that it, or the config, promised. */
 export function checkCount(expect: ExpectStatic, isRequired: boolean): void {
-  const state = expect.getState();
-  const { assertionCalls: made, expectedAssertionsNumber: wanted } = state;
-  if (wanted !== null && wanted !== made) throw state.expectedAssertionsNumberErrorGen!();
-  if (made === 0 && (state.isExpectingAssertions || isRequired)) {
-    throw state.isExpectingAssertionsError ?? noAssertions();
+  const counts = expect.getState();
+  const { assertionCalls: made, expectedAssertionsNumber: wanted } = counts;
+  if (wanted !== null && wanted !== made) throw counts.expectedAssertionsNumberErrorGen!();
+  if (made === 0 && (counts.isExpectingAssertions || isRequired)) {
+    throw counts.isExpectingAssertionsError ?? noAssertions();
   }
 }

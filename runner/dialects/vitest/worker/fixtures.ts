@@ -1,7 +1,7 @@
 // The fixtures of `test.extend`. A test gets those that its first parameter names.
 import { namedFixtures } from "./parameters.ts";
-import { handOver, type Runtime } from "./runtime.ts";
-import type { Callback, SuiteTask, TestContext } from "./tasks.ts";
+import { type ApiState, handOver } from "./api_state.ts";
+import type { Callback, SuiteTask, TaskContext } from "./tasks.ts";
 
 const SCOPES = ["test", "file", "worker"];
 const OF_CONTEXT = /^(task|signal|onTestFailed|onTestFinished|skip|annotate|expect)$/;
@@ -31,18 +31,18 @@ export type Fixtures = ReadonlyMap<string, Fixture>;
 export interface FixtureStore {
   readonly values: Map<Fixture, Promise<unknown>>;
   /** What the functions of these fixtures are given. */
-  readonly context: TestContext;
+  readonly context: TaskContext;
   cleanUpLater(cleanup: () => unknown, label: string): void;
 }
 
 /** The fixtures of one `test` function, with what `override` has made of them in some suites. */
 export class FixtureSet {
-  readonly #runtime: Runtime;
+  readonly #state: ApiState;
   readonly #overrides = new WeakMap<SuiteTask, Fixtures>();
   #fixtures: Fixtures;
 
-  constructor(runtime: Runtime, fixtures: Fixtures = new Map()) {
-    this.#runtime = runtime;
+  constructor(state: ApiState, fixtures: Fixtures = new Map()) {
+    this.#state = state;
     this.#fixtures = fixtures;
   }
 
@@ -52,7 +52,7 @@ export class FixtureSet {
   }
 
   extend(args: readonly unknown[], suite: SuiteTask | undefined): FixtureSet {
-    return new FixtureSet(this.#runtime, this.#added(this.#fixtures, args, suite));
+    return new FixtureSet(this.#state, this.#added(this.#fixtures, args, suite));
   }
 
   override(args: readonly unknown[], suite: SuiteTask | undefined): void {
@@ -67,7 +67,7 @@ export class FixtureSet {
     for (const { name, value, options, needs } of declarationsIn(args)) {
       const old = base.get(name);
       const { auto = false, scope = "test" }: FixtureOptions = options ?? old ?? {};
-      const injected = options?.injected ? this.#runtime.provided[name] : undefined;
+      const injected = options?.injected ? this.#state.provided[name] : undefined;
       fixtures.set(name, { name, value: injected ?? value, needs, auto, scope, base: old });
       isUsual &&= SCOPES.includes(scope) && (!suite || scope === "test") &&
         (!old || (old.scope === scope && old.auto === auto));
@@ -77,12 +77,12 @@ export class FixtureSet {
       return other ? SCOPES.indexOf(other.scope) >= SCOPES.indexOf(scope) : OF_CONTEXT.test(needed);
     };
     isUsual &&= [...fixtures.values()].every((one) => one.needs.every((name) => isMet(one, name)));
-    const { isolates } = this.#runtime;
+    const { isolates } = this.#state;
     if (!isolates && [...fixtures.values()].some(({ scope }) => scope === "worker")) {
-      handOver(this.#runtime, "share a fixture among the files of a worker");
+      handOver(this.#state, "share a fixture among the files of a worker");
     }
     // Which of these is an error, and when, differs from one version to the next.
-    return isUsual ? fixtures : handOver(this.#runtime, "declare fixtures that Vitest may refuse");
+    return isUsual ? fixtures : handOver(this.#state, "declare fixtures that Vitest may refuse");
   }
 }
 

@@ -6,8 +6,8 @@ import { builtin } from "../../../worker/platform/node_modules.ts";
 import { type Attempt, type FileTools, limitOf, withLimit } from "./attempt.ts";
 import { type FixtureSet, setUp, untilUse } from "./fixtures.ts";
 import { destructuredKeys, namedFixtures } from "./parameters.ts";
-import { handOver } from "./runtime.ts";
-import { type Callback, isThenable, type SuiteTask, type TestContext } from "./tasks.ts";
+import { handOver } from "./api_state.ts";
+import { type Callback, isThenable, type SuiteTask, type TaskContext } from "./tasks.ts";
 
 /** Runs something in the asynchronous context in which a surrounding hook has called for it. */
 type Enter = <Result>(run: () => Result) => Result;
@@ -31,12 +31,12 @@ const KINDS = {
 } as const;
 
 /** The name of a hook. */
-export type HookName = keyof typeof KINDS | "aroundEach" | "aroundAll";
+export type VitestHookName = keyof typeof KINDS | "aroundEach" | "aroundAll";
 
 const { AsyncResource } = builtin("node:async_hooks");
 
 /** The hooks of one file. */
-export class Hooks {
+export class FileHooks {
   readonly #tools: FileTools;
   readonly #current: () => SuiteNode;
   readonly #attemptOf: (scope: Scope) => Attempt | undefined;
@@ -55,8 +55,13 @@ export class Hooks {
   }
 
   /** `fixtures` are those of the `test` function that the hook was taken from. */
-  add(name: HookName, hook: unknown, stated: number | undefined, fixtures?: FixtureSet): void {
-    const { context: { tree }, config } = this.#tools.runtime;
+  add(
+    name: VitestHookName,
+    hook: unknown,
+    stated: number | undefined,
+    fixtures?: FixtureSet,
+  ): void {
+    const { context: { tree }, config } = this.#tools.state;
     if (typeof hook !== "function") {
       throw new TypeError(
         `${name}() needs a function, but was given a value of type ${typeof hook}.`,
@@ -81,7 +86,7 @@ export class Hooks {
     const body = (call: Call): unknown => {
       const keep = (result: unknown): void => {
         if (!isSetup || typeof result !== "function") return;
-        const cleanup = withLimit(this.#tools.runtime, result as Callback, timeout);
+        const cleanup = withLimit(this.#tools.state, result as Callback, timeout);
         const owner = call.test ? call.scope : call.group;
         const waiting = this.#cleanups.get(owner) ?? [];
         this.#cleanups.set(owner, [...waiting, cleanup]);
@@ -113,7 +118,7 @@ export class Hooks {
   }
 
   #namesOf(hook: object, position = 0): string[] {
-    const { suiteHooksTakeContext } = this.#tools.runtime.traits;
+    const { suiteHooksTakeContext } = this.#tools.state.traits;
     return suiteHooksTakeContext
       ? namedFixtures(hook, position)
       : destructuredKeys(hook, position) ?? [];
@@ -121,16 +126,16 @@ export class Hooks {
 
   /** Calls `beforeAll`, `afterAll` or `aroundAll`, whose context follows the `first` arguments. */
   #callForSuite({ task }: SuiteNode, hook: Callback, first: unknown[], set?: FixtureSet): unknown {
-    const { runtime, fileFixtures } = this.#tools;
-    if (!runtime.traits.suiteHooksTakeContext) return hook(task);
+    const { state, fileFixtures } = this.#tools;
+    if (!state.traits.suiteHooksTakeContext) return hook(task);
     const names = destructuredKeys(hook, first.length);
     const all = [...set?.within(task.file === task ? undefined : task) ?? []];
     const isOfTest = (name: string): boolean =>
       all.some(([other, { scope }]) => other === name && scope === "test");
     if (!names || (!set && names.length > 0) || names.some(isOfTest)) {
-      handOver(runtime, "give a suite's hook a parameter that Vitest may refuse");
+      handOver(state, "give a suite's hook a parameter that Vitest may refuse");
     }
-    const context: TestContext = {};
+    const context: TaskContext = {};
     if (all.length === 0) return hook(...first, context, task);
     const fixtures = new Map(all.filter(([name]) => !isOfTest(name)));
     return setUp(fixtures, names, { test: { ...fileFixtures, context }, file: fileFixtures })
@@ -145,7 +150,7 @@ export class Hooks {
           untilUse((use) => this.#callForSuite(suite, hook, [once(use)], fixtures), "aroundAll"),
       );
       suite.enter = value as Enter;
-      call.teardown(withLimit(this.#tools.runtime, finish, timeout), "the end of aroundAll");
+      call.teardown(withLimit(this.#tools.state, finish, timeout), "the end of aroundAll");
     };
     const hooks = suite.group.hooks.before;
     const at = hooks.findLastIndex(({ title }) => title === "aroundAll") + 1;
@@ -161,11 +166,11 @@ export class Hooks {
   /** The first hook is the outermost. */
   #aroundEach([first, ...inner]: SuiteNode["aroundEach"], scope: Scope, run: () => Passed): Passed {
     if (!first) return run();
-    const [{ hook, timeout }, { engine }] = [first, this.#tools.runtime.context];
+    const [{ hook, timeout }, { engine }] = [first, this.#tools.state.context];
     const attempt = this.#attemptOf(scope)!;
     const suite = attempt.task.suite ?? attempt.task.file;
     let used: Used;
-    const start = async (context: TestContext): Promise<void> =>
+    const start = async (context: TaskContext): Promise<void> =>
       void (used = await untilUse((use) => hook(once(use), context, suite), "aroundEach"));
     const stage = (isCleanup: boolean, act: () => unknown): Passed =>
       new engine.Task(scope, { label: "aroundEach", isCleanup }).run(act, limitOf(timeout));
@@ -183,7 +188,7 @@ export class Hooks {
   #dropLateHook(): void {
     if (this.#hasDroppedOne) return;
     this.#hasDroppedOne = true;
-    const { file } = this.#tools.runtime.context;
+    const { file } = this.#tools.state.context;
     file.notice(`${file.job.name} declares a hook inside a test or a hook, which never runs.`);
   }
 }

@@ -5,7 +5,7 @@ import { callerUrl } from "../../shared/worker/caller.ts";
 import type { TestConfig } from "../options.ts";
 import { emptyModule, type Exports, strictMock } from "./module_objects.ts";
 import type { ModuleRunner } from "./module_runner.ts";
-import { handOver, type Runtime } from "./runtime.ts";
+import { type ApiState, handOver } from "./api_state.ts";
 import type { Callback } from "./tasks.ts";
 
 /** What `vi.mock` takes after the path. */
@@ -16,22 +16,22 @@ const { basename, dirname, extname, join } = builtin("node:path");
 
 /** Its functions take a specifier as the module that calls them would. */
 export function moduleMocks(
-  runtime: Runtime,
+  state: ApiState,
   runner: ModuleRunner,
 ): Record<string, (...args: never[]) => unknown> {
   const parentOf = (specifier: unknown): string => {
-    if (typeof specifier === "string") return callerUrl() ?? runtime.context.file.job.url;
+    if (typeof specifier === "string") return callerUrl() ?? state.context.file.job.url;
     throw new TypeError(
       `vi needs the path of a module as text, but was given a value of type ${typeof specifier}.`,
     );
   };
   const actual = async (specifier: string, parent: string): Promise<Exports> =>
-    await runner.load(runtime.context.loader.registry.resolve("import", specifier, parent));
+    await runner.load(state.context.loader.registry.resolve("import", specifier, parent));
 
   /** With `keeps` each mock calls the function that it stands for, and only records. */
   function automock(source: Exports, keeps: boolean, into: Exports = {}): Exports {
-    const { libraries: { mocker, spy }, traits } = runtime;
-    if (!traits.hasMocker) handOver(runtime, "mock a module without a factory");
+    const { libraries: { mocker, spy }, traits } = state;
+    if (!traits.hasMocker) handOver(state, "mock a module without a factory");
     const globalConstructors = { Object, Function, RegExp, Array, Map };
     // Vitest before 4 makes its mocks with `spyOn`.
     const options = { ...spy, globalConstructors, type: keeps ? "autospy" : "automock" } as const;
@@ -39,7 +39,7 @@ export function moduleMocks(
   }
 
   async function standIn(specifier: string, parent: string, keeps = false): Promise<Exports> {
-    const manual = !keeps && manualMock(specifier, runner.keyOf(specifier, parent), runtime.config);
+    const manual = !keeps && manualMock(specifier, runner.keyOf(specifier, parent), state.config);
     return manual
       ? await runner.load(urlOf(manual))
       : automock(await actual(specifier, parent), keeps, emptyModule());

@@ -7,7 +7,7 @@ import { deserialize, PROVIDED_KEY, type VitestOptions } from "../options.ts";
 import { VitestApi } from "./api.ts";
 import { enterEnvironment } from "./environment.ts";
 import { UNCOUNTED } from "./expect.ts";
-import { lacking } from "./runtime.ts";
+import { lacking } from "./api_state.ts";
 import type { SnapshotUpdates } from "./snapshots.ts";
 import { FileSuites } from "./suites.ts";
 import { wholeNameOf } from "./tasks.ts";
@@ -28,11 +28,11 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
   const { file, file: { job }, loader: { registry }, tree } = context;
   const earlier = kept.get(registry);
   const api = earlier?.api ?? new VitestApi(context, options);
-  const { runtime, runtime: { config }, runner, expects, snapshots } = api;
+  const { state, state: { config }, runner, expects, snapshots } = api;
   const { [PROVIDED_KEY]: bySetup, ...byAvow } = job.provided?.values ?? {};
-  runtime.context = context;
-  runtime.isHandedOver = false;
-  runtime.provided = {
+  state.context = context;
+  state.isHandedOver = false;
+  state.provided = {
     ...api.project.provided,
     ...bySetup ? deserialize<Record<string, object>>(`${bySetup}`)[config.name ?? ""] : {},
     ...byAvow,
@@ -71,7 +71,7 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
       // By this name packages such as console-fail-test find Vitest.
       __vitest_index__: api.modules.vitest,
       __vitest_worker__: api.workerState(options),
-      __vitest_mocker__: lacking(runtime, "__vitest_mocker__"),
+      __vitest_mocker__: lacking(state, "__vitest_mocker__"),
     },
     mayBeEmpty: () => config.passWithNoTests === true,
     async beforeFile(): Promise<void> {
@@ -80,13 +80,13 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
         context: {},
         cleanUpLater: (cleanup: () => unknown) => void file.finalizers.push(cleanup),
       };
-      api.suites = new FileSuites({ runtime, expects, fileFixtures }, options, (task) => {
-        resetBeforeTest(api.vi, runtime);
+      api.suites = new FileSuites({ state, expects, fileFixtures }, options, (task) => {
+        resetBeforeTest(api.vi, state);
         snapshots.retry(task.id);
         expects.global.setState({ ...UNCOUNTED, currentTestName: wholeNameOf(task) });
       });
       if (!leaveEnvironment) {
-        leaveEnvironment = await enterEnvironment(runtime, runner, options);
+        leaveEnvironment = await enterEnvironment(state, runner, options);
         for (const [name, text] of Object.entries(api.project.define)) define(name, text, api.meta);
       }
       const snapshotState = await snapshots.open(updates, options.snapshotPath);
@@ -94,7 +94,7 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
         { snapshotState, testPath: job.path, environment: options.environment.name } as object,
       );
       for (const path of config.snapshotSerializers ?? []) {
-        runtime.libraries.snapshot.addSerializer((await runAnew(api, path)).default as never);
+        state.libraries.snapshot.addSerializer((await runAnew(api, path)).default as never);
       }
       for (const path of config.setupFiles) await runAnew(api, path);
       runner.forget(job.url);
@@ -109,14 +109,14 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
     },
     async afterTests(): Promise<void> {
       await end();
-      if (!isCollected || runtime.isHandedOver) return;
+      if (!isCollected || state.isHandedOver) return;
       const obsolete = await snapshots.save(
         [...api.suites.unfinished].map(wholeNameOf),
       );
       if (obsolete.length === 0 || updates === "all") return;
       const message = `${job.name} has snapshots that no test uses: ${obsolete.join(", ")}.`;
       const hint = "Remove them with --update-snapshots.";
-      if (updates === "none" && runtime.traits.failsOnObsoleteSnapshots) {
+      if (updates === "none" && state.traits.failsOnObsoleteSnapshots) {
         file.fail({ kind: "misuse", message, hint });
       } else file.notice(`${message} ${hint}`);
     },
@@ -125,13 +125,13 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
 
 /** Sets what Vitest sets on a worker's process. Returns the function that undoes the worst of it. */
 function enterProcess(
-  { project, runtime }: VitestApi,
+  { project, state }: VitestApi,
   options: VitestOptions,
   isFirst: boolean,
 ): () => void {
   const { env, exit } = realProcess;
   if (isFirst) {
-    const lane = `${runtime.context.file.job.lane}`;
+    const lane = `${state.context.file.job.lane}`;
     env.NODE_ENV ??= "test";
     Object.assign(env, { TEST: "true", VITEST: "true", VITEST_MODE: "RUN" }, project.env, {
       ...{ VITEST_POOL_ID: lane, VITEST_WORKER_ID: lane },
@@ -173,8 +173,8 @@ async function endFile(
 }
 
 /** A setup file runs for every test file, though the modules that it imports may not. */
-function runAnew({ runner, runtime }: VitestApi, path: string): Promise<Record<string, unknown>> {
-  const { loader: { registry }, file: { job } } = runtime.context;
+function runAnew({ runner, state }: VitestApi, path: string): Promise<Record<string, unknown>> {
+  const { loader: { registry }, file: { job } } = state.context;
   const url = registry.resolve("import", urlOf(path), job.url);
   runner.forget(url);
   return runner.load(url);

@@ -14,7 +14,7 @@ import {
   interop,
   lendCommonJs,
 } from "./module_objects.ts";
-import type { Runtime } from "./runtime.ts";
+import type { ApiState } from "./api_state.ts";
 import { viteClient } from "./vite_client.ts";
 
 /** What a module's function is given. */
@@ -52,21 +52,21 @@ export class ModuleRunner {
   readonly mocks = new Map<string, ModuleMock>();
   /** The imports that code has made as it ran, and that have not ended. */
   readonly unsettled = new Set<Promise<unknown>>();
-  readonly #runtime: Runtime;
+  readonly #state: ApiState;
   readonly #isClient: boolean;
   readonly #meta: object;
   readonly #modules = new Map<string, Loading>();
   readonly #externals = new Map<string, Promise<Exports>>();
 
   /** `meta` holds what every `import.meta` has. */
-  constructor(runtime: Runtime, isClient: boolean, meta: object) {
-    this.#runtime = runtime;
+  constructor(state: ApiState, isClient: boolean, meta: object) {
+    this.#state = state;
     this.#isClient = isClient;
     this.#meta = meta;
   }
 
   get #registry(): Registry {
-    return this.#runtime.context.loader.registry;
+    return this.#state.context.loader.registry;
   }
 
   /** Has the next import of one module run it anew. */
@@ -135,7 +135,7 @@ export class ModuleRunner {
   #external(url: string): Promise<Exports> {
     const load = async (): Promise<Exports> => {
       const namespace = await this.#registry.importActual(url) as Exports;
-      const { interopDefault = true } = this.#runtime.config.deps ?? {};
+      const { interopDefault = true } = this.#state.config.deps ?? {};
       return interopDefault && !url.endsWith(".mjs") && "default" in namespace
         ? interop(namespace)
         : namespace;
@@ -168,7 +168,7 @@ export class ModuleRunner {
       export: (name: string, get: () => unknown) => defineExport(exports, name, get),
       exportAll: (other: Exports) => exportAll(exports, other),
       hoistNested: (): void => {
-        if (!this.#runtime.traits.refusesNestedHoisting) return;
+        if (!this.#state.traits.refusesNestedHoisting) return;
         throw new Error(
           `vi.mock, vi.unmock and vi.hoisted must stand at the top level of ${path}.`,
         );
@@ -183,7 +183,7 @@ export class ModuleRunner {
   }
 
   #metaOf(url: string, path: string): object {
-    const isTestFile = url === this.#runtime.context.file.job.url;
+    const isTestFile = url === this.#state.context.file.job.url;
     return {
       ...this.#meta,
       url: url.endsWith(INLINED_QUERY) ? bareUrl(url) : url,

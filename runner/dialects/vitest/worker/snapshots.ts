@@ -4,7 +4,7 @@ import type { Job } from "../../../protocol/messages.ts";
 import { isProjectUrl } from "../../../protocol/urls.ts";
 import { builtin, pathOf, readText, urlOf } from "../../../worker/platform/node_modules.ts";
 import { saveExactly, saveText } from "../../../worker/platform/real_files.ts";
-import { handOver, type Runtime } from "./runtime.ts";
+import { type ApiState, handOver } from "./api_state.ts";
 import { type TestTask, wholeNameOf } from "./tasks.ts";
 
 const { existsSync, rmSync } = builtin("node:fs");
@@ -14,22 +14,22 @@ const { basename, dirname, join, resolve } = builtin("node:path");
 export type SnapshotUpdates = "all" | "new" | "none";
 
 /** The snapshots of the running file. */
-export class Snapshots {
-  readonly #runtime: Runtime;
+export class FileSnapshots {
+  readonly #state: ApiState;
   readonly #client: SnapshotClient;
 
   /** Teaches chai the matchers. */
-  constructor(runtime: Runtime) {
-    const { expect: { equals, iterableEquality, subsetEquality }, snapshot } = runtime.libraries;
+  constructor(state: ApiState) {
+    const { expect: { equals, iterableEquality, subsetEquality }, snapshot } = state.libraries;
     const isEqual = (left: unknown, right: unknown): boolean =>
       equals(left, right, [iterableEquality, subsetEquality]);
-    this.#runtime = runtime;
+    this.#state = state;
     this.#client = new snapshot.SnapshotClient({ isEqual });
     this.#addMatchers();
   }
 
   get #job(): Job {
-    return this.#runtime.context.file.job;
+    return this.#state.context.file.job;
   }
 
   /** Reads what is stored, and returns the state that matchers are shown. */
@@ -52,7 +52,7 @@ export class Snapshots {
         (wholeFiles.has(path) ? saveExactly : saveText)(path, text),
     };
     await this.#client.setup(path, {
-      ...this.#runtime.config.snapshotOptions,
+      ...this.#state.config.snapshotOptions,
       updateSnapshot,
       // The library awaits each of its functions.
       snapshotEnvironment: snapshotEnvironment as never,
@@ -74,15 +74,15 @@ export class Snapshots {
   }
 
   #addMatchers(): void {
-    const [runtime, client] = [this.#runtime, this.#client];
-    const { chai: { Assertion, util }, expect: library, snapshot } = runtime.libraries;
+    const [state, client] = [this.#state, this.#client];
+    const { chai: { Assertion, util }, expect: library, snapshot } = state.libraries;
     const optionsOf = (assertion: object, assertionName: string) => {
       const task: TestTask | undefined = util.flag(assertion, "vitest-test");
       if (util.flag(assertion, "negate")) {
         throw new Error(`${assertionName} cannot be used with "not"`);
       }
       if (!task) throw new Error(`'${assertionName}' cannot be used without test context`);
-      if (task.fails) handOver(runtime, "use a snapshot in test.fails");
+      if (task.fails) handOver(state, "use a snapshot in test.fails");
       return {
         ...{ filepath: this.#job.path, name: wholeNameOf(task), testId: task.id, assertionName },
         received: util.flag(assertion, "object") as unknown,
@@ -105,7 +105,7 @@ export class Snapshots {
           error: isInline ? placeOf(util.flag(this, "error") ?? new Error(), rootUrl) : undefined,
         });
       }
-      const method = runtime.traits.hasSoftSnapshots
+      const method = state.traits.hasSoftSnapshots
         ? library.wrapAssertion(util, name, match)
         : match;
       util.addMethod(Assertion.prototype, name, method);
@@ -121,7 +121,7 @@ export class Snapshots {
         const options = optionsOf(this, "toMatchFileSnapshot");
         const matching = client.assertRaw({ ...options, message, rawSnapshot: { file } });
         const task: TestTask = util.flag(this, "vitest-test");
-        if (!runtime.traits.hasSoftSnapshots) {
+        if (!state.traits.hasSoftSnapshots) {
           // It fails the test even if that does not wait for it, and only there if that does.
           (task.promises ??= []).push(matching);
           return matching.finally(() =>

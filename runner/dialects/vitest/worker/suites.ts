@@ -7,19 +7,19 @@ import { pause } from "../../../worker/platform/builtins.ts";
 import type { Retry, TestOptions, VitestOptions } from "../options.ts";
 import { Attempt, type FileTools, limitOf } from "./attempt.ts";
 import type { FixtureSet } from "./fixtures.ts";
-import { Hooks, type SuiteNode } from "./hooks.ts";
+import { FileHooks, type SuiteNode } from "./hooks.ts";
 import { checkTags, optionsOfTags, tagsFilterOf } from "./tags.ts";
 import {
   fileIdOf,
   type FileTask,
   type SuiteTask,
-  type TestContext,
+  type TaskContext,
   type TestTask,
 } from "./tasks.ts";
 
 /** A test's function, and the fixtures that it names. */
 export interface TestBody {
-  run(context: TestContext): unknown;
+  run(context: TaskContext): unknown;
   names(): readonly string[];
 }
 
@@ -31,7 +31,7 @@ interface Collected extends SuiteNode {
 
 /** The declarations of one file. */
 export class FileSuites {
-  readonly hooks: Hooks;
+  readonly hooks: FileHooks;
   /** The tests that have yet to pass. */
   readonly unfinished = new Set<TestTask>();
   readonly #tools: FileTools;
@@ -48,7 +48,7 @@ export class FileSuites {
     { seed, tags }: VitestOptions,
     beforeTry: (task: TestTask) => void,
   ) {
-    const { context: { engine, tree, file: { job } }, config, traits } = tools.runtime;
+    const { context: { engine, tree, file: { job } }, config, traits } = tools.state;
     this.#tools = tools;
     this.#beforeTry = beforeTry;
     this.#seed = config.sequence.seed ?? seed;
@@ -75,7 +75,7 @@ export class FileSuites {
       },
     };
     this.#current = collectedOf(tree.root, undefined, task, { concurrent, shuffle });
-    this.hooks = new Hooks(tools, () => this.#current, (scope) => this.#attempts.get(scope));
+    this.hooks = new FileHooks(tools, () => this.#current, (scope) => this.#attempts.get(scope));
   }
 
   /** The suite whose function is running. Nothing at the top of the file. */
@@ -85,7 +85,7 @@ export class FileSuites {
 
   /** The try that the running code belongs to. */
   get attempt(): Attempt | undefined {
-    const scope = this.#tools.runtime.context.engine.owner.getStore()?.scope;
+    const scope = this.#tools.state.context.engine.owner.getStore()?.scope;
     const own = scope && !scope.ended ? this.#attempts.get(scope) : undefined;
     return own ?? this.#latest;
   }
@@ -100,7 +100,7 @@ export class FileSuites {
   describe(title: string, own: TestOptions, declare: (() => unknown) | undefined): void {
     const [parent, { context: { tree, engine, file }, config }] = [
       this.#current,
-      this.#tools.runtime,
+      this.#tools.state,
     ];
     this.#checkOutsideTests("suite");
     const common = this.#commonOf(title, own);
@@ -136,7 +136,7 @@ export class FileSuites {
   }
 
   test(title: string, own: TestOptions, body: TestBody | undefined, fixtures: FixtureSet): void {
-    const [suite, { context: { tree }, config }] = [this.#current, this.#tools.runtime];
+    const [suite, { context: { tree }, config }] = [this.#current, this.#tools.state];
     this.#checkOutsideTests("test");
     const common = this.#commonOf(title, own);
     const ofTags = optionsOfTags(config, common.tags);
@@ -175,7 +175,7 @@ export class FileSuites {
     scope: Scope,
     run: () => Passed,
   ): Passed {
-    const { engine } = this.#tools.runtime.context;
+    const { engine } = this.#tools.state.context;
     const retry: Exclude<Retry, number> = typeof task.retry === "object"
       ? task.retry
       : { count: task.retry };
@@ -201,7 +201,7 @@ export class FileSuites {
   #commonOf(name: string, { tags: own = [], each }: TestOptions) {
     const { task: holder } = this.#current;
     const tags = [...new Set([holder.tags, own].flat())];
-    checkTags(this.#tools.runtime.config, tags);
+    checkTags(this.#tools.state.config, tags);
     return {
       id: `${holder.id}_${holder.tasks.length}`,
       name,
@@ -214,7 +214,7 @@ export class FileSuites {
   #isFiltered(
     { name, fullTestName, tags }: Pick<TestTask, "name" | "fullTestName" | "tags">,
   ): boolean {
-    const { config: { testNamePattern }, traits } = this.#tools.runtime;
+    const { config: { testNamePattern }, traits } = this.#tools.state;
     const title = traits.matchesFullTestName
       ? fullTestName
       : [...this.#current.group.path, name].join(" ");
@@ -222,7 +222,7 @@ export class FileSuites {
   }
 
   #checkOutsideTests(kind: string): void {
-    if (!this.attempt || !this.#tools.runtime.traits.refusesNestedTests) return;
+    if (!this.attempt || !this.#tools.state.traits.refusesNestedTests) return;
     throw new Error(`Calling the ${kind} function inside test function is not allowed.`);
   }
 }

@@ -52,7 +52,7 @@ export interface TestTask extends CommonTask {
   readonly repeats?: number;
   readonly fails?: boolean;
   readonly annotations: object[];
-  context?: TestContext;
+  context?: TaskContext;
   onFinished?: Callback[];
   onFailed?: Callback[];
   /** The assertions that have yet to settle. */
@@ -60,7 +60,7 @@ export interface TestTask extends CommonTask {
 }
 
 /** What a test and its hooks are given, and where its fixtures are put. */
-export type TestContext = Record<string, unknown>;
+export type TaskContext = Record<string, unknown>;
 
 /** A file's id. Tests use ids as names for what they store, so no two files may have the same. */
 export function fileIdOf(name: string, project = ""): string {

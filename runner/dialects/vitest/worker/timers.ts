@@ -1,6 +1,6 @@
 // The part of `vi` that fakes time.
 import { loadOwn } from "../../../worker/platform/on_demand.ts";
-import type { Runtime } from "./runtime.ts";
+import type { ApiState } from "./api_state.ts";
 
 type Library = typeof import("./fake_timers.ts")["fakeTimers"];
 type Installer = ReturnType<Library["withGlobal"]>;
@@ -11,14 +11,14 @@ const RealDate = Date;
 
 /** The clock of one file. */
 export class FakeTime {
-  readonly #runtime: Runtime;
+  readonly #state: ApiState;
   #installer: Installer | undefined;
   #clock: Clock | undefined;
   /** Whether only `Date` is fake, as after `setSystemTime` alone. */
   #isDateOnly = false;
 
-  constructor(runtime: Runtime) {
-    this.#runtime = runtime;
+  constructor(state: ApiState) {
+    this.#state = state;
   }
 
   get isFake(): boolean {
@@ -80,7 +80,7 @@ export class FakeTime {
   }
 
   #useFakeTimers(own: ClockOptions | undefined): void {
-    const { traits, config } = this.#runtime;
+    const { traits, config } = this.#state;
     if (this.isFake && !traits.reinstallsFakeTimers) return;
     const options: ClockOptions = { ...config.fakeTimers, ...own };
     if (options.toFake?.includes("nextTick") && /forks/i.test(config.pool ?? "")) {

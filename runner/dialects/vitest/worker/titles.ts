@@ -1,5 +1,5 @@
 // The rows of `each` and `for`, and the title that each row gets.
-import type { Runtime } from "./runtime.ts";
+import type { ApiState } from "./api_state.ts";
 
 /** `@vitest/utils` before Vitest 5. */
 interface OlderDisplay {
@@ -22,7 +22,7 @@ export function rowsOf(table: Iterable<unknown>, cells: readonly unknown[]): unk
 
 /** Fills a title in with the library that Vitest uses, since snapshots are stored under it. */
 export function rowTitle(
-  { libraries: { display }, config, traits }: Runtime,
+  { libraries: { display }, config, traits }: ApiState,
   template: string,
   items: readonly unknown[],
   index: number,

@@ -2,7 +2,7 @@
 import type { Mock } from "@vitest/spy";
 import { realProcess } from "../../../worker/platform/node_modules.ts";
 import type { TestConfig } from "../options.ts";
-import { guarded, type Runtime } from "./runtime.ts";
+import { type ApiState, guarded } from "./api_state.ts";
 import { type Callback, isThenable } from "./tasks.ts";
 import type { FakeTime } from "./timers.ts";
 import type { Waiting, WaitOptions } from "./waiting.ts";
@@ -28,11 +28,11 @@ export function metaEnv(): Record<string, unknown> {
 
 /** Makes `vi`. `modules` are its functions that replace and reset modules. */
 export function createVi(
-  runtime: Runtime,
+  state: ApiState,
   { time, waiting, env }: { time: FakeTime; waiting: Waiting; env: Record<string, unknown> },
   { resetModules, ...modules }: Methods,
 ): Vi {
-  const { libraries: { spy }, config, traits } = runtime;
+  const { libraries: { spy }, config, traits } = state;
   const first = { ...config };
   const globals = new Map<PropertyKey, PropertyDescriptor | undefined>();
   const variables = new Map<string, string | undefined>();
@@ -86,7 +86,7 @@ export function createVi(
       }),
     resetConfig: () => void Object.assign(config, first),
   };
-  const vi = guarded(runtime, "vi.", members) as Vi;
+  const vi = guarded(state, "vi.", members) as Vi;
   for (const [name, method] of Object.entries(chaining)) {
     members[name] = (...args): unknown => {
       const result = method(...args);
@@ -97,7 +97,7 @@ export function createVi(
 }
 
 /** Does what the config asks for before each test. */
-export function resetBeforeTest(vi: Vi, { config, traits }: Runtime): void {
+export function resetBeforeTest(vi: Vi, { config, traits }: ApiState): void {
   if (config.restoreMocks) vi.restoreAllMocks();
   if (config.mockReset && (traits.resetsAfterRestoring || !config.restoreMocks)) vi.resetAllMocks();
   if (config.clearMocks) vi.clearAllMocks();

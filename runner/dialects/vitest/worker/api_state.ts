@@ -7,7 +7,7 @@ import type { Libraries } from "./libraries.ts";
 import type { TestTask } from "./tasks.ts";
 
 /** The state behind one instance of Vitest's API. */
-export interface Runtime {
+export interface ApiState {
   readonly traits: Traits;
   readonly libraries: Libraries;
   readonly config: TestConfig;
@@ -24,15 +24,15 @@ export interface Runtime {
 }
 
 /** Gives the running file to Vitest, because it does something that avow has no faithful way to do. */
-export function handOver(runtime: Runtime, deed: string): never {
-  runtime.isHandedOver = true;
-  runtime.context.file.handOver("vitest", `they ${deed}`);
+export function handOver(state: ApiState, deed: string): never {
+  state.isHandedOver = true;
+  state.context.file.handOver("vitest", `they ${deed}`);
   throw new Error(`Only Vitest itself can run tests that ${deed}.`);
 }
 
 /** Stands for a member of Vitest's API that avow lacks. Any use of it hands the file over. */
-export function lacking(runtime: Runtime, name: string): object {
-  const use = (): never => handOver(runtime, `use ${name}`);
+export function lacking(state: ApiState, name: string): object {
+  const use = (): never => handOver(state, `use ${name}`);
   return new Proxy(function () {}, { apply: use, construct: use, get: use, set: use });
 }
 
@@ -41,11 +41,11 @@ const PROBED =
   /^(then|default|__esModule|\$\$typeof|@@.*|toJSON|asymmetricMatch|nodeType|tagName|hasAttribute|inspect|length|_isMockFunction|constructor)$/;
 
 /** An object of Vitest's, for which a member that avow lacks hands the file over. */
-export function guarded<Known extends object>(runtime: Runtime, name: string, known: Known): Known {
+export function guarded<Known extends object>(state: ApiState, name: string, known: Known): Known {
   return new Proxy(known, {
     get: (_, key) =>
       typeof key === "symbol" || key in known || PROBED.test(key)
         ? Reflect.get(known, key)
-        : handOver(runtime, `use ${name}${key}`),
+        : handOver(state, `use ${name}${key}`),
   });
 }
