@@ -27,7 +27,7 @@ export interface ScopeInfo {
 }
 
 /** A task, as its file and its scope see it. */
-export interface RunningTask {
+export interface TaskInfo {
   readonly scope: ScopeInfo;
   readonly isCleanup: boolean;
   readonly limit: number | undefined;
@@ -60,7 +60,7 @@ export class FileState {
   readonly files: readonly JobFile[];
   /** That of the file which is loading, or whose test or hook started last. */
   fileIndex = 0;
-  readonly running = new Set<RunningTask>();
+  readonly running = new Set<TaskInfo>();
   /** The test that started last. */
   latestTest: { readonly ended: boolean; overlapped: boolean } | undefined;
   /** What must be ready before the file counts as loaded. */
@@ -137,13 +137,13 @@ export class FileState {
   }
 
   /** Counts a task as running, and returns its number. */
-  begin(task: RunningTask): number {
+  begin(task: TaskInfo): number {
     this.running.add(task);
     this.#lastProgress = this.host.now();
     return ++this.#tasks;
   }
 
-  end(task: RunningTask): void {
+  end(task: TaskInfo): void {
     this.running.delete(task);
     this.#lastProgress = this.host.now();
   }

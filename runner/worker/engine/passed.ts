@@ -5,7 +5,7 @@ import { original } from "../platform/builtins.ts";
 export type Passed = boolean | Promise<boolean>;
 
 /** A piece of work that has yet to start. */
-export type Step = () => Passed;
+export type PendingWork = () => Passed;
 
 /** Lets only so many pieces of work overlap. The others start in the order in which they came. */
 export class Slots {
@@ -43,13 +43,13 @@ export function andThen(result: Passed, next: (passed: boolean) => Passed): Pass
 }
 
 /** Runs steps in order and stops at the first that fails. */
-export function untilFailure(steps: readonly Step[], from = 0): Passed {
+export function untilFailure(steps: readonly PendingWork[], from = 0): Passed {
   if (from === steps.length) return true;
   return andThen(steps[from](), (passed) => passed && untilFailure(steps, from + 1));
 }
 
 /** Runs every step in order, and passes if they all did. */
-export function regardless(steps: readonly Step[]): Passed {
+export function regardless(steps: readonly PendingWork[]): Passed {
   let passed = true;
   for (let index = 0; index < steps.length; index++) {
     const result = steps[index]();
@@ -60,7 +60,7 @@ export function regardless(steps: readonly Step[]): Passed {
 }
 
 async function finishRegardless(
-  steps: readonly Step[],
+  steps: readonly PendingWork[],
   index: number,
   current: Promise<boolean>,
   passedSoFar: boolean,

@@ -3,7 +3,7 @@ import type { Outcome, Step } from "../../protocol/events.ts";
 import { wholeTitle } from "../../protocol/titles.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
 import { original } from "../platform/builtins.ts";
-import type { FileState, RunningTask } from "./file_state.ts";
+import type { FileState, TaskInfo } from "./file_state.ts";
 import type { Policy } from "./policy.ts";
 
 const { round } = Math;
@@ -30,7 +30,7 @@ export class Scope {
   /** The scope that is reported: this one, or for a step its test. */
   readonly reported: Scope;
   /** Its tasks that have not ended, with those of its steps. */
-  readonly running: Set<RunningTask>;
+  readonly running: Set<TaskInfo>;
   readonly startedAt: number = original.now();
   /** What its tasks threw or were failed with, where that was a value of the user's. */
   readonly errors: unknown[] = [];

@@ -1,6 +1,13 @@
 // The order of hooks and tests. It knows nothing of workers, time or what a hook does.
 import { registerCleanup } from "./pending_cleanup.ts";
-import { type Passed, regardless, Slots, type Step, together, untilFailure } from "./passed.ts";
+import {
+  type Passed,
+  type PendingWork,
+  regardless,
+  Slots,
+  together,
+  untilFailure,
+} from "./passed.ts";
 import type { Policy } from "./policy.ts";
 
 /** What the order depends on in a hook or a test. */
@@ -64,11 +71,11 @@ export function runTestHooks<Hook extends Ordered>(
   policy: HookPolicy,
 ): Passed {
   let entered = 0;
-  const enter = (hooks: Hooks<Hook>, level: number): Step => () =>
+  const enter = (hooks: Hooks<Hook>, level: number): PendingWork => () =>
     !work.stopped() && plainHooks(hooks.beforeEach, entered = level, work);
-  const leave = (hooks: Hooks<Hook>, level: number): Step => () =>
+  const leave = (hooks: Hooks<Hook>, level: number): PendingWork => () =>
     plainHooks(hooks.afterEach, level, work);
-  const cleanUp = (hooks: Hooks<Hook>, level: number): Step => () =>
+  const cleanUp = (hooks: Hooks<Hook>, level: number): PendingWork => () =>
     (policy.unwinds === "entered groups" && level > entered) ||
     alwaysHooks(hooks["afterEach.always"], level, work, policy);
   const runCleanup = policy.failedCleanupSkips === "all" ? untilFailure : regardless;

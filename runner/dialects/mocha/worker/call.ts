@@ -1,14 +1,14 @@
 // Calls the function of a test or a hook as Mocha does: with `this`, and perhaps with `done`.
 import type { Call } from "../../../worker/engine/tree.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
-import type { HookKind, Runnable } from "./model.ts";
+import type { MochaHookKind, MochaRunnable } from "./model.ts";
 
 /** Runs a test, or a hook of some kind, as the body of the call's task. */
 export function callRunnable(
   engine: DialectContext["engine"],
   { task, scope }: Call,
-  runnable: Runnable,
-  kind: HookKind | undefined,
+  runnable: MochaRunnable,
+  kind: MochaHookKind | undefined,
   asyncOnly: boolean,
 ): unknown {
   const { fn, ctx } = runnable;

@@ -1,14 +1,14 @@
 // `describe`, `it` and the hooks, under their BDD and their TDD names.
-import { type Body, type HookKind, Runnable, Suite } from "./model.ts";
+import { type MochaBody, type MochaHookKind, MochaRunnable, MochaSuite } from "./model.ts";
 
 /** Hears of what is declared, and says where. */
 export interface Declarations {
   /** The path of the file that is loading. */
   file: string;
   /** Hears of each test, and of each hook with its kind. Throws if it is too late for one. */
-  added(runnable: Runnable, kind?: HookKind): void;
+  added(runnable: MochaRunnable, kind?: MochaHookKind): void;
   /** Hears of each suite, once its function has ended. */
-  declared(suite: Suite): void;
+  declared(suite: MochaSuite): void;
   /** The stack to keep for what is declared now. */
   stack(): string | undefined;
 }
@@ -18,11 +18,11 @@ type Functions = Readonly<Record<string, unknown>>;
 
 /** Makes the functions of both interfaces, which declare into `root`. */
 export function createInterfaces(
-  root: Suite,
+  root: MochaSuite,
   declarations: Declarations,
 ): Record<"bdd" | "tdd", Functions> {
   let current = root;
-  const place = <Member extends Suite | Runnable>(member: Member, mark: Mark): Member => {
+  const place = <Member extends MochaSuite | MochaRunnable>(member: Member, mark: Mark): Member => {
     if (typeof member.title !== "string") {
       throw new TypeError(`A title must be a string, not ${typeof member.title}.`);
     }
@@ -31,8 +31,8 @@ export function createInterfaces(
     if (mark) member[mark] = true;
     return member;
   };
-  const suite = (mark: Mark) => (title: string, fn?: (this: Suite) => unknown): Suite => {
-    const [outer, inner] = [current, place(new Suite(title, current), mark)];
+  const suite = (mark: Mark) => (title: string, fn?: (this: MochaSuite) => unknown): MochaSuite => {
+    const [outer, inner] = [current, place(new MochaSuite(title, current), mark)];
     if (fn === undefined && mark !== "pending") {
       throw new TypeError(`The suite "${title}" has no function. Give it one, or skip it.`);
     }
@@ -45,13 +45,13 @@ export function createInterfaces(
     declarations.declared(inner);
     return inner;
   };
-  const test = (mark: Mark) => (title: string, fn?: Body): Runnable => {
-    const declared = place(new Runnable("test", title, fn, current), mark);
+  const test = (mark: Mark) => (title: string, fn?: MochaBody): MochaRunnable => {
+    const declared = place(new MochaRunnable("test", title, fn, current), mark);
     declarations.added(declared);
     current.tests.push(declared);
     return declared;
   };
-  const hook = (kind: HookKind) => (...given: unknown[]): Runnable => {
+  const hook = (kind: MochaHookKind) => (...given: unknown[]): MochaRunnable => {
     const declared = current.addHook(kind, given);
     declared.file = declarations.file;
     declarations.added(declared, kind);

@@ -3,7 +3,7 @@ import type { CreateDialect } from "../../../worker/dialect.ts";
 import { builtin, pathOf, readText, realProcess } from "../../../worker/platform/node_modules.ts";
 import type { MochaOptions } from "../options.ts";
 import { createInterfaces, type Declarations } from "./interfaces.ts";
-import { Suite } from "./model.ts";
+import { MochaSuite } from "./model.ts";
 import { beforeMochaListens, Plugins } from "./plugins.ts";
 import { Registrar } from "./register.ts";
 import { type HandOver, mochaModule, trapMissingMembers } from "./unsupported.ts";
@@ -113,8 +113,8 @@ export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
   };
 };
 
-function createRoot({ timeout, retries, timeoutsReachBack }: MochaOptions): Suite {
-  const root = Object.assign(new Suite(""), { timeoutsReachBack }).timeout(timeout);
+function createRoot({ timeout, retries, timeoutsReachBack }: MochaOptions): MochaSuite {
+  const root = Object.assign(new MochaSuite(""), { timeoutsReachBack }).timeout(timeout);
   return retries === undefined ? root : root.retries(retries);
 }
 

@@ -2,10 +2,10 @@
 import { parseMochaTime } from "../time.ts";
 
 /** A function of the user's. */
-export type Body = (this: Context, done?: (error?: unknown) => void) => unknown;
+export type MochaBody = (this: MochaContext, done?: (error?: unknown) => void) => unknown;
 
 /** Mocha's kinds of hook. */
-export type HookKind = "before all" | "before each" | "after each" | "after all";
+export type MochaHookKind = "before all" | "before each" | "after each" | "after all";
 
 /** What a test or a hook can do to itself while it runs. */
 export interface Controls {
@@ -17,7 +17,7 @@ export interface Controls {
 /** What a suite passes on to all that is declared in it from then on. */
 abstract class Member {
   readonly title: string;
-  readonly parent: Suite | undefined;
+  readonly parent: MochaSuite | undefined;
   /** Where it was declared, if tests are picked by line. */
   stack: string | undefined;
   file: string | undefined;
@@ -27,7 +27,7 @@ abstract class Member {
   protected _retries: number;
   protected _slow: number;
 
-  constructor(title: string, parent: Suite | undefined) {
+  constructor(title: string, parent: MochaSuite | undefined) {
     this.title = title;
     this.parent = parent;
     this._timeout = parent?.timeout() ?? 2000;
@@ -82,11 +82,11 @@ abstract class Member {
 }
 
 /** A test or a hook. */
-export class Runnable extends Member {
-  declare readonly parent: Suite;
+export class MochaRunnable extends Member {
+  declare readonly parent: MochaSuite;
   readonly type: "test" | "hook";
-  fn: Body | undefined;
-  ctx: Context;
+  fn: MochaBody | undefined;
+  ctx: MochaContext;
   state: "passed" | "failed" | "pending" | undefined;
   err: unknown;
   duration: number | undefined;
@@ -94,7 +94,12 @@ export class Runnable extends Member {
   _allowedGlobals: readonly string[] = [];
   #controls: Controls | undefined;
 
-  constructor(type: Runnable["type"], title: string, fn: Body | undefined, parent: Suite) {
+  constructor(
+    type: MochaRunnable["type"],
+    title: string,
+    fn: MochaBody | undefined,
+    parent: MochaSuite,
+  ) {
     super(title, parent);
     this.type = type;
     this.fn = fn;
@@ -152,12 +157,12 @@ export class Runnable extends Member {
 }
 
 /** The `this` of tests and hooks. That of a suite inherits from its parent's. */
-export class Context {
-  declare test: Runnable;
-  declare _runnable: Runnable;
-  declare currentTest?: Runnable;
+export class MochaContext {
+  declare test: MochaRunnable;
+  declare _runnable: MochaRunnable;
+  declare currentTest?: MochaRunnable;
 
-  runnable(runnable?: Runnable): Runnable | this {
+  runnable(runnable?: MochaRunnable): MochaRunnable | this {
     if (!runnable) return this._runnable;
     this.test = this._runnable = runnable;
     return this;
@@ -186,20 +191,20 @@ export class Context {
 }
 
 /** A `describe`, or the root. */
-export class Suite extends Member {
+export class MochaSuite extends Member {
   readonly root: boolean;
-  readonly ctx: Context;
-  readonly suites: Suite[] = [];
-  readonly tests: Runnable[] = [];
-  readonly hooks: { readonly kind: HookKind; readonly hook: Runnable }[] = [];
+  readonly ctx: MochaContext;
+  readonly suites: MochaSuite[] = [];
+  readonly tests: MochaRunnable[] = [];
+  readonly hooks: { readonly kind: MochaHookKind; readonly hook: MochaRunnable }[] = [];
   /** Whether a new timeout reaches what it already holds. */
   timeoutsReachBack: boolean;
   #bail: boolean;
 
-  constructor(title: string, parent?: Suite) {
+  constructor(title: string, parent?: MochaSuite) {
     super(title, parent);
     this.root = !parent;
-    this.ctx = parent ? Object.create(parent.ctx) : new Context();
+    this.ctx = parent ? Object.create(parent.ctx) : new MochaContext();
     this.timeoutsReachBack = parent?.timeoutsReachBack === true;
     this.#bail = parent?.bail() === true;
   }
@@ -211,27 +216,32 @@ export class Suite extends Member {
   }
 
   /** Takes `(fn)` or `(title, fn)`. */
-  addHook(kind: HookKind, [first, second]: readonly unknown[]): Runnable {
+  addHook(kind: MochaHookKind, [first, second]: readonly unknown[]): MochaRunnable {
     const [name, fn] = typeof first === "function" ? [first.name, first] : [first, second];
-    const hook = new Runnable("hook", `"${kind}" hook${name ? `: ${name}` : ""}`, fn as Body, this);
+    const hook = new MochaRunnable(
+      "hook",
+      `"${kind}" hook${name ? `: ${name}` : ""}`,
+      fn as MochaBody,
+      this,
+    );
     hook.file = this.file;
     this.hooks.push({ kind, hook });
     return hook;
   }
 
-  beforeAll(...given: unknown[]): Runnable {
+  beforeAll(...given: unknown[]): MochaRunnable {
     return this.addHook("before all", given);
   }
 
-  beforeEach(...given: unknown[]): Runnable {
+  beforeEach(...given: unknown[]): MochaRunnable {
     return this.addHook("before each", given);
   }
 
-  afterEach(...given: unknown[]): Runnable {
+  afterEach(...given: unknown[]): MochaRunnable {
     return this.addHook("after each", given);
   }
 
-  afterAll(...given: unknown[]): Runnable {
+  afterAll(...given: unknown[]): MochaRunnable {
     return this.addHook("after all", given);
   }
 
@@ -239,7 +249,7 @@ export class Suite extends Member {
     return this.suites.reduce((sum, suite) => sum + suite.total(), this.tests.length);
   }
 
-  eachTest(visit: (test: Runnable) => void): this {
+  eachTest(visit: (test: MochaRunnable) => void): this {
     this.tests.forEach(visit);
     for (const suite of this.suites) suite.eachTest(visit);
     return this;

@@ -1,7 +1,7 @@
 // The root hooks and the global fixtures that the modules of `--require` export.
 import type { DialectContext } from "../../../worker/dialect.ts";
 import type { FileState } from "../../../worker/engine/file_state.ts";
-import type { HookKind, Suite } from "./model.ts";
+import type { MochaHookKind, MochaSuite } from "./model.ts";
 
 type Callable = (this: object) => unknown;
 
@@ -10,7 +10,7 @@ const ROOT_HOOKS = {
   beforeEach: "before each",
   afterEach: "after each",
   afterAll: "after all",
-} as const satisfies Record<string, HookKind>;
+} as const satisfies Record<string, MochaHookKind>;
 
 /** Runs code that comes before Mocha listens for rejections, where Node's own rule still holds. */
 export async function beforeMochaListens(file: FileState, run: () => Promise<void>): Promise<void> {
@@ -41,7 +41,7 @@ export class Plugins {
     this.#teardowns.push(...[exports.mochaGlobalTeardown ?? []].flat());
   }
 
-  async addRootHooks(root: Suite): Promise<void> {
+  async addRootHooks(root: MochaSuite): Promise<void> {
     for (const given of this.#hooks) {
       const hooks = typeof given === "function" ? await given() : given;
       for (const [key, kind] of Object.entries(ROOT_HOOKS)) {

@@ -6,7 +6,7 @@ import type { Call, Group } from "../../../worker/engine/tree.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
 import { callRunnable } from "./call.ts";
 import { watchGlobals } from "./leaks.ts";
-import type { HookKind, Runnable, Suite } from "./model.ts";
+import type { MochaHookKind, MochaRunnable, MochaSuite } from "./model.ts";
 import type { HandOver } from "./unsupported.ts";
 
 const KINDS = {
@@ -26,7 +26,7 @@ export class Registrar {
   readonly #leaks: ReturnType<typeof watchGlobals> | undefined;
   readonly #grep: RegExp | undefined;
   readonly #bailing: Group[] = [];
-  readonly #tests = new Map<unknown, Runnable>();
+  readonly #tests = new Map<unknown, MochaRunnable>();
   /** The latest of the root's `before` hooks, which can still add tests to it. */
   #rootSetup: Call["task"] | undefined;
 
@@ -61,9 +61,9 @@ export class Registrar {
 
   /** Adds a suite's hooks, those of its tests and suites that `takes` says yes to, and all that they hold. */
   addMembers(
-    suite: Suite,
+    suite: MochaSuite,
     group: Group,
-    takes: (member: Suite | Runnable) => boolean = () => true,
+    takes: (member: MochaSuite | MochaRunnable) => boolean = () => true,
     honoursOnly = true,
   ): void {
     const tests = suite.tests.filter((test) => takes(test));
@@ -75,7 +75,7 @@ export class Registrar {
     for (const { kind, hook } of suite.hooks) this.#addHook(hook, kind, group);
   }
 
-  addSuite(suite: Suite, parent: Group, honoursOnly: boolean): void {
+  addSuite(suite: MochaSuite, parent: Group, honoursOnly: boolean): void {
     const { title, stack, pending: skip } = suite;
     const only = honoursOnly && suite.only;
     const fileIndex = this.#fileIndexes.get(suite.file);
@@ -84,7 +84,7 @@ export class Registrar {
   }
 
   /** Takes a test or a hook that has landed in the root after the run began. */
-  addLate(runnable: Runnable, kind: HookKind | undefined): void {
+  addLate(runnable: MochaRunnable, kind: MochaHookKind | undefined): void {
     const { engine, file, tree } = this.#context;
     const task = engine.owner.getStore();
     // Whether Mocha would see what comes from elsewhere depends on how long other files take to load.
@@ -96,7 +96,7 @@ export class Registrar {
     );
   }
 
-  #addTest(test: Runnable, group: Group, honoursOnly: boolean): void {
+  #addTest(test: MochaRunnable, group: Group, honoursOnly: boolean): void {
     const { engine, tree } = this.#context;
     const { asyncOnly, forbidPending, grep } = this.#options;
     const forbidden: RawFailure = {
@@ -149,7 +149,7 @@ export class Registrar {
     this.#tests.set(node, test);
   }
 
-  #addHook(hook: Runnable, kind: HookKind, group: Group): void {
+  #addHook(hook: MochaRunnable, kind: MochaHookKind, group: Group): void {
     const { engine, tree, file } = this.#context;
     const { ctx, parent: { tests } } = hook;
     const node = tree.addHook(group, {
@@ -182,7 +182,7 @@ export class Registrar {
     }
   }
 
-  #leakOf(runnable: Runnable): RawFailure | undefined {
+  #leakOf(runnable: MochaRunnable): RawFailure | undefined {
     const names = this.#leaks?.(runnable._allowedGlobals) ?? [];
     if (names.length === 0) return undefined;
     return {

@@ -1,5 +1,5 @@
 // The parts of Mocha's API that avow lacks. Code that reaches for one has Mocha run the tests.
-import { Runnable, Suite } from "./model.ts";
+import { MochaRunnable, MochaSuite } from "./model.ts";
 
 /** Ends the present code, and has Mocha run the tests, for a reason that follows "because". */
 export type HandOver = (reason: string) => never;
@@ -14,7 +14,11 @@ const OF_MODULE = "Mocha Suite Test Hook Runner Runnable Context interfaces repo
 
 /** Gives suites, tests and hooks the rest of the members that Mocha's have. */
 export function trapMissingMembers(handOver: HandOver): void {
-  const owners = [[Suite, "a suite", OF_SUITE], [Runnable, "a test", OF_RUNNABLE]] as const;
+  const owners = [[MochaSuite, "a suite", OF_SUITE], [
+    MochaRunnable,
+    "a test",
+    OF_RUNNABLE,
+  ]] as const;
   for (const [{ prototype }, owner, names] of owners) {
     for (const name of names.split(" ")) {
       const trap = (): never => handOver(`"${name}" of ${owner} is used, which avow lacks`);

@@ -1,7 +1,11 @@
 // Reads the arguments of `test`, `describe` and the hooks.
 
 /** A function of the user's. */
-export type Body = (this: unknown, context: unknown, done?: (error?: unknown) => void) => unknown;
+export type NodeTestBody = (
+  this: unknown,
+  context: unknown,
+  done?: (error?: unknown) => void,
+) => unknown;
 
 /** What a test, a suite or a hook may be told. */
 export interface Options {
@@ -19,7 +23,7 @@ export interface Options {
 /** A test or a suite as it was declared. */
 export interface Declaration extends Options {
   readonly name: string;
-  readonly fn: Body;
+  readonly fn: NodeTestBody;
   /** Whether it is a suite that runs as a subtest. */
   readonly isSuite?: boolean;
 }
@@ -40,7 +44,7 @@ export function readDeclaration(
     ...forced,
   };
   checkOptions(given);
-  const fn = typeof given.fn === "function" ? given.fn as Body : undefined;
+  const fn = typeof given.fn === "function" ? given.fn as NodeTestBody : undefined;
   const name = typeof given.name === "string" && given.name || fn?.name || "<anonymous>";
   return { ...given, name, fn: fn ?? nothing };
 }
@@ -73,7 +77,7 @@ export function expectedErrorOf({ expectFailure: given }: Options): unknown {
 }
 
 /** Calls a function, with a callback if it has room for one, and returns what to wait for. */
-export function callBody(fn: Body, context: unknown): PromiseLike<unknown> | undefined {
+export function callBody(fn: NodeTestBody, context: unknown): PromiseLike<unknown> | undefined {
   if (fn.length !== 2) return thenable(fn.call(context, context));
   let calls = 0;
   let done!: (error?: unknown) => void;

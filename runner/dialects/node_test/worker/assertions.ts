@@ -20,7 +20,7 @@ const OF_NODE =
 const escaped = (text: string): string => text.replace(/[\\`]|\$\{/g, "\\$&");
 
 /** The assertions of one file. */
-export class Assertions {
+export class NodeAssertions {
   /** Those that `assert.register` has added. */
   readonly custom = new Map<string, Assertion>();
   serializers: Serializers = [(value) => original.stringify(value, null, 2)];

@@ -1,18 +1,18 @@
 // The `t` of a test.
 import type { Scope } from "../../../worker/engine/scope.ts";
 import {
-  type Body,
   checkOptions,
   type Declaration,
+  type NodeTestBody,
   type Options,
   readDeclaration,
 } from "./arguments.ts";
-import type { Holder, HookName } from "./holder.ts";
+import type { Holder, NodeHookName } from "./holder.ts";
 import type { Tracker } from "./mock.ts";
 import { type Plan, waitFor } from "./plan.ts";
 
 /** The running test, as its `t` sees it. */
-export interface Subject extends Holder {
+export interface RunningTest extends Holder {
   readonly scope: Scope;
   readonly signal: AbortSignal;
   readonly mock: Tracker;
@@ -27,20 +27,20 @@ export interface Subject extends Holder {
 /** Declares a hook, whose function may be missing. */
 export function declareHook(
   holder: Holder,
-  name: HookName,
+  name: NodeHookName,
   fn: unknown,
   options: Options = {},
 ): void {
   checkOptions(options);
-  if (typeof fn === "function") holder.addHook(name, fn as Body, options);
+  if (typeof fn === "function") holder.addHook(name, fn as NodeTestBody, options);
 }
 
 /** What a test and its hooks are called with. */
-export class TestContext {
-  readonly #test: Subject;
+export class NodeTestContext {
+  readonly #test: RunningTest;
   #assert: object | undefined;
 
-  constructor(test: Subject) {
+  constructor(test: RunningTest) {
     this.#test = test;
   }
 

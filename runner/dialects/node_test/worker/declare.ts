@@ -6,15 +6,15 @@ import type { Policy } from "../../../worker/engine/policy.ts";
 import { realProcess } from "../../../worker/platform/node_modules.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
 import { type Options, readDeclaration } from "./arguments.ts";
-import { Assertions } from "./assertions.ts";
-import { declareHook, TestContext } from "./context.ts";
-import { current, type Holder, type HookName, POLICY, type Shared } from "./holder.ts";
+import { NodeAssertions } from "./assertions.ts";
+import { declareHook, NodeTestContext } from "./context.ts";
+import { current, type Holder, type NodeHookName, POLICY, type Shared } from "./holder.ts";
 import { Tracker } from "./mock.ts";
 import { moduleMocker } from "./module_mock.ts";
 import { Root } from "./suites.ts";
 
 /** What every file of a worker gets the same of, by name. */
-export const SHARED_BY_NODE_TESTS: Readonly<Record<string, unknown>> = { TestContext, Tracker };
+export const SHARED_BY_NODE_TESTS: Readonly<Record<string, unknown>> = { NodeTestContext, Tracker };
 
 const TRAITS = currentTraits();
 
@@ -31,7 +31,7 @@ export function createNodeTest(context: DialectContext): Dialect {
 
   function make(): NonNullable<typeof made> {
     const mockModule = moduleMocker(context);
-    const [assertions, mock] = [new Assertions(file), new Tracker(mockModule)];
+    const [assertions, mock] = [new NodeAssertions(file), new Tracker(mockModule)];
     const shared: Shared = {
       file,
       tree,
@@ -125,7 +125,7 @@ function exportsOf({ assertions, mock, handOver }: Shared, holder: () => Holder)
       Object.fromEntries(marks.map((mark) => [mark, variant({ [mark]: true })])),
     );
   };
-  const hook = (name: HookName) => (fn: unknown, options?: Options): void =>
+  const hook = (name: NodeHookName) => (fn: unknown, options?: Options): void =>
     declareHook(holder(), name, fn, options);
   const [test, suite] = [declarer("addTest"), declarer("addSuite")];
   Object.assign(test, {

@@ -9,9 +9,15 @@ import type { Scope } from "../../../worker/engine/scope.ts";
 import { Task } from "../../../worker/engine/task.ts";
 import type { Group, Tree } from "../../../worker/engine/tree.ts";
 import { type AsyncContext, createAsyncContext } from "../../../worker/platform/async_context.ts";
-import { type Body, callBody, type Declaration, markOf, type Options } from "./arguments.ts";
+import {
+  callBody,
+  type Declaration,
+  markOf,
+  type NodeTestBody,
+  type Options,
+} from "./arguments.ts";
 import type { NodeTestTraits } from "../versions.ts";
-import type { Assertions } from "./assertions.ts";
+import type { NodeAssertions } from "./assertions.ts";
 import type { MockModule, Tracker } from "./mock.ts";
 
 /** How `node --test` runs a file. */
@@ -39,7 +45,7 @@ export interface Shared {
   readonly rootPolicy: Policy;
   /** Ends the present code, and has Node run the file, for a reason that follows "because". */
   readonly handOver: (reason: string) => never;
-  readonly assertions: Assertions;
+  readonly assertions: NodeAssertions;
   readonly mock: Tracker;
   readonly mockModule: MockModule;
   /** The `t` of the test that has a scope, and whether its per-test hooks are left out. */
@@ -47,7 +53,7 @@ export interface Shared {
 }
 
 /** The names of the hooks. */
-export type HookName = "before" | "beforeEach" | "afterEach" | "after";
+export type NodeHookName = "before" | "beforeEach" | "afterEach" | "after";
 
 /** The suite or the test whose function started the code that is now running. */
 export const current: AsyncContext<Holder> = createAsyncContext<Holder>();
@@ -90,9 +96,9 @@ export abstract class Holder {
 
   abstract addTest(declared: Declaration): Promise<void>;
   abstract addSuite(declared: Declaration): Promise<void>;
-  abstract addOnceHook(name: "before" | "after", fn: Body, options: Options): void;
+  abstract addOnceHook(name: "before" | "after", fn: NodeTestBody, options: Options): void;
 
-  addHook(name: HookName, fn: Body, options: Options): void {
+  addHook(name: NodeHookName, fn: NodeTestBody, options: Options): void {
     if (name === "before" || name === "after") return this.addOnceHook(name, fn, options);
     const kind = name === "beforeEach" ? name : "afterEach.always";
     this.group.hooks[kind].push({
@@ -149,7 +155,7 @@ export abstract class Holder {
   }
 
   /** Starts a `before` hook now. If it fails, so does each child. */
-  protected startSetup(scope: Scope, fn: Body, options: Options): Passed {
+  protected startSetup(scope: Scope, fn: NodeTestBody, options: Options): Passed {
     const [earlier, label] = [this.setup, "before hook"];
     const result = new Task(scope, { label })
       .run(() => callBody(fn, this.context), this.hookLimit(options));

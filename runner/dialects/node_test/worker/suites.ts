@@ -6,7 +6,13 @@ import { concludeHook, planHook } from "../../../worker/engine/run_hook.ts";
 import { Scope } from "../../../worker/engine/scope.ts";
 import type { Group, Hook } from "../../../worker/engine/tree.ts";
 import { nextTurn, original, type Timer } from "../../../worker/platform/builtins.ts";
-import { type Body, callBody, type Declaration, markOf, type Options } from "./arguments.ts";
+import {
+  callBody,
+  type Declaration,
+  markOf,
+  type NodeTestBody,
+  type Options,
+} from "./arguments.ts";
 import { current, Holder, POLICY, type Shared } from "./holder.ts";
 import { expectsFailure, isFocused, testOf } from "./test_run.ts";
 
@@ -23,14 +29,14 @@ abstract class GroupHolder extends Holder {
     return this.whenRun();
   }
 
-  addOnceHook(name: "before" | "after", fn: Body, options: Options): void {
+  addOnceHook(name: "before" | "after", fn: NodeTestBody, options: Options): void {
     this.shared.tree.addHook(this.group, this.hookOf(name, fn, options));
   }
 
   /** What a declaration returns. */
   protected abstract whenRun(): Promise<void>;
 
-  protected hookOf(name: "before" | "after", fn: Body, options: Options): Hook {
+  protected hookOf(name: "before" | "after", fn: NodeTestBody, options: Options): Hook {
     return {
       kind: name === "before" ? name : "after.always",
       title: `${name} hook`,
@@ -58,7 +64,7 @@ export class Root extends GroupHolder {
   }
 
   /** As in Node, the file's own `before` hooks start as they are declared. */
-  override addOnceHook(name: "before" | "after", fn: Body, options: Options): void {
+  override addOnceHook(name: "before" | "after", fn: NodeTestBody, options: Options): void {
     if (name === "after") return super.addOnceHook(name, fn, options);
     const { file, tree } = this.shared;
     tree.checkOpen(undefined);

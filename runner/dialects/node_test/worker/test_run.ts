@@ -15,14 +15,14 @@ import { createGroup, type Group, type Test } from "../../../worker/engine/tree.
 import { nextTurn, original } from "../../../worker/platform/builtins.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
 import {
-  type Body,
   callBody,
   type Declaration,
   expectedErrorOf,
   markOf,
+  type NodeTestBody,
   type Options,
 } from "./arguments.ts";
-import { type Subject, TestContext } from "./context.ts";
+import { NodeTestContext, type RunningTest } from "./context.ts";
 import { current, Holder, POLICY } from "./holder.ts";
 import { Tracker } from "./mock.ts";
 import { Plan } from "./plan.ts";
@@ -75,9 +75,9 @@ function fits(error: unknown, expected: unknown): boolean {
   }
 }
 
-class TestRun extends Holder implements Subject {
+class TestRun extends Holder implements RunningTest {
   readonly scope: Scope;
-  readonly context: TestContext = new TestContext(this);
+  readonly context: NodeTestContext = new NodeTestContext(this);
   plan: Plan | undefined;
   runsOnly = false;
   isSkipped: boolean | string;
@@ -222,7 +222,7 @@ class TestRun extends Holder implements Subject {
     return this.#addChild({ ...declared, fn: (t) => declared.fn.call(t, t), isSuite: true }, bare);
   }
 
-  addOnceHook(name: "before" | "after", fn: Body, options: Options): void {
+  addOnceHook(name: "before" | "after", fn: NodeTestBody, options: Options): void {
     if (name === "before") return void this.startSetup(this.scope, fn, options);
     const { scope } = this;
     const run = (): Passed =>
