@@ -15,6 +15,8 @@ const TRAITS = {
   hasSpecifications: ["3.0"],
   /** vite-node runs its modules, and `server.deps.inline` lacks what plugins put in `ssr.noExternal`. */
   usesViteNode: ["0.0", "4.0"],
+  /** Its coverage providers can be told where in a script the module's own code starts. */
+  takesCoverageOffsets: ["3.1"],
 
   // Its packages.
   /** `@vitest/expect` and its kin are installed beside it. Later they are part of its bundle. */

@@ -6,7 +6,10 @@ import type { CountedScript, MappedCode } from "../../protocol/coverage.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
 import { inlineMapOf } from "../../../compiler/source_map.ts";
 import type { ModuleGraph } from "../compile/module_graph.ts";
+import { asTyped } from "./as_typed.ts";
 import type { Gatherer } from "./gatherer.ts";
+
+const isJavaScript = (url: string): boolean => /\.[cm]?js$/.test(url);
 
 /** Writes each test file's counts into a folder, in Node's format. */
 export function writeV8Files(folder: string, graph: ModuleGraph): Gatherer {
@@ -14,6 +17,7 @@ export function writeV8Files(folder: string, graph: ModuleGraph): Gatherer {
   const events: RawEvent[] = [];
   // `null` for a module whose offsets lead nowhere known.
   const maps = new Map<string, MappedCode | undefined | null>();
+  const codeOf = async (url: string): Promise<string> => (await graph.compiler.file(url)).code;
   let count = 0;
   let writing = Promise.resolve();
 
@@ -28,7 +32,7 @@ export function writeV8Files(folder: string, graph: ModuleGraph): Gatherer {
       if (code !== "") events.push({ type: "notice", message });
       return null;
     }
-    const data = isCompiled ? inlineMapOf(code) : undefined;
+    const data = isCompiled && !isJavaScript(url) ? inlineMapOf(code) : undefined;
     return data && { data, lineLengths: code.split("\n").map(({ length }) => length) };
   }
 
@@ -36,7 +40,13 @@ export function writeV8Files(folder: string, graph: ModuleGraph): Gatherer {
     for (const script of scripts) {
       if (!maps.has(script.url)) maps.set(script.url, await mapOf(script).catch(() => null));
     }
-    const result = scripts.filter(({ url }) => maps.get(url) !== null)
+    // In JavaScript avow has changed only the assertions, and the tool is to count none of that.
+    const typed = await Promise.all(
+      scripts.filter(({ url }) => maps.get(url) !== null).map((script) =>
+        maps.get(script.url) ? script : asTyped(script, codeOf)
+      ),
+    );
+    const result = typed.filter((script) => !!script)
       .map(({ url, functions }, index) => ({ scriptId: `${index}`, url, functions }));
     const cache = Object.fromEntries(result.map(({ url }) => [url, maps.get(url)]));
     mkdirSync(folder, { recursive: true });

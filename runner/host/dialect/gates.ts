@@ -26,7 +26,7 @@ export interface CoverageCollector {
   /** Each call waits for the one before. */
   add(counts: FileCounts, file: TestFile): void | Promise<void>;
   /** Writes the reports and checks the thresholds. It gives nothing if the runner would do neither. */
-  finish(run: { readonly hasFailed: boolean; readonly isNarrowed: boolean }): Promise<
+  finish(run: { readonly hasFailed: boolean }): Promise<
     CoverageResult | undefined
   >;
 }

@@ -234,9 +234,7 @@ async function execute(
     for (const message of graph.compiler.notices()) emit({ type: "notice", message });
     if (!pool.stoppedBy) await types?.finish();
     const hasFailed = tally.failed || pool.stoppedBy !== undefined;
-    const isNarrowed = settings.paths.length + settings.grep.length + settings.match.length > 0 ||
-      files.length < allFiles.length;
-    for (const event of await coverage?.finish({ hasFailed, isNarrowed }) ?? []) emit(event);
+    for (const event of await coverage?.finish({ hasFailed }) ?? []) emit(event);
     // Another shard may hold the tests that match, and a change may reach none.
     const mayBeEmpty = shard || settings.passWithNoTests || whole ||
       (settings.changed !== undefined && files.length === 0);

@@ -58,13 +58,13 @@ e2e("node --test's coverage has Node's numbers and Node's verdict", async (proje
   ];
   assert.equal((await runNode(project, flags(99))).code, 1);
   const expected = totalsIn(project, "lcov");
-  for (const [more, handedOver] of [[[], 0], [["--hand-over=test/b.js"], 1]]) {
-    project.write({ lcov: null });
-    const { code, faults, events, stdout } = await project.run([...more, "node", ...flags(99)]);
+  for (const handOver of [[], ["test/b.js"]]) {
+    project.write({ lcov: null, "avow.config.json": JSON.stringify({ handOver }) });
+    const { code, faults, events, stdout } = await project.run(["node", ...flags(99)]);
     assert.deepEqual([code, totalsIn(project, "lcov")], [1, expected]);
     assert.match(faults[0].failure.message, /line coverage does not meet threshold of 99%/);
     assert.match(stdout, /all files +\|/);
-    assert.equal(events.filter((event) => event.handedOver).length, handedOver);
+    assert.equal(events.filter((event) => event.handedOver).length, handOver.length);
   }
   assert.equal((await project.run(["node", ...flags(50)])).code, 0);
   assert.equal((await project.run(["--no-coverage", "node", ...flags(99)])).code, 0);
@@ -79,7 +79,7 @@ for (const tool of ["c8@10.1.3", "nyc@17.1.0"]) {
     installMocha(project);
     project.write({ ...SOURCES, "test/a.js": calls(1), "test/b.cjs": required });
     withScript(project, `${name} --check-coverage mocha`, {
-      [name]: { lines: 99, reporter: ["lcovonly"] },
+      [name]: { lines: 99, exclude: ["none"], reporter: ["lcovonly"] },
     });
     const mocha = join(peers(), "mocha/bin/mocha.js");
     assert.equal(

@@ -23,6 +23,7 @@ import {
   type RunRequest,
   type VitestCommand,
 } from "../server/protocol.ts";
+import type { VitestCoverage } from "./coverage.ts";
 import type { ProjectNames } from "./project_names.ts";
 
 const RUN_URL = `${PACKAGE_URL}runner/dialects/vitest/server/run${EXTENSION}`;
@@ -33,17 +34,25 @@ export function handOver(
   { files, isWholeSuite, folder, options }: HandOverRequest,
   names: ProjectNames,
   chosen: Config,
+  coverage?: VitestCoverage,
 ): HandOverCommand {
   const [requestPath, reportPath] = [join(folder, "request.json"), join(folder, "report.json")];
-  // Thresholds that were set for the whole suite would fail on a part of it.
-  const measures = isWholeSuite && chosen.coverage !== false;
+  // Thresholds are for the whole suite, so the coverage of a part joins that of the rest.
+  const part = isWholeSuite ? undefined : coverage;
+  const partly = part
+    ? { reportsDirectory: join(folder, "coverage"), reportOnFailure: true }
+    : { enabled: false };
   const args = [...command.args, ...flagsOf(options)];
-  const overrides = { ...command.overrides, ...!measures && { coverage: { enabled: false } } };
+  const overrides = {
+    ...command.overrides,
+    ...!isWholeSuite && { coverage: { ...Object(command.overrides.coverage), ...partly } },
+  };
   const request: RunRequest = {
     command: { ...command, args, overrides },
     files: isWholeSuite && chosen.check !== false
       ? undefined
       : files.map((file) => names.find(file)),
+    passesCoverageOn: part !== undefined,
     reportPath,
   };
   writeFileSync(requestPath, JSON.stringify(request));
@@ -55,6 +64,7 @@ export function handOver(
     cwd: command.cwd,
     read() {
       const report: RunReport = JSON.parse(readFileSync(reportPath, "utf8"));
+      if (report.coverage) part?.addHandedOver(report.coverage);
       return {
         files: report.files.map((file) => ({
           ...resultOf(file.task),

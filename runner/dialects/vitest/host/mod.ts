@@ -1,5 +1,5 @@
 // What a command line of Vitest's means for a run of avow. The project's Vitest is asked.
-import { join, relative } from "node:path";
+import { join, relative, resolve } from "node:path";
 import type { Config } from "../../../host/config/options.ts";
 import type { ReadSuite, Suite, SuiteRequest } from "../../../host/dialect/dialect.ts";
 import type { TestFile } from "../../../host/dialect/test_file.ts";
@@ -29,7 +29,8 @@ export const read: ReadSuite = async (request) => {
 };
 
 /** Nothing if Vitest is not installed. */
-function commandOf({ cwd, command, chosen }: SuiteRequest): VitestCommand | undefined {
+function commandOf(request: SuiteRequest): VitestCommand | undefined {
+  const { cwd, command, chosen } = request;
   const vitePlus = installedPackage("vite-plus", cwd);
   const candidates = [cwd, vitePlus?.folder].map((from) =>
     from && installedPackage("vitest", from)
@@ -46,8 +47,45 @@ function commandOf({ cwd, command, chosen }: SuiteRequest): VitestCommand | unde
     overrides: {
       ...chosen.project !== undefined && { project: listOf(chosen.project) },
       ...chosen.tagsFilter !== undefined && { tagsFilter: listOf(chosen.tagsFilter) },
+      ...chosenCoverage(request),
     },
   };
+}
+
+/** What avow's own options say of coverage. Without a provider of Vitest's, avow measures it. */
+function chosenCoverage({ root, cwd, chosen }: SuiteRequest): { coverage?: object } {
+  const { coverage, coverageInclude = [] } = chosen;
+  if (coverage === false) return { coverage: { enabled: false } };
+  const hasProvider = ["v8", "istanbul"]
+    .some((name) => coverage && installedPackage(`@vitest/coverage-${name}`, cwd));
+  if (!hasProvider) return {};
+  // To avow a folder stands for all that is in it.
+  const globs = coverageInclude.map((glob) => glob.replace(/^(!?)\.\/|\/$/g, "$1"))
+    .flatMap((glob) => glob.includes("*") ? glob : [glob, `${glob}/**`]);
+  const include = globs.filter((glob) => !glob.startsWith("!"));
+  const exclude = globs.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1));
+  return {
+    coverage: {
+      enabled: true,
+      ...include.length > 0 && { include },
+      ...exclude.length > 0 && { exclude },
+      // Vitest would empty the folder first, and this one may hold other things.
+      ...typeof coverage === "string" &&
+        { reportsDirectory: resolve(root, coverage), clean: false },
+    },
+  };
+}
+
+/** Why avow's workers cannot count for the provider that the config names. */
+function coverageObstacle({ resolved: { coverage }, command }: VitestServer): string | undefined {
+  if (!coverage.enabled) return undefined;
+  if (!/^(v8|istanbul)$/.test(`${coverage.provider}`)) {
+    return "it has a coverage provider of its own";
+  }
+  if (coverage.autoAttachSubprocess) return "it measures the coverage of child processes";
+  if (!traitsOf(command.version).takesCoverageOffsets) {
+    return `only Vitest ${command.version} can measure its coverage`;
+  }
 }
 
 async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Suite> {
@@ -57,7 +95,11 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
   const own = projects.filter((project) => !project.handOver);
   const seed = resolved.seed ?? Date.now();
   const nodeArguments = [...new Set(own.flatMap(({ execArgv }) => execArgv))];
-  const planner = new Planner(request, { seed, exposesGc: nodeArguments.some(exposesGc) }, server);
+  const coverage = resolved.coverage.enabled
+    ? new (await import("./coverage.ts")).VitestCoverage(server)
+    : undefined;
+  const facts = { seed, exposesGc: nodeArguments.some(exposesGc), coverage };
+  const planner = new Planner(request, facts, server);
   const names = new ProjectNames(projects, await server.listFiles());
   let isFirstRound = true;
 
@@ -82,7 +124,8 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
     ],
     passWithNoTests: resolved.passWithNoTests,
     configFiles: resolved.configFiles,
-    handOverAll: resolved.handOver,
+    handOverAll: resolved.handOver ?? coverageObstacle(server),
+    coverage,
     notices: [
       ...isShuffled && resolved.seed === undefined && !resolved.handOver
         ? [`The order is shuffled. "sequence.seed": ${seed} in Vitest's config repeats it.`]
@@ -111,7 +154,7 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
     },
     planOf: (file, text) => planner.planOf(projectOf(file), names.find(file), text),
     handOver: async (handedOver) => [
-      (await import("./hand_over.ts")).handOver(command, handedOver, names, chosen),
+      (await import("./hand_over.ts")).handOver(command, handedOver, names, chosen, coverage),
     ],
   };
 }

@@ -57,7 +57,7 @@ export class ViteModules implements ModuleHooks {
 
   async load(url: string): Promise<Compiled> {
     if (!this.#inliner.isInlined(url)) return await this.#context.load(url);
-    const made = await this.#loadByVite(url);
+    const made = await this.#loadCounted(url) ?? await this.#loadByVite(url);
     if (made) return made;
     const isScript = SCRIPT.test(idOf(url));
     return await this.#context.load(isScript ? bareUrl(url) : url, { form: this.#form });
@@ -74,6 +74,13 @@ export class ViteModules implements ModuleHooks {
       tried: [],
       remedy: 'To have Vite load it, add the package that imports it to "server.deps.inline".',
     };
+  }
+
+  async #loadCounted(url: string): Promise<Compiled | undefined> {
+    const { coverage, project, isClient } = this.#rules;
+    const id = idOf(url);
+    if (!coverage || !fileOf(id) || !this.#context.isProjectUrl(url)) return undefined;
+    return await coverage.load(url, { project, isClient, id });
   }
 
   async #loadByVite(url: string): Promise<Compiled | undefined> {

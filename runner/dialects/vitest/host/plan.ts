@@ -9,6 +9,7 @@ import type { EnvironmentChoice, VitestOptions } from "../options.ts";
 import { PLAIN_POOLS } from "../server/known_settings.ts";
 import type { FoundEnvironment, ListedFile, ResolvedProject } from "../server/protocol.ts";
 import { OWN_VERSION } from "../versions.ts";
+import type { VitestCoverage } from "./coverage.ts";
 import { ViteModules } from "./modules.ts";
 import type { VitestServer } from "./server.ts";
 import { ViteCache } from "./vite_cache.ts";
@@ -26,6 +27,7 @@ export interface RunFacts {
   readonly seed: number;
   /** Whether the workers get `gc`, which some project has asked for. */
   readonly exposesGc: boolean;
+  readonly coverage?: VitestCoverage;
 }
 
 /** Plans the files of one command line. */
@@ -149,6 +151,7 @@ export class Planner {
       open: (context) =>
         new ViteModules(context, {
           ...{ project: name, root, isClient, environment, inlining },
+          coverage: this.#facts.coverage,
           vite: this.#viteCache && { cache: this.#viteCache, anchorUrl: this.#homeUrl! },
         }),
     };

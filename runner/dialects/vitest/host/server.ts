@@ -68,7 +68,7 @@ export class VitestServer {
   /** The files that Vitest would run now. */
   async listFiles(): Promise<readonly ListedFile[]> {
     // Vitest and its plugins remember what they have read, so each round of watch mode starts anew.
-    if (this.#hasListed) this.#stop();
+    if (this.#hasListed) this.stop();
     this.#hasListed = true;
     const name = `${this.name} files`;
     const cached = this.cache.read(name, this.generation) as Observed<ListedFile[]> | undefined;
@@ -90,7 +90,8 @@ export class VitestServer {
     return this.#started = { process, opened: process.call("open", this.command).catch(refuse) };
   }
 
-  #stop(): void {
+  /** Ends the process. The next question starts another. */
+  stop(): void {
     this.#started?.process.close();
     this.#started = undefined;
   }

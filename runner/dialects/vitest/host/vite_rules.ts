@@ -1,5 +1,6 @@
 // What the modules of a test file depend on, besides their own text.
 import type { Inlining, ViteEnvironment } from "../server/protocol.ts";
+import type { VitestCoverage } from "./coverage.ts";
 import type { ViteCache } from "./vite_cache.ts";
 
 /** One environment of Vite in one project. */
@@ -15,4 +16,6 @@ export interface ViteRules {
     /** The URL of the file at which a module stands that has none. */
     readonly anchorUrl: string;
   };
+  /** Present if the run measures it. */
+  readonly coverage?: VitestCoverage;
 }

@@ -1,7 +1,7 @@
 // The parts of `vitest/node` and of Vite that avow uses. The project chooses their versions, and
 // avow does not depend on either package, so it cannot import their types.
 import type { TestConfig } from "../options.ts";
-import type { ReportedError, ReportedTask } from "./protocol.ts";
+import type { CoverageReport, ReportedError, ReportedTask } from "./protocol.ts";
 
 /** `vitest/node`. */
 export interface VitestNode {
@@ -31,6 +31,9 @@ export interface Vitest extends SpecificationFilter {
   readonly specifications: SpecificationFilter;
   readonly vite: ViteServer;
   readonly server: ViteServer;
+  readonly logger: { error(...parts: unknown[]): void };
+  readonly coverageProvider: Provider;
+  initCoverageProvider(): Promise<unknown>;
   readonly state: {
     getFiles(): (ReportedTask & {
       readonly filepath: string;
@@ -47,6 +50,27 @@ export interface Vitest extends SpecificationFilter {
   close(): Promise<void>;
 }
 
+/** @vitest/coverage-v8 or @vitest/coverage-istanbul. */
+export interface Provider {
+  /** Before Vitest 4. */
+  readonly testExclude: { shouldInstrument(path: string): boolean };
+  isIncluded(path: string): boolean;
+  resolveOptions(): { readonly clean?: boolean; readonly reportOnFailure?: boolean };
+  clean(removesReports?: boolean): Promise<void>;
+  onTestRunStart?(): Promise<void>;
+  onAfterSuiteRun(counts: object): void;
+  onTestFailure?(): Promise<void>;
+  createCoverageMap(): CoverageMap;
+  generateCoverage(run: { allTestsRun: boolean }): Promise<CoverageMap>;
+  reportCoverage(map: CoverageMap, run: { allTestsRun: boolean }): Promise<void> | void;
+}
+
+/** The `CoverageMap` of istanbul-lib-coverage. */
+export interface CoverageMap {
+  merge(other: object): void;
+  toJSON(): CoverageReport["files"];
+}
+
 /** One of its projects. */
 export interface TestProject {
   readonly config: ResolvedConfig;
@@ -58,6 +82,8 @@ export interface TestProject {
     import(id: string): Promise<{ default?: EnvironmentModule }>;
     executeId(id: string): Promise<{ default?: EnvironmentModule }>;
   };
+  /** Before Vitest 4. */
+  readonly vitenode: { fetchModule(id: string, mode: "web" | "ssr"): Promise<Partial<HookResult>> };
   getSerializableConfig(): TestConfig;
   getProvidedContext(): Record<string, unknown>;
 }
@@ -141,6 +167,7 @@ export interface ViteServer {
       readonly plugins: readonly VitePlugin[];
       readonly pluginContainer: PluginContainer;
       readonly moduleGraph: ViteModuleGraph;
+      transformRequest?(id: string): Promise<HookResult | null>;
     }>
   >;
 }

@@ -5,6 +5,7 @@ import { ancestorsOf } from "../../../host/project/manifests.ts";
 import { InputRecorder } from "../../shared/host/input_recorder.ts";
 import { serveCalls } from "../../shared/host/tool_process.ts";
 import { serialize } from "../options.ts";
+import { CoverageRun } from "./coverage.ts";
 import { resolveId, transform } from "./plugins.ts";
 import type { Observed, ServerCalls } from "./protocol.ts";
 import { resolveConfig } from "./resolve_config.ts";
@@ -26,6 +27,8 @@ const recorder = new InputRecorder({
   copiers: /node_modules[\\/](vite|rolldown-vite|vitest|@voidzero-dev)[\\/]|\bnode:/,
 });
 let session: Session;
+let coverageRun: Promise<CoverageRun> | undefined;
+const coverage = (): Promise<CoverageRun> => coverageRun ??= CoverageRun.start(session);
 
 async function observed<Value>(value: Value): Promise<Observed<Value>> {
   const inputs = await recorder.take();
@@ -92,6 +95,11 @@ serveCalls<ServerCalls>({
     const vite = session.viteOf(session.projectNamed(request.project));
     return observed(await transform(vite, request, noteWatched));
   },
+
+  startCoverage: async () => void await coverage(),
+  transformCounted: async (request) => (await coverage()).transform(request),
+  addCoverage: async (counts) => (await coverage()).add(counts),
+  finishCoverage: async ({ hasFailed, others }) => (await coverage()).finish(hasFailed, others),
 
   async setUp(names) {
     const projects = names.map((name) => session.projectNamed(name));

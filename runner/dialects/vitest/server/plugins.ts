@@ -22,7 +22,9 @@ const BUILT_IN = new RegExp(
 
 /** avow's SSR transform does the work of these on what the others have made. */
 const REPLACED =
-  /^(vite:(import-analysis|client-inject|define)|vitest:(mocks|automock|coverage-transform|ssr-replacer|meta-env-replacer))$/;
+  /^(vite:(import-analysis|client-inject|define)|vitest:(automock|ssr-replacer|meta-env-replacer))$/;
+/** These have a part only in the modules that the coverage provider counts. */
+const FOR_COVERAGE = /^vitest:(mocks|coverage-transform)$/;
 
 const HOOKS: readonly HookName[] = ["resolveId", "load", "transform"];
 const EVERYTHING = patternOf(/^/);
@@ -89,17 +91,26 @@ export function transform(
   });
 }
 
-function prepare(vite: ViteServer, isClient: boolean): Environment {
+/** One of a server's environments, without the plugins whose work avow does. */
+export function prepare(vite: ViteServer, isClient: boolean): Environment {
   const environment = environmentOf(vite, isClient);
   for (const plugin of environment.plugins.filter((plugin) => !prepared.has(plugin))) {
     prepared.add(plugin);
     if (REPLACED.test(plugin.name)) plugin.transform &&= () => undefined;
+    if (FOR_COVERAGE.test(plugin.name)) plugin.transform &&= outsideCalls(plugin.transform);
     // A compiler of styles may be native code, and so read its imports unseen.
     if (plugin.name === "vite:css") plugin.transform &&= watched(plugin.transform, "transform");
     if (BUILT_IN.test(plugin.name)) continue;
     for (const name of HOOKS) plugin[name] &&= watched(plugin[name], name);
   }
   return environment;
+}
+
+function outsideCalls(hook: Hook): Hook {
+  const original = typeof hook === "function" ? hook : hook.handler;
+  return withHandler(hook, function (...args) {
+    return call.getStore() ? undefined : original.apply(this, args);
+  });
 }
 
 function watched(hook: Hook, name: HookName): Hook {
@@ -114,6 +125,10 @@ function watched(hook: Hook, name: HookName): Hook {
     if (state && (name !== "transform" || code !== args[0])) state.hadPart = true;
     return result;
   };
+  return withHandler(hook, handler);
+}
+
+function withHandler(hook: Hook, handler: Handler): Hook {
   return typeof hook === "function"
     ? handler
     : Object.create(hook, { handler: { value: handler } });

@@ -1,4 +1,5 @@
 // What avow asks of the process in which the project's Vitest runs, and what that answers.
+import type { IstanbulFile } from "../../../host/coverage/istanbul.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import type { Input } from "../../shared/host/inputs.ts";
 
@@ -145,6 +146,21 @@ export interface TransformRequest extends Target {
   readonly text?: string;
 }
 
+/** Asks for a module whose coverage may count. */
+export type CoverageRequest = Pick<TransformRequest, "project" | "isClient" | "id">;
+
+/** What one test file counted, as the provider's own code in a worker would give it. */
+export interface SuiteCounts extends Pick<Target, "project" | "isClient"> {
+  readonly coverage: unknown;
+}
+
+/** What the provider has made of all counts. */
+export interface CoverageReport {
+  readonly files: Readonly<Record<string, IstanbulFile>>;
+  readonly summary: string;
+  readonly failures: readonly string[];
+}
+
 /** A result, with what has been read since the one before it. */
 export interface Observed<Value> {
   readonly value: Value;
@@ -158,6 +174,14 @@ export interface ServerCalls {
   findEnvironment(request: { project: string; name: string }): Promise<Observed<FoundEnvironment>>;
   resolveId(request: ResolveRequest): Promise<Observed<string | null>>;
   transform(request: TransformRequest): Promise<Observed<ViteTransformResult | null>>;
+  startCoverage(): Promise<void>;
+  /** The module after Vite's own SSR transform, or `null` if it does not count. */
+  transformCounted(request: CoverageRequest): Promise<ViteTransformResult | null>;
+  addCoverage(counts: SuiteCounts): Promise<void>;
+  /** `others` are the `coverage` of {@link RunReport}s. */
+  finishCoverage(
+    run: { hasFailed: boolean; others: readonly object[] },
+  ): Promise<CoverageReport | null>;
   /** Runs the global setup of some projects, and of the root. */
   setUp(projects: readonly string[]): Promise<SetUp>;
   tearDown(): Promise<void>;
@@ -168,6 +192,8 @@ export interface RunRequest {
   readonly command: VitestCommand;
   /** Absent for all. */
   readonly files?: readonly Omit<ListedFile, "snapshotPath">[];
+  /** Whether its coverage is a part of a larger run's, and so is only to be passed on. */
+  readonly passesCoverageOn?: boolean;
   /** Where to write the {@link RunReport}. */
   readonly reportPath: string;
 }
@@ -200,6 +226,7 @@ export interface ReportedTask {
 export interface RunReport {
   readonly files: readonly (Omit<ListedFile, "snapshotPath"> & { readonly task: ReportedTask })[];
   readonly errors: readonly ReportedError[];
+  readonly coverage?: object;
 }
 
 /** An expression as JSON. */

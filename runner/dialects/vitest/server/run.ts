@@ -5,7 +5,7 @@ import { normalize } from "node:path";
 import type { ReportedError, ReportedTask, RunReport, RunRequest } from "./protocol.ts";
 import { Session } from "./session.ts";
 
-const { command, files, reportPath }: RunRequest = JSON.parse(
+const { command, files, passesCoverageOn, reportPath }: RunRequest = JSON.parse(
   readFileSync(process.argv[2], "utf8"),
 );
 const session = await Session.open(command);
@@ -15,6 +15,14 @@ if (files) {
     JSON.stringify([file.path, file.project, file.isTypeTest]);
   const wanted = new Set(files.map(keyOf));
   session.narrow((file) => wanted.has(keyOf(file)));
+}
+
+let coverage: object | undefined;
+if (passesCoverageOn) {
+  const provider = await session.coverageProvider();
+  const generate = provider.generateCoverage.bind(provider);
+  provider.generateCoverage = () => generate({ allTestsRun: false });
+  provider.reportCoverage = (map) => void (coverage = map.toJSON());
 }
 
 // Vitest leaves at once on Ctrl-C, before the teardown of a global setup.
@@ -41,6 +49,7 @@ const report: RunReport = {
     task: plainTask(file),
   })),
   errors: errors.map(plainError),
+  coverage,
 };
 writeFileSync(reportPath, JSON.stringify(report));
 await vitest.close();

@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import type { TestConfig } from "../options.ts";
 import { type Traits, traitsOf } from "../versions.ts";
 import type {
+  Provider,
   Specification,
   SpecificationFilter,
   TestProject,
@@ -35,6 +36,9 @@ export class Session {
       ...exclude ? { cliExclude: [exclude].flat() } : {},
       ...filter.some((word) => word.includes(":")) && { includeTaskLocation: true },
       ...overrides,
+      ...overrides.coverage
+        ? { coverage: { ...Object(options.coverage), ...overrides.coverage } }
+        : {},
       run: true,
       watch: false,
     });
@@ -45,6 +49,11 @@ export class Session {
     this.vitest = vitest;
     this.filters = filters;
     this.traits = traits;
+  }
+
+  async coverageProvider(): Promise<Provider> {
+    await this.vitest.initCoverageProvider();
+    return this.vitest.coverageProvider;
   }
 
   projectNamed(name: string): TestProject {

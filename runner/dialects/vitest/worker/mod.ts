@@ -5,6 +5,7 @@ import { nextTurn, pause } from "../../../worker/platform/builtins.ts";
 import { realProcess, urlOf } from "../../../worker/platform/node_modules.ts";
 import { deserialize, PROVIDED_KEY, type VitestOptions } from "../options.ts";
 import { VitestApi } from "./api.ts";
+import { sendIstanbulCounts } from "./coverage.ts";
 import { enterEnvironment } from "./environment.ts";
 import { UNCOUNTED } from "./expect.ts";
 import { lacking } from "./api_state.ts";
@@ -109,6 +110,7 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
     },
     async afterTests(): Promise<void> {
       await end();
+      sendIstanbulCounts(file);
       if (!isCollected || state.isHandedOver) return;
       const obsolete = await snapshots.save(
         [...api.suites.unfinished].map(wholeNameOf),

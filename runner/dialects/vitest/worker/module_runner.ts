@@ -162,6 +162,7 @@ export class ModuleRunner {
     }
     let running: Promise<void> | undefined;
     const runner = {
+      exports,
       start: (body: () => Promise<void>) => running = body(),
       import: (specifier: string) => this.import(specifier, url, loading),
       importLater: (specifier: unknown) => this.#importLater(`${specifier}`, url, loading),

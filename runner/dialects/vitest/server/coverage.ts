@@ -1,0 +1,105 @@
+// Drives the coverage provider of the project's Vitest with what avow's workers have counted. The
+// counted modules are made as for Vitest's own workers, so its numbers are the same as there.
+import { syncBuiltinESMExports } from "node:module";
+import { stripVTControlCharacters } from "node:util";
+import { replaceText } from "../../../protocol/replace_file.ts";
+import type { CoverageMap, Provider } from "./api.ts";
+import { prepare } from "./plugins.ts";
+import type {
+  CoverageReport,
+  CoverageRequest,
+  SuiteCounts,
+  ViteTransformResult,
+} from "./protocol.ts";
+import type { Session } from "./session.ts";
+
+/** The coverage of one run. */
+export class CoverageRun {
+  readonly #session: Session;
+  readonly #provider: Provider;
+  #suites = 0;
+
+  /** Follows `start` in Vitest's node/core.ts. */
+  static async start(session: Session): Promise<CoverageRun> {
+    const provider = await session.coverageProvider();
+    await provider.clean(provider.resolveOptions().clean);
+    await provider.onTestRunStart?.();
+    return new CoverageRun(session, provider);
+  }
+
+  private constructor(session: Session, provider: Provider) {
+    this.#session = session;
+    this.#provider = provider;
+  }
+
+  /** A module after Vite's SSR transform. `null` if the provider leaves its file out. */
+  async transform(
+    { project: name, isClient, id }: CoverageRequest,
+  ): Promise<ViteTransformResult | null> {
+    const [session, provider] = [this.#session, this.#provider];
+    const path = id.replace(/\?.*/s, "");
+    const { usesViteNode } = session.traits;
+    if (!(usesViteNode ? provider.testExclude.shouldInstrument(path) : provider.isIncluded(path))) {
+      return null;
+    }
+    const project = session.projectNamed(name);
+    const environment = prepare(session.viteOf(project), isClient);
+    // The provider asks the same way later, and so finds the same code.
+    const made = usesViteNode
+      ? await project.vitenode.fetchModule(id, isClient ? "web" : "ssr")
+      : await environment.transformRequest!(id);
+    return made?.code === undefined ? null : { code: made.code, mappings: made.map?.mappings };
+  }
+
+  add({ project, isClient, coverage }: SuiteCounts): void {
+    this.#provider.onAfterSuiteRun({
+      coverage,
+      projectName: project,
+      environment: isClient ? "client" : "ssr",
+      transformMode: isClient ? "web" : "ssr",
+      // Only a key for the provider's files.
+      testFiles: [`${this.#suites++}`],
+    });
+  }
+
+  /** `others` are the results of the files that Vitest ran itself. Follows its `reportCoverage`. */
+  async finish(hasFailed: boolean, others: readonly object[]): Promise<CoverageReport | null> {
+    const provider = this.#provider;
+    if (hasFailed) {
+      await provider.onTestFailure?.();
+      if (!provider.resolveOptions().reportOnFailure) return null;
+    }
+    // The first map that it makes is its sum, and a file that is in there is not taken for untested.
+    const { createCoverageMap } = provider;
+    provider.createCoverageMap = (): CoverageMap => {
+      provider.createCoverageMap = createCoverageMap;
+      const sum = provider.createCoverageMap();
+      for (const other of others) sum.merge(other);
+      return sum;
+    };
+    let summary = "";
+    const errors: string[] = [];
+    const { logger, vite } = this.#session.vitest;
+    process.stdout.write = (text: string | Uint8Array) => (summary += text, true);
+    logger.error = (...parts) => void errors.push(stripVTControlCharacters(parts.join(" ")));
+    writeInOneStep(vite.config.configFile);
+    const map = await provider.generateCoverage({ allTestsRun: true });
+    await provider.reportCoverage(map, { allTestsRun: true });
+    // It also logs errors that fail nothing, such as for a file that it cannot parse.
+    const hasMissed = Boolean(process.exitCode);
+    return {
+      files: map.toJSON(),
+      summary: [stripVTControlCharacters(summary), ...hasMissed ? [] : errors].join("\n"),
+      failures: hasMissed ? errors.map((error) => error.replace(/^ERROR: /, "")) : [],
+    };
+  }
+}
+
+/** `thresholds.autoUpdate` rewrites the config. */
+function writeInOneStep(config: string | undefined): void {
+  const fs = process.getBuiltinModule("node:fs");
+  const { writeFileSync } = fs;
+  fs.writeFileSync = (path, text, options) =>
+    path === config ? replaceText(path, `${text}`) : writeFileSync(path, text, options);
+  syncBuiltinESMExports();
+}
