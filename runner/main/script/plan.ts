@@ -96,11 +96,14 @@ function hasStartedAvow(
   environment: Environment,
 ): boolean {
   const name = scripts.running(environment);
+  if (name === undefined) return false;
+  const has = (wanted: ScriptStep["kind"]): boolean => steps.some(({ kind }) => kind === wanted);
+  if (has("avow") || name === "test" || steps.some(({ script }) => script.name === name)) {
+    return true;
+  }
   // Another script, such as "test:avow", stands for a typed `avow` until "test" itself has moved.
-  return name !== undefined && (
-    steps.some(({ kind, script }) => kind === "avow" || script.name === name) || name === "test" ||
-    !steps.some(({ kind }) => kind === "runner" || kind === "launcher")
-  );
+  // One whose name is not known may be "test", and have started avow through a launcher.
+  return name === "" ? has("launcher") || !has("runner") : !has("launcher") && !has("runner");
 }
 
 function preparesNothing({ kind, variables }: ScriptStep): boolean {

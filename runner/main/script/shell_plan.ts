@@ -67,14 +67,17 @@ export async function planShellRun(request: ShellRequest): Promise<ShellPlan> {
 
   const starters = steps.filter(startsTests);
   // Where nothing in the script leads to a runner, avow's own tests have no command yet.
-  const ownFiles = starters.length === 0 ? await ownFilesOf(request.options) : undefined;
+  const isOpaque = starters.length === 0;
+  const ownFiles = isOpaque && !steps.some(({ kind }) => kind === "observed")
+    ? await ownFilesOf(request.options)
+    : undefined;
   const last = steps.findLast(({ script }) => !script.isAfter);
   const replaced = ownFiles && isNarrowed &&
       (ownFiles.areAll || last?.kind === "other runner" || runsJust(last, options, scripts.root))
     ? last
     : undefined;
-  if (ownFiles && isNarrowed && !replaced) {
-    throw cannotFollow(request, "avow cannot tell which of its commands runs the tests");
+  if (isOpaque && isNarrowed && !replaced) {
+    throw cannotFollow(request, "avow can stand in for none of its commands");
   }
   const adds = !isNarrowed && ownFiles !== undefined && ownFiles.paths.length > 0;
   const hasSeveral = starters.length > 1 || starters[0]?.kind === "launcher" ||

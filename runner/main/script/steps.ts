@@ -22,8 +22,8 @@ import { quoted, type ShellWord, type SimpleCommand, simpleCommandsOf } from "./
 /** One command of a script. */
 export interface ScriptStep {
   /**
-   * A `runner` is one that avow stands in for, and a `launcher` may start one. What the script
-   * `observes` must be the real thing, since its output or its failure matters.
+   * A `runner` is one that avow stands in for, and a `launcher` may start one. One that is
+   * `observed` must be the real thing, since the script acts on its output or its failure.
    */
   readonly kind: "runner" | "avow" | "launcher" | "linter" | "other runner" | "observed" | "other";
   readonly script: Script;
@@ -183,7 +183,7 @@ function stepOf(
   const isPlain = command.isInPlainChain && !all.some(({ needs }) => needs === "shell");
   const kind = words.length === 0 ? "other" : kindOf(scripts, values.slice(at));
   return {
-    kind: command.isObserved ? (kind === "other" ? kind : "observed") : kind,
+    kind: command.isObserved ? (/^(other|linter)$/.test(kind) ? "other" : "observed") : kind,
     script,
     text: script.text.slice(start, all.at(-1)!.end),
     start,
@@ -247,7 +247,7 @@ function kindOf({ root }: Scripts, words: readonly string[]): ScriptStep["kind"]
   if (runnerOptionsOf(words)) return "runner";
   if (isLinter(words) || emitsNothing(root, words)) return "linter";
   if (isOtherRunner(words)) return "other runner";
-  return mayStartRunner(root, words) ? "launcher" : "other";
+  return kindOfUnknown(root, words);
 }
 
 /** Whether the command is a `tsc` whose config says `noEmit`, and whose flags say nothing else. */
@@ -260,16 +260,19 @@ function emitsNothing(root: string, words: readonly string[]): boolean {
 }
 
 /** A program of the project's own is judged by its text. */
-function mayStartRunner(root: string, [first, ...args]: readonly string[]): boolean {
+function kindOfUnknown(root: string, [first, ...args]: readonly string[]): ScriptStep["kind"] {
   const program = programOf(first);
-  if (args.some((word) => RUNNER_NAME.test(word))) return true;
+  if (args.some((word) => RUNNER_NAME.test(word))) return "launcher";
   const isRuntime = /^(node|deno)$/.test(program);
   const file = isRuntime || /^(ba|z|da)?sh$/.test(program)
     ? args.find((word) => !/^(-|run$)/.test(word))
     : program.endsWith(".sh") && first;
   if (!file || !statOf(resolve(root, file))?.isFile()) {
-    return LAUNCHER.test(program) && !COVERAGE_REPORT.test(`${program} ${args[0]}`);
+    const isReport = COVERAGE_REPORT.test(`${program} ${args[0]}`);
+    return LAUNCHER.test(program) && !isReport ? "launcher" : "other";
   }
   const text = readFileSync(resolve(root, file), "utf8");
-  return isRuntime ? CALLS_JEST.test(text) || /\b(avow|ava)\b/.test(text) : NAMES_RUNNER.test(text);
+  if ((isRuntime ? CALLS_JEST : NAMES_RUNNER).test(text)) return "launcher";
+  // It runs avow's own tests, in a way that cannot be intercepted.
+  return /@avow\/test\/(runner|cli)|["'`](avow|ava)["'` ]/.test(text) ? "observed" : "other";
 }

@@ -132,6 +132,10 @@ Deno.test("avow's own tests run beside a script that knows nothing of them", asy
   assert.equal(rendered(whole), "[. ./env && tap && AVOW]");
   assert.deepEqual(whole.options.paths, [join(cwd, "a.test.js")]);
   assert.equal(rendered(await plan(cwd, { paths: ["a.test.js"] })), "[. ./env && AVOW]");
+  const piped = withScripts("avow --tap | tap-spec", {
+    "a.test.js": 'import test from "@avow/test";',
+  });
+  assert.equal(rendered(await plan(piped)), "[AVOW_LEAVE_ALONE=1 avow --tap | tap-spec]");
 });
 
 Deno.test("an avow that the script has started does not run the script again", async () => {
@@ -149,6 +153,11 @@ Deno.test("an avow that the script has started does not run the script again", a
   assert.equal(await kindIn({ test: "make && jest", "test:avow": "avow" }, "test:avow"), "shell");
   assert.equal(await kindIn("make && avow", "npx"), "shell");
   assert.equal(await kindIn("make && avow", "test", "/elsewhere/package.json"), "shell");
+  for (const [test, kind] of [["make test", "direct"], ["echo && deno test", "shell"]]) {
+    const cwd = tree({ "deno.json": { tasks: { test } } });
+    const inTask = { INIT_CWD: cwd, npm_config_user_agent: "deno/2.9.6" };
+    assert.equal((await plan(cwd, {}, "command", inTask)).kind, kind);
+  }
 });
 
 Deno.test("a --config that is the runner's takes the place of the script's", async () => {
