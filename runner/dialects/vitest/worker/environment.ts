@@ -33,7 +33,7 @@ export async function enterEnvironment(
     });
   }
   const { registry } = state.context.loader;
-  const entry = runtime.traits.hasRuntimeModule ? "vitest/runtime" : "vitest/environments";
+  const entry = state.traits.hasRuntimeModule ? "vitest/runtime" : "vitest/environments";
   const environment = url
     ? (await runner.load(url)).default as Environment
     : (await registry.importActual(registry.resolve("import", entry, home)) as {
