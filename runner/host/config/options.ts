@@ -51,6 +51,8 @@ export const OPTIONS = {
   passWithNoTests: { type: "switch", scope: "internal" },
   /** Why the project's runner must run every file. It ends a sentence after "because". */
   handOverAll: { type: "text", scope: "internal" },
+  /** Whether a debugger attaches, which needs the tests on the main thread of their process. */
+  isDebugging: { type: "switch", scope: "internal" },
   /** Globs that say which files are tests. Exclusions (`!glob`) alone narrow the defaults. */
   files: { type: "someGlobs" },
   /** The extensions of test files, without dots. Of an object, only the keys count. */

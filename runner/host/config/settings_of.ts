@@ -55,7 +55,9 @@ export async function resolveSettings(
   // nyc counts the code that reaches `require`, which avow may have compiled in another way than
   // the runner would. It also writes its counts only once in a worker.
   const isUnderNyc = environment.NYC_CONFIG !== undefined && chosen.coverage !== false;
-  const isolate = isolationOf(options) ?? isolationOf(config) ?? (isUnderNyc ? "worker" : "reset");
+  const isolate = options.isDebugging
+    ? "process"
+    : isolationOf(options) ?? isolationOf(config) ?? (isUnderNyc ? "worker" : "reset");
   // A job that is told which tests to run has its share already. Of the other runners only some
   // split a run by themselves, and for the rest those variables may stand for a matrix of versions.
   const isNarrowed = [options.paths, options.match, options.grep, options.project]

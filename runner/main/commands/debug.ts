@@ -13,7 +13,7 @@ export async function debugCommand(
   await checkAddress(host, port);
   return await runCommand(
     runtime,
-    { ...options, isolate: "process", workerThreads: undefined },
+    { ...options, isDebugging: true },
     { flag: `--inspect-wait=${host}:${port}`, breaks },
   );
 }

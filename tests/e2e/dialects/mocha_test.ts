@@ -117,6 +117,8 @@ after(() => mark("after"));`,
     "at the root": "passed",
   });
 
+  assert.notEqual((await project.cli(["--match=no such test"])).code, 0);
+
   const apart = await project.run(["--isolate=reset"]);
   assert.deepEqual([apart.outcomes["a > sees"], apart.outcomes["b > finds"]], ["failed", "passed"]);
   assert.match(noticesOf(apart), /outside any describe.*--require/);
@@ -314,9 +316,11 @@ require.extensions[".js"] = (module, path) => path.endsWith("lib.js") ? module._
 e2e("a rejection fails the run only before Mocha listens for one", async (project) => {
   installMocha(project);
   const reject = 'Promise.reject(new Error("lost"));';
-  for (const [setup, test, code] of [["", reject, 0], [reject, "", 1]] as const) {
+  const fixture = (code) => `exports.mochaGlobalSetup = () => { ${code} return sleep(5); };`;
+  const cases = [["", reject, 0], [fixture(""), reject, 1], [fixture(reject), "", 1]] as const;
+  for (const [setup, test, code] of cases) {
     writeProject(project, "mocha -r setup.js", {
-      "setup.js": `exports.mochaGlobalSetup = () => { ${setup} return sleep(5); };`,
+      "setup.js": setup,
       "test/a.js": `${test} it("a", () => {});`,
     });
     const theirs = await runNode(project, ["node_modules/mocha/bin/mocha.js", "-r", "setup.js"]);

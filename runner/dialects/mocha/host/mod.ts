@@ -2,6 +2,7 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseGrep } from "../../../host/config/grep.ts";
+import type { CommandOptions } from "../../../host/config/options.ts";
 import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.ts";
 import { parseTimeout } from "../../../host/config/value_types.ts";
 import type { ReadSuite, Suite, SuiteRequest } from "../../../host/dialect/dialect.ts";
@@ -134,7 +135,7 @@ function suiteOf(
       return spec.map((path) => ({ path }));
     },
     searched: answer.spec,
-    passWithNoTests: spec.length > 0 && options["fail-zero"] !== true,
+    passWithNoTests: spec.length > 0 && options["fail-zero"] !== true && !isNarrowed(chosen),
     config: {
       failFast: options.bail === true || undefined,
       // A worker of `--parallel` never allows it.
@@ -154,6 +155,11 @@ function suiteOf(
       hasNoLoadTimeout: true,
     }),
   };
+}
+
+/** A path or a title that was typed for avow and fits nothing is a slip, whatever Mocha allows. */
+function isNarrowed({ paths, match, grep, only }: CommandOptions): boolean {
+  return only === true || [paths, match, grep].some((given) => listOf(given).length > 0);
 }
 
 function fileOption(name: string, cwd: string): string {

@@ -96,7 +96,9 @@ export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
     beforeFile: () => beforeMochaListens(file, loadRequired),
     loadFile: () => beforeMochaListens(file, loadFiles).then(() => true),
     async afterFile(): Promise<void> {
-      await (delayed || engine.nextTurn());
+      const settle = (): Promise<void> => delayed || engine.nextTurn();
+      // Without a global setup to wait for, Mocha listens before the event loop turns.
+      await (plugins.hasFixtures ? beforeMochaListens(file, settle) : settle());
       const { _cache: loaded } = builtin("node:module") as unknown as { _cache: object };
       if (Object.keys(loaded).some((path) => MOCHAS_OWN_FILE.test(path))) {
         handOver("a module reaches into Mocha's own files");
