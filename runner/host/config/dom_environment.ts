@@ -1,7 +1,7 @@
 // Which window a file gets: the one that its comment names, or else the config's.
 import type { DialectOptions } from "../../protocol/dialects.ts";
 import { UsageError } from "../usage_error.ts";
-import type { Config } from "./values.ts";
+import type { Config } from "./options.ts";
 
 const COMMENT = /^\s*(?:\/\/|\/?\*+)\s*@(?:avow|vitest|jest)-environment\s+([^\s*]+)/m;
 

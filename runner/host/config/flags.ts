@@ -6,7 +6,7 @@ import { replaceAliases } from "./flag_aliases.ts";
 import { DECLARATIONS, type OptionDeclaration } from "./options.ts";
 import { didYouMean } from "./spelling.ts";
 import { VALUE_RULES, type ValueRule } from "./value_types.ts";
-import { checkOption } from "./values.ts";
+import { checkOption } from "./check_options.ts";
 
 /** An option that has a flag. One without a `value` is a switch, and has a `--no-` form too. */
 export interface Flag extends OptionDeclaration, Pick<ValueRule, "form"> {

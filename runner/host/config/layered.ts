@@ -1,6 +1,6 @@
 // Joins configs that come from several places.
 import { listOf } from "../project/json_file.ts";
-import type { Config } from "./values.ts";
+import type { Config } from "./options.ts";
 
 /** Lays one config over another. Variables and arguments add up. */
 export function layered(under: Config, over: Config): Config {

@@ -6,7 +6,8 @@ import { UsageError } from "../usage_error.ts";
 import { decodeUtf8 } from "../../../compiler/read_text.ts";
 import { isDenied, isRecord, readJsonObject, statOf } from "../project/json_file.ts";
 import { ancestorsOf, denoManifest, packageManifest } from "../project/manifests.ts";
-import { checkConfig, type Config } from "./values.ts";
+import type { Config } from "./options.ts";
+import { checkConfig } from "./check_options.ts";
 
 /** A project's checked config. */
 export interface LoadedConfig {

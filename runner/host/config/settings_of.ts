@@ -21,7 +21,7 @@ import { findRoot, packageManifest } from "../project/manifests.ts";
 import type { CommandOptions, Config, Environment, ReportChoices } from "./options.ts";
 import { reportChoicesOf } from "./report_choices.ts";
 import { parseShard, parseTimeout } from "./value_types.ts";
-import { checkOptions } from "./values.ts";
+import { checkOptions } from "./check_options.ts";
 
 /** All that the options and the config decide. */
 export interface ResolvedSettings {

@@ -1,7 +1,7 @@
 // What the host needs from a dialect: to recognize its runner, and to ask it what a suite means.
 import type { DialectOptions, SetupModule } from "../../protocol/dialects.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
-import type { Config } from "../config/values.ts";
+import type { Config } from "../config/options.ts";
 import type { Cache } from "../project/cache.ts";
 import type { CoverageProvider, TypeCheck } from "./gates.ts";
 import type { HandOverCommand, HandOverRequest } from "./hand_over.ts";

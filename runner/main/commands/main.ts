@@ -7,7 +7,7 @@ import { hostRuntime } from "../../host/launch/this_runtime.ts";
 import { UsageError } from "../../host/usage_error.ts";
 import { VERSION } from "../../host/version.ts";
 import { runnerOptionsOf } from "../script/programs.ts";
-import { PARENT_FOLDER } from "../script/variables.ts";
+import { PARENT_FOLDER } from "../script/markers.ts";
 import { runCommand } from "./run.ts";
 import { reportOptions, standardStreams } from "../../host/run/standard_streams.ts";
 

@@ -19,7 +19,7 @@ import { ownShareOf } from "./own_share.ts";
 import { planRun, type RunPlan, runPlan } from "./plan.ts";
 import { isRunnerObserved } from "./steps.ts";
 import { runnerOptionsOf } from "./programs.ts";
-import { INTERCEPTED, LEAVE_ALONE, RUNNING_SCRIPT } from "./variables.ts";
+import { INTERCEPTED, LEAVE_ALONE, RUNNING_SCRIPT } from "./markers.ts";
 
 /** Carries out watch mode, and returns the exit code. */
 type Watch = (plan: RunPlan) => Promise<number>;

@@ -10,7 +10,7 @@ import { ancestorsOf, packageManifest } from "../../host/project/manifests.ts";
 import { ownUrl } from "../../protocol/own_modules.ts";
 import { CALLS_JEST, LAUNCHER, RUNNER_NAME } from "./programs.ts";
 import { quoted } from "./shell_syntax.ts";
-import { INTERCEPTED, LEAVE_ALONE, PARENT_FOLDER } from "./variables.ts";
+import { INTERCEPTED, LEAVE_ALONE, PARENT_FOLDER } from "./markers.ts";
 
 /** The exit code of an avow that was asked to stand in for a command which is no runner. */
 export const NOT_A_RUNNER = 111;

@@ -5,7 +5,7 @@ import process from "node:process";
 import { parseArguments } from "../../host/config/arguments.ts";
 import type { CommandOptions, Environment } from "../../host/config/options.ts";
 import { workingFolder } from "../../host/config/settings_of.ts";
-import { checkOptions } from "../../host/config/values.ts";
+import { checkOptions } from "../../host/config/check_options.ts";
 import { ancestorsOf, findRoot } from "../../host/project/manifests.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
 import { type CommandControls, reportAll, runDirectly } from "../direct_run.ts";
@@ -14,7 +14,7 @@ import { avowWordsIn, runnerOptionsOf } from "./programs.ts";
 import { underTyped, withAbsolutePaths, withRunnerConfig } from "./command_options.ts";
 import { type Scripts, testScriptsAt } from "./scripts.ts";
 import type { RunMode, ShellPlan } from "./shell_plan.ts";
-import { RUNNING_SCRIPT } from "./variables.ts";
+import { RUNNING_SCRIPT } from "./markers.ts";
 import { readScript, type ScriptStep } from "./steps.ts";
 
 /** A run of at most one runner's command, in this process. */

@@ -10,7 +10,7 @@ import { intercept, onPath } from "./intercept.ts";
 import type { Script } from "./scripts.ts";
 import type { ShellPlan } from "./shell_plan.ts";
 import { quoted } from "./shell_syntax.ts";
-import { RUNNING_SCRIPT } from "./variables.ts";
+import { RUNNING_SCRIPT } from "./markers.ts";
 
 /** `folder` is private to the run. A script that does not share the terminal gets a process group. */
 export function startScript(

@@ -14,7 +14,7 @@ import { ownShareOf } from "./own_share.ts";
 import { COVERAGE_REPORT, runnerOptionsOf, WRAPPER } from "./programs.ts";
 import type { Scripts } from "./scripts.ts";
 import type { Rewriting, ScriptPart, ScriptStep } from "./steps.ts";
-import { INTERCEPTED, LEAVE_ALONE } from "./variables.ts";
+import { INTERCEPTED, LEAVE_ALONE } from "./markers.ts";
 
 /** Who asks for a run. A program's environment is not avow's to change. */
 export type RunMode = "command" | "watch" | "debug" | "program";

@@ -7,9 +7,6 @@ import { DECLARATIONS, type OptionDeclaration } from "./options.ts";
 import { didYouMean } from "./spelling.ts";
 import { VALUE_RULES, type ValueRule } from "./value_types.ts";
 
-export type { Config } from "./options.ts";
-export { parseShard, parseTimeout } from "./value_types.ts";
-
 const keysIn = (...scopes: OptionDeclaration["scope"][]): string[] =>
   [...DECLARATIONS].filter(([, { scope }]) => !scope || scopes.includes(scope)).map(([key]) => key);
 const OPTION_KEYS = keysIn("call", "report", "internal");
