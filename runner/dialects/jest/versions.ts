@@ -10,6 +10,8 @@ export interface JestVersion {
   readonly environmentTakesBothConfigs: boolean;
   /** Whether a function that one of `setupFiles` exports is called. */
   readonly callsSetupFiles: boolean;
+  /** Whether jest-snapshot takes functions from Babel as it loads, needed or not. */
+  readonly loadsBabelEarly: boolean;
 }
 
 const VERSIONS: Readonly<Record<number, JestVersion | undefined>> = {
@@ -18,24 +20,28 @@ const VERSIONS: Readonly<Record<number, JestVersion | undefined>> = {
     searchTakesProject: false,
     environmentTakesBothConfigs: false,
     callsSetupFiles: false,
+    loadsBabelEarly: true,
   },
   28: {
     argvModule: "build/cli/index.js",
     searchTakesProject: false,
     environmentTakesBothConfigs: true,
     callsSetupFiles: true,
+    loadsBabelEarly: true,
   },
   29: {
     argvModule: "build/run.js",
     searchTakesProject: false,
     environmentTakesBothConfigs: true,
     callsSetupFiles: true,
+    loadsBabelEarly: true,
   },
   30: {
     argvModule: "build/index.js",
     searchTakesProject: true,
     environmentTakesBothConfigs: true,
     callsSetupFiles: true,
+    loadsBabelEarly: false,
   },
 };
 

@@ -1,7 +1,7 @@
 // Has Jest itself list or run files, and reads its report.
 import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import type {
   FileResult,
@@ -13,6 +13,7 @@ import type {
 import { UsageError } from "../../../host/usage_error.ts";
 import type { Outcome } from "../../../protocol/events.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
+import { replaceFile } from "../../../protocol/replace_file.ts";
 import { scriptCommand } from "../../shared/host/tool_process.ts";
 import type { Installation } from "./installation.ts";
 
@@ -50,19 +51,38 @@ const OUTCOMES: Readonly<Record<string, Outcome | undefined>> = {
   todo: "todo",
 };
 
-function commandLine({ jest, nodeArguments }: Start, args: readonly string[]): string[] {
+/** `added` are flags of avow's, which must come last and yet before any `--`. */
+function commandLine(
+  { jest, nodeArguments }: Start,
+  args: readonly string[],
+  added: readonly string[],
+): string[] {
   const [program, ...words] = scriptCommand(jest.script);
   const once = args.filter((word) => !/^--watch(All)?(=true)?$/.test(word));
   // Without this flag the wrappers turn watching on.
-  const unwatched = jest.isWrapped && !once.includes("--watchAll=false")
-    ? ["--watchAll=false"]
-    : [];
-  return [program, ..."Deno" in globalThis ? [] : nodeArguments, ...words, ...once, ...unwatched];
+  const flags = [...added, ...jest.isWrapped ? ["--watchAll=false"] : []].filter((flag) =>
+    !once.includes(flag)
+  );
+  const end = once.includes("--") ? once.indexOf("--") : once.length;
+  return [
+    program,
+    ..."Deno" in globalThis ? [] : nodeArguments,
+    ...words,
+    ...once.toSpliced(end, 0, ...flags),
+  ];
+}
+
+/** Takes a flag's value out of some arguments. Given twice, Jest would make a list of it. */
+function takeValue(args: string[], ...names: string[]): string | undefined {
+  const at = args.findIndex((word) => names.includes(word.replace(/=.*/s, "")));
+  if (at === -1) return undefined;
+  const [word, next] = args.splice(at, args[at].includes("=") ? 1 : 2);
+  return next ?? word.slice(word.indexOf("=") + 1);
 }
 
 /** The paths that Jest lists, for a version that cannot be asked more closely. */
 export function listedByJest(start: Start): string[] {
-  const [program, ...args] = commandLine(start, [...start.jest.args, "--listTests", "--json"]);
+  const [program, ...args] = commandLine(start, start.jest.args, ["--listTests", "--json"]);
   const options = { cwd: start.cwd, encoding: "utf8", maxBuffer: Infinity } as const;
   const { stdout, stderr } = spawnSync(program, args, options);
   const list = /^\[.*\]$/m.exec(stdout)?.[0];
@@ -78,20 +98,17 @@ export function handOver(
   { files, isWholeSuite, folder, options }: HandOverRequest,
   patterns: readonly string[],
 ): HandOverCommand {
-  const report = join(folder, "report.json");
-  const own = isWholeSuite ? start.jest.args : [
+  const own = isWholeSuite ? [...start.jest.args] : [
     "--runTestsByPath",
     ...new Set(files.map(({ path }) => path)),
     ...start.jest.args.filter((word) => !patterns.includes(word)),
   ];
+  const named = takeValue(own, "--outputFile");
+  const report = join(folder, "report.json");
+  const titles = takeValue(own, "-t", "--testNamePattern");
   const coverage = start.coverage === undefined ? [] : [`--coverage=${start.coverage}`];
-  const added = [...flagsFor(options), ...coverage].filter((flag) => !own.includes(flag));
-  const [program, ...args] = commandLine(start, [
-    ...own,
-    ...added,
-    "--json",
-    `--outputFile=${report}`,
-  ]);
+  const added = [...flagsFor(options, titles), ...coverage, "--json", `--outputFile=${report}`];
+  const [program, ...args] = commandLine(start, own, added);
   return {
     files,
     program,
@@ -100,14 +117,18 @@ export function handOver(
     progress: /\b(PASS|FAIL)\b/,
     read() {
       if (!existsSync(report)) return { files: [] };
-      return {
-        files: (JSON.parse(readFileSync(report, "utf8")) as Report).testResults.map(fileOf),
-      };
+      const text = readFileSync(report, "utf8");
+      if (named && own.includes("--json")) replaceFile(resolve(start.cwd, named), text);
+      return { files: (JSON.parse(text) as Report).testResults.map(fileOf) };
     },
   };
 }
 
-function flagsFor({ updateSnapshots, failFast, ci, match, grep }: HandOverOptions): string[] {
+/** `titles` is the command's own pattern. Jest takes one, so all that are given become lookaheads. */
+function flagsFor(
+  { updateSnapshots, failFast, ci, match, grep }: HandOverOptions,
+  titles: string | undefined,
+): string[] {
   const wildcards = (pattern: string): string =>
     `(^| )${pattern.replace(/[\\^$.+?()[\]{}|]/g, "\\$&").replaceAll("*", ".*")}($| )`;
   const fits = (sources: readonly string[], sign: "=" | "!"): string =>
@@ -117,7 +138,7 @@ function flagsFor({ updateSnapshots, failFast, ci, match, grep }: HandOverOption
     fits(match.filter((one) => one.startsWith("!")).map((one) => wildcards(one.slice(1))), "!"),
     fits(grep.filter(({ invert }) => !invert).map(({ source }) => source), "="),
     fits(grep.filter(({ invert }) => invert).map(({ source }) => source), "!"),
-  ].join("");
+  ].join("") + (titles === undefined ? "" : `(?=[^]*(?:${titles}))`);
   return [
     ...updateSnapshots ? ["--updateSnapshot"] : ci ? ["--ci"] : [],
     ...failFast ? ["--bail"] : [],

@@ -83,7 +83,17 @@ export function suiteOf(asked: Asked): Suite {
       { config },
     ) => [...config.testMatch, ...config.testRegex.map(String)]),
     timeout: BUSY_MILLISECONDS,
-    config: { concurrency, failFast: globalConfig.bail > 0 || undefined, allowOnly: true },
+    config: {
+      concurrency,
+      failFast: globalConfig.bail > 0 || undefined,
+      allowOnly: true,
+      // The global setup needs them too, and some, such as LANG, count only as a process starts.
+      environmentVariables: handOverAll ? undefined : Object.fromEntries(
+        Object.entries(answer.variables).filter((entry): entry is [string, string] =>
+          entry[1] !== null
+        ),
+      ),
+    },
     coverage: projects[0]?.options.globalConfig.collectCoverage
       ? coverageOf(start.jest.cli, projects[0].options, (file) => projectOf(file).options)
       : undefined,

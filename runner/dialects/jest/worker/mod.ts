@@ -36,6 +36,7 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
   }
 
   realProcess.env.JEST_WORKER_ID = `${job.lane ?? 1}`;
+  if (realProcess.cwd() !== projectConfig.cwd) realProcess.chdir(projectConfig.cwd);
   Error.stackTraceLimit = 100;
 
   const project = LoadedProject.open(context, options);

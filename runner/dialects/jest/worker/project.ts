@@ -10,6 +10,9 @@ import { Transformer } from "./sources.ts";
 /** The compiled modules of this worker, whatever their project. */
 export const scripts: CompiledScripts = new CompiledScripts();
 
+// jest-snapshot calls these only to write an inline snapshot, and they are slow to load.
+const FOR_INLINE_SNAPSHOTS = /[\\/]@babel[\\/](core|generator|traverse|types)[\\/]/;
+
 const projects = new Map<string, LoadedProject>();
 let current: LoadedProject;
 
@@ -36,10 +39,16 @@ export class LoadedProject {
     const pinned = (): Record<string, unknown> => ({
       FinalizationRegistry: engine.original.FinalizationRegistry,
     });
-    this.toolbox = loader.toolbox(`jest ${hasEsModules}`, pinned, {
+    const toolbox: Toolbox = this.toolbox = loader.toolbox(`jest ${hasEsModules}`, pinned, {
       substitute(request, from): unknown {
         const [, asker] = /[\\/]jest-(runtime|resolve)[\\/]/.exec(from) ?? [];
         if (asker && /^(node:)?vm$/.test(request)) return vm;
+        if (
+          asker === "runtime" && options.version.loadsBabelEarly &&
+          FOR_INLINE_SNAPSHOTS.test(request)
+        ) {
+          return lazyFunctions(() => toolbox.require(request, request));
+        }
         // jest-runtime passes these on to the tests, so they must be put back after each file.
         return asker === "runtime" ? realProcess.getBuiltinModule(request) : undefined;
       },
@@ -62,4 +71,9 @@ export class LoadedProject {
   require<Name extends keyof Packages>(name: Name): Packages[Name] {
     return this.toolbox.require(name, this.#options.projectConfig.runner);
   }
+}
+
+/** A module of functions, which loads when the first is called. */
+function lazyFunctions(load: () => Record<string, (...args: unknown[]) => unknown>): object {
+  return new Proxy({}, { get: (_, name: string) => (...args: unknown[]) => load()[name](...args) });
 }

@@ -36,7 +36,7 @@ const PROJECTS = {
     });`,
   "state.js": "module.exports = {};",
   "global.js":
-    `module.exports = async ({ rootDir }) => { process.env.FROM_SETUP = rootDir === __dirname && "b"; };`,
+    `module.exports = async ({ rootDir }) => { process.env.FROM_SETUP = rootDir === __dirname && process.env.FROM_CONFIG && "b"; };`,
   "early.js": "globalThis.early = typeof test + typeof jest;",
   "preset.json": '{ "restoreMocks": true, "fakeTimers": { "enableGlobally": true } }',
   "environment.js": `

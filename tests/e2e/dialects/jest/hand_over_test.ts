@@ -15,11 +15,16 @@ e2e("a project with a runner of its own is Jest's, beside the others", async (pr
   writeProject(project, { projects }, {
     "runner.js": 'module.exports = class extends require("jest-runner").default {};',
     "ours/a.test.js": 'test("ours", () => {});',
-    "theirs/a.test.js": 'describe("theirs", () => { test("fails", () => expect(1).toBe(2)); });',
+    "theirs/a.test.js":
+      'describe("theirs", () => { test("fails", () => expect(1).toBe(2)); test("too", () => {}); });',
     "theirs/left_out.test.js": 'throw new Error("does not fit the pattern");',
-  }, "jest a.test");
-  const result = await project.run();
-  assert.deepEqual(result.outcomes, { "ours": "passed", "theirs > fails": "failed" });
+  }, "jest a.test -t 'ours|fails'");
+  const result = await project.run(["--grep=rs"]);
+  assert.deepEqual(result.outcomes, {
+    "ours": "passed",
+    "theirs > fails": "failed",
+    "theirs > too": "skipped",
+  });
   assert.deepEqual(handedOver(result), ["theirs/a.test.js"]);
   assert.match(noticesOf(result), /jest runs 1 file .*"runner"/);
   assert.equal(result.code, 1);
