@@ -55,6 +55,9 @@ export async function resolveSettings(
   // nyc counts the code that reaches `require`, which avow may have compiled in another way than
   // the runner would. It also writes its counts only once in a worker.
   const isUnderNyc = environment.NYC_CONFIG !== undefined && chosen.coverage !== false;
+  // The branches that c8 counts in TypeScript are those of the loader's output.
+  const isMeasuredAround = isUnderNyc ||
+    (environment.NODE_V8_COVERAGE && suites.main?.typeScriptOutput && chosen.coverage !== false);
   const isolate = options.isDebugging
     ? "process"
     : isolationOf(options) ?? isolationOf(config) ?? (isUnderNyc ? "worker" : "reset");
@@ -98,7 +101,9 @@ export async function resolveSettings(
     grep: listOf(chosen.grep).filter((pattern) => pattern !== "").map(parseGrep),
     suites,
     handOverAll: options.handOverAll ??
-      (isUnderNyc ? "nyc is measuring it (--no-coverage keeps it in avow)" : undefined),
+      (isMeasuredAround
+        ? "a tool is measuring the coverage (--no-coverage keeps it in avow)"
+        : undefined),
     handOver: [...config.handOver ?? [], ...options.handOver ?? []],
     globalSetup: listOf(chosen.globalSetup).map((name) => setupModuleOf(name, root)),
     conditions,

@@ -1,38 +1,30 @@
 // Which folders a project's .gitignore files name.
 import { join } from "node:path";
-import { readSource } from "../../../compiler/read_text.ts";
-import { plainGlobSource } from "../../../compiler/config/paths.ts";
-import { statOf } from "../project/json_file.ts";
+import ignore, { type Ignore } from "ignore";
+import { textIfAny } from "../project/files.ts";
 
 /** Returns a function that gives the name of the outermost ignored folder around a file, if any. */
 export function ignoredFolderFinder(root: string): (name: string) => string | undefined {
-  const known = new Map<string, { isNegated: boolean; expression: RegExp }[]>();
+  const known = new Map<string, Ignore>();
 
-  function rulesIn(folder: string): { isNegated: boolean; expression: RegExp }[] {
+  function rulesIn(folder: string): Ignore {
     const path = join(root, folder, ".gitignore");
     if (!known.has(path)) {
-      const lines = statOf(path)?.isFile() ? readSource(path).split("\n") : [];
-      const rules = lines.map((line) => line.trim()).filter((line) => /^[^#]/.test(line));
-      known.set(path, rules.map(ruleOf));
+      // To leave out all that is in a folder is as good as to leave out the folder.
+      const rules = textIfAny(path)?.replace(/^(!?)\/?(.+)\/\*+\r?$/gm, "$1/$2") ?? "";
+      known.set(path, ignore({ ignorecase: false }).add(rules));
     }
     return known.get(path)!;
   }
 
   return (name) => {
-    const parts = name.split("/").slice(0, -1);
+    const parts = name.startsWith("../") ? [] : name.split("/").slice(0, -1);
     for (let end = 1; end <= parts.length; end++) {
-      const matching = parts.slice(0, end).flatMap((_, start) =>
-        rulesIn(parts.slice(0, start).join("/"))
-          .filter(({ expression }) => expression.test(parts.slice(start, end).join("/")))
-      );
-      if (matching.at(-1)?.isNegated === false) return parts.slice(0, end).join("/");
+      // The nearest .gitignore that speaks of a folder decides.
+      const verdict = parts.slice(0, end).map((_, start) =>
+        rulesIn(parts.slice(0, start).join("/")).test(`${parts.slice(start, end).join("/")}/`)
+      ).findLast(({ ignored, unignored }) => ignored || unignored);
+      if (verdict?.ignored) return parts.slice(0, end).join("/");
     }
   };
-}
-
-function ruleOf(line: string): { isNegated: boolean; expression: RegExp } {
-  const glob = line.replace(/^!|\/\**$/g, "");
-  const start = glob.includes("/") ? "^" : "(^|/)";
-  const expression = new RegExp(`${start}${plainGlobSource(glob.replace(/^\//, ""))}$`);
-  return { isNegated: line.startsWith("!"), expression };
 }

@@ -130,7 +130,7 @@ Deno.test("a git-ignored copy of a test is left out, outside an AVA project", as
   const files = {
     ...filesOf([...kept, "dist/a.test.js", "p/out/esm/b.test.js"]),
     ".gitignore": "# built\r\n/dist/\r\nkept\r\n",
-    "p/.gitignore": "out\n!kept\n",
+    "p/.gitignore": "ou[t]/**\n!kept\n",
   };
   assert.deepEqual(await names(tree(files)), kept);
   assert.equal((await names(tree({ ...files, ...AVA }))).length, 6);
