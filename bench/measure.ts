@@ -67,12 +67,19 @@ export async function timeOnce(
   return NaN;
 }
 
+/** The median of some numbers. It is NaN if there are none, or if one of them is. */
+export function medianOf(numbers: readonly number[]): number {
+  const sorted = numbers.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  if (numbers.some(Number.isNaN)) return NaN;
+  return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
+}
+
 /** Prints the median of some times, with their range, and returns it. */
 export function printTimes(name: string, times: readonly number[]): number {
-  const sorted = times.toSorted((a, b) => a - b);
-  const median = times.some(Number.isNaN) ? NaN : sorted[sorted.length >> 1] ?? NaN;
+  const median = medianOf(times);
   if (Number.isNaN(median)) return median;
-  const range = `${sorted[0].toFixed(3)} to ${sorted.at(-1)!.toFixed(3)}`;
+  const range = `${Math.min(...times).toFixed(3)} to ${Math.max(...times).toFixed(3)}`;
   const spread = times.length === 1 ? "timed once" : range;
   console.log(`  ${name.padEnd(44)}${median.toFixed(3).padStart(8)} s  (${spread})`);
   return median;

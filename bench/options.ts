@@ -12,6 +12,12 @@ export interface Options {
   readonly slow: number;
   /** The names of rows to leave out. */
   readonly skip: readonly string[];
+  /** A folder of installed projects. */
+  readonly apps: string | undefined;
+  /** Which of those to time, if not all. */
+  readonly projects: readonly string[] | undefined;
+  /** Whether they are also timed with empty caches. */
+  readonly cold: boolean;
   /** A folder to write the suites to, in place of timing them. */
   readonly write: string | undefined;
 }
@@ -38,6 +44,9 @@ export function readOptions(args: string[], parts: string[]): Options {
       rounds: { type: "string", default: "3" },
       slow: { type: "string", default: "8" },
       skip: { type: "string", multiple: true, default: [] },
+      apps: { type: "string" },
+      projects: { type: "string" },
+      "no-cold": { type: "boolean", default: false },
       write: { type: "string" },
     },
   });
@@ -48,6 +57,9 @@ export function readOptions(args: string[], parts: string[]): Options {
     rounds: count("rounds", values.rounds),
     slow: count("slow", values.slow),
     skip: values.skip,
+    apps: values.apps,
+    projects: values.projects?.split(","),
+    cold: !values["no-cold"],
     write: values.write,
   };
 }

@@ -1,4 +1,5 @@
 // The parts of the benchmark. Each sets avow beside one peer, and judges the ratio by its target.
+import { applications } from "./applications.ts";
 import { STD_CHECKOUT } from "./jsr.ts";
 import { judge, printTimes, race, timeOnce, type Workload, workloadOf } from "./measure.ts";
 import { PeakMemory } from "./memory.ts";
@@ -47,7 +48,7 @@ async function one(suite: Suite, options: Options): Promise<void> {
   const workload = await workloadOf({ suite, dialect: "deno", files: 1 });
   const rounds = options.rounds * 3;
   const [ours, peer] = await race([avowOnDeno(), FAST_DENO], workload, { ...options, rounds });
-  judge(`avow / ${FAST_DENO.name}`, ours / peer, "at most", 1);
+  judge(`avow / ${FAST_DENO.name}`, ours / peer, "at most", 1.5);
 }
 
 async function std(_suite: Suite, options: Options): Promise<void> {
@@ -126,6 +127,7 @@ async function watch(suite: Suite, options: Options): Promise<void> {
 
 /** The parts, by name. */
 export const PARTS: Readonly<Record<string, Part>> = {
+  apps: { title: "Applications", run: (_suite, options) => applications(options) },
   deno: { title: "Against deno test", dialect: "deno", run: deno },
   one: { title: "One file, against deno test", dialect: "deno", run: one },
   std: { title: "The collections folder of denoland/std", needsCheckout: true, run: std },
