@@ -1,8 +1,7 @@
 // Loads a test file, after the modules that the config asks for.
 import { describeThrown } from "./engine/failures.ts";
 import type { FileState } from "./engine/file_state.ts";
-import { loopLimit } from "./engine/loop_limit.ts";
-import { settleReported } from "./engine/task.ts";
+import { loopLimit, settleReported } from "./engine/task.ts";
 import type { Job, RawFailure } from "../protocol/messages.ts";
 import { original } from "./platform/builtins.ts";
 import type { Dialect } from "./dialect.ts";

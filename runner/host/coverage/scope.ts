@@ -8,14 +8,17 @@ import { walk } from "../project/walk.ts";
 import type { Settings, TestFile } from "../settings.ts";
 
 /** The code under test. Paths are absolute. */
-export interface Scope {
+export interface CoverageScope {
   has(path: string): boolean;
   /** The files that count even if no test loads them, and the globs that lead to no file. */
   included(): { paths: Set<string>; idleGlobs: string[] };
 }
 
 /** The scope of a run's coverage. `files` are tests whatever their names. */
-export async function scopeOf(settings: Settings, files: readonly TestFile[]): Promise<Scope> {
+export async function scopeOf(
+  settings: Settings,
+  files: readonly TestFile[],
+): Promise<CoverageScope> {
   const { root, coverageInclude = [] } = settings;
   const kindOf = await classify(settings);
   const tests = new Set(files.map(({ path }) => path));

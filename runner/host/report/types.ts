@@ -16,7 +16,7 @@ export interface Terminal {
 }
 
 /** What the terminal report must know when its run is one round of a watch. */
-export interface Round {
+export interface RoundInfo {
   /** Every test file, so that titles do not depend on which of them are run again. */
   readonly allFiles: readonly string[];
   /** What failed in earlier rounds, and was not run again in this one. */
@@ -32,7 +32,7 @@ export interface ReportOptions {
   readonly color: boolean;
   readonly root: string;
   readonly terminal: Terminal;
-  readonly round?: Round;
+  readonly round?: RoundInfo;
   /** Whether the lists in `run-start` grow until the run ends, as a test script's commands start. */
   readonly filesGrow?: boolean;
 }

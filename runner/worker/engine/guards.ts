@@ -4,8 +4,8 @@ import { installRecorder, RECORDER_NAME, sharedRecorder } from "../../../assert/
 import { type BusyLoop, cleanUpAfter, seeLoop } from "./busy_loop.ts";
 import { describeHere, describeThrown, rememberRecording } from "./failures.ts";
 import { type FileState, runningFile } from "./file_state.ts";
-import { LoopLimit, loopLimit } from "./loop_limit.ts";
-import { markReported, owner, settleReported, type Task } from "./task.ts";
+import { LoopLimit } from "./loop_limit.ts";
+import { loopLimit, markReported, owner, settleReported, type Task } from "./task.ts";
 import type { LaneSetup, RawFailure } from "../../protocol/messages.ts";
 import type { WorkerRuntime } from "../platform/runtime.ts";
 import { original } from "../platform/builtins.ts";

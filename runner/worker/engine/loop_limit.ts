@@ -4,18 +4,15 @@ import { BUSY_GRACE_MILLISECONDS, busyFailure } from "../../protocol/busy.ts";
 import { CLEANUP_MILLISECONDS, type Job, NO_TIMEOUT } from "../../protocol/messages.ts";
 import { original } from "../platform/builtins.ts";
 import { builtin } from "../platform/node_modules.ts";
-import type { BusyLoop } from "./busy_loop.ts";
 import { type FileState, runningFile } from "./file_state.ts";
-import type { Task } from "./task.ts";
+import type { BusyLoop } from "./busy_loop.ts";
+import { BROKEN_OFF, type Task } from "./task.ts";
 
 // Each call starts a thread, which takes about 50 µs.
 const CALLS_IN_A_FILE = 2000;
 const TIMEOUT_CALL = /\btimeout\s*\(\s*(?:([\d_]+)\s*[,)])?/g;
 
 const { max } = Math;
-
-/** What a call returns that did not end. Its caller must not go on, as if its stack were lost too. */
-export const BROKEN_OFF: unique symbol = Symbol("broken off");
 
 /** Calls the user's code under the time limits of the running tasks. */
 export class LoopLimit {
@@ -88,9 +85,6 @@ export class LoopLimit {
     return BROKEN_OFF;
   }
 }
-
-/** Set in the workers that need it. */
-export const loopLimit: { current?: LoopLimit } = {};
 
 /** Infinite if some call of a `timeout` function has no plain number above 0, which means none. */
 function longestTimeoutIn(code: string): number {

@@ -3,7 +3,6 @@ import { NO_TIMEOUT, type RawFailure } from "../../protocol/messages.ts";
 import { type AsyncContext, createAsyncContext } from "../platform/async_context.ts";
 import { isObject, original, type Timer } from "../platform/builtins.ts";
 import { describeThrown, explanationOf } from "./failures.ts";
-import { BROKEN_OFF, loopLimit } from "./loop_limit.ts";
 import type { Scope } from "./scope.ts";
 import type { Passed } from "./passed.ts";
 import { awaitableOf } from "./awaitable.ts";
@@ -292,3 +291,15 @@ export class Task {
 }
 
 const LATE_HINT = "This happened after the code that started it had ended. Await that work.";
+
+/** What a call returns that did not end. Its caller must not go on, as if its stack were lost too. */
+export const BROKEN_OFF: unique symbol = Symbol("broken off");
+
+/** Calls the user's code under a time limit. Set in the workers that need it, by loop_limit.ts. */
+export const loopLimit: {
+  current?: {
+    open(job: FileState["job"]): void;
+    callBody(task: Task, body: () => unknown): unknown;
+    call(task: Task | undefined, code: () => unknown): unknown;
+  };
+} = {};

@@ -1,7 +1,6 @@
 // Watches the timers that tests set. The runtime forgets whose timer it was by the time it
 // announces an error, and a file should not end while a short timer could still fail it.
-import { loopLimit } from "./loop_limit.ts";
-import { owner, type Task } from "./task.ts";
+import { loopLimit, owner, type Task } from "./task.ts";
 import { original, type Timer } from "../platform/builtins.ts";
 import { builtin } from "../platform/node_modules.ts";
 

@@ -43,7 +43,7 @@ export interface Surroundings {
 }
 
 /** What a dialect changes about the way in which its file's modules load. */
-export interface ModuleHooks {
+export interface RegistryHooks {
   /** Runs a module of the format `hosted`, and gives its exports. */
   runHosted?(url: string): Promise<object>;
   /** The URL of the module that is to take itself for the program that was started. */
@@ -85,7 +85,7 @@ export class Registry implements Supplier {
   /** What stands in for modules, by their URLs. avow's own modules get the real ones. */
   readonly mocks: Map<string, Substitute> = new Map();
   /** The file's dialect hands these over before anything loads. */
-  hooks: ModuleHooks = {};
+  hooks: RegistryHooks = {};
   owner: RegistryOwner;
   readonly #around: Surroundings;
   #instances: Record<string, Instance | undefined> = create(null);

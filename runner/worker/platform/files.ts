@@ -1,10 +1,15 @@
-// Reads and removes snapshot files on disk.
-import { readFileSync, rmSync } from "node:fs";
+// Reads a snapshot file, which may not exist yet.
+import { readFileSync } from "node:fs";
 import type { Buffer } from "node:buffer";
-import type { Damage } from "../../dialects/ava/worker/snapshot/format.ts";
+
+/** Why a snapshot file cannot be used, and what to do about it. */
+export interface UnreadableFile {
+  readonly reason: string;
+  readonly hint: string;
+}
 
 /** A file's bytes, `undefined` when there is no such file, or why it cannot be read. */
-export function readIfPresent(path: string): Buffer | Damage | undefined {
+export function readIfPresent(path: string): Buffer | UnreadableFile | undefined {
   try {
     return readFileSync(path);
   } catch (error) {
@@ -14,20 +19,5 @@ export function readIfPresent(path: string): Buffer | Damage | undefined {
       reason: `The snapshot file ${path} cannot be read: ${message}`,
       hint: "Check that it is a file, and that you may read it.",
     };
-  }
-}
-
-/** Deletes a file, if it is there. */
-export function remove(path: string): void {
-  rmSync(path, { force: true });
-}
-
-/** Deletes AVA's snapshot file, and its report unless someone else wrote a file of that name. */
-export function removeAvaFiles(avaPath: string): void {
-  remove(avaPath);
-  const reportPath = avaPath.replace(/\.snap$/, ".md");
-  const report = readIfPresent(reportPath);
-  if (report && !("reason" in report) && report.toString().startsWith("# Snapshot report for `")) {
-    remove(reportPath);
   }
 }

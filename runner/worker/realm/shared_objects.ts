@@ -19,7 +19,7 @@ const { get: find, has, set: put } = Map.prototype;
 const PLAIN: readonly unknown[] = [null, Object.prototype, Function.prototype, Array.prototype];
 
 /** What is known about particular objects. */
-export interface Knowledge {
+export interface KnownObjects {
   /** Whether setting an accessor back to its old value undoes all that setting it did. */
   canBeSetBack(owner: object, key: Key): boolean;
   /** Sees what a lazy property has given for the first time, and returns what to hand out. */
@@ -39,7 +39,7 @@ interface Reading {
 
 /** The records of a worker. */
 export class SharedObjects {
-  readonly #knowledge: Knowledge;
+  readonly #knowledge: KnownObjects;
   /** An object that is left out has no record. */
   readonly #seen = new Map<unknown, ObjectRecord | undefined>();
   readonly #records: ObjectRecord[] = [];
@@ -53,7 +53,7 @@ export class SharedObjects {
   readonly #undos: (() => void)[] = [];
   readonly #accessorListener: AccessorListener;
 
-  constructor(knowledge: Knowledge) {
+  constructor(knowledge: KnownObjects) {
     this.#knowledge = knowledge;
     this.#accessorListener = {
       firstRead: ({ object }, key, read) =>

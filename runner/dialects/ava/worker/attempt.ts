@@ -3,7 +3,7 @@ import { parseDeclaration } from "./declaration.ts";
 import type { TryResult } from "./types.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import { original } from "../../../worker/platform/builtins.ts";
-import type { Implementation, Setting } from "./setting.ts";
+import type { AnyImplementation, Setting } from "./setting.ts";
 import { isError } from "../../../worker/engine/failures.ts";
 import { Score } from "./score.ts";
 import { markReported, Task } from "../../../worker/engine/task.ts";
@@ -15,7 +15,7 @@ export async function runAttempt(
   parent: Score,
   setting: Setting,
   given: readonly unknown[],
-  call: (implementation: Implementation, score: Score, setting: Setting) => unknown,
+  call: (implementation: AnyImplementation, score: Score, setting: Setting) => unknown,
 ): Promise<TryResult> {
   const { sink } = parent;
   if (!sink) throw parent.misuse("t.try() cannot be used in a hook.", "Move it into a test.");

@@ -3,7 +3,7 @@ import type { Scope } from "../../../worker/engine/scope.ts";
 import type { Call, Group, Hook, Runnable } from "../../../worker/engine/tree.ts";
 import { callWithContext } from "./execution_context.ts";
 import { Score } from "./score.ts";
-import type { Implementation, Setting } from "./setting.ts";
+import type { AnyImplementation, Setting } from "./setting.ts";
 import { SharedContext } from "./shared_context.ts";
 import type { SnapshotKeeper } from "./snapshot/keeper.ts";
 
@@ -18,7 +18,7 @@ export class Bodies {
 
   ofHook(
     { kind, title }: Pick<Hook, "kind" | "title">,
-    implementation: Implementation,
+    implementation: AnyImplementation,
   ): Pick<Runnable, "body"> {
     return {
       body: (call) =>
@@ -30,7 +30,7 @@ export class Bodies {
     };
   }
 
-  ofTest(implementation: Implementation): Pick<Runnable, "body" | "ended"> {
+  ofTest(implementation: AnyImplementation): Pick<Runnable, "body" | "ended"> {
     const snapshots = this.#snapshots;
     let score: Score;
     let records: (() => void)[];

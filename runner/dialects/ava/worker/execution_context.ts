@@ -6,13 +6,13 @@ import type { Body } from "./declaration.ts";
 import { describeHere, describeThrown, show } from "../../../worker/engine/failures.ts";
 import type { Task } from "../../../worker/engine/task.ts";
 import type { Score } from "./score.ts";
-import type { Implementation, Setting } from "./setting.ts";
+import type { AnyImplementation, Setting } from "./setting.ts";
 
 const ASSERTIONS = Object.entries(assertions) as [string, (...args: unknown[]) => unknown][];
 
 /** Calls a function with a `t` of its own, as the body of the task that `score` keeps. */
 export function callWithContext(
-  { body, args, cb }: Implementation,
+  { body, args, cb }: AnyImplementation,
   score: Score,
   setting: Setting,
 ): unknown {

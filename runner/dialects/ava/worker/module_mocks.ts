@@ -4,7 +4,7 @@ import { isObject } from "../../../worker/platform/builtins.ts";
 import { builtin, pathOf, urlOf } from "../../../worker/platform/node_modules.ts";
 import { callerUrl } from "../../shared/worker/caller.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
-import type { Registry } from "./test.ts";
+import type { TestRegistry } from "./test.ts";
 
 interface Required {
   readonly filename: string;
@@ -12,7 +12,9 @@ interface Required {
 }
 
 /** The mocks of one file. */
-export function createModuleMocks({ loader, file: { job } }: DialectContext): Registry["mocks"] {
+export function createModuleMocks(
+  { loader, file: { job } }: DialectContext,
+): TestRegistry["mocks"] {
   /** A package may have one file for `import` and another for `require`. */
   function urlsOf(specifier: string, parent: string): string[] {
     if (typeof specifier !== "string") {

@@ -3,7 +3,7 @@ import type { Body } from "./declaration.ts";
 import type { SharedContext } from "./shared_context.ts";
 
 /** A function as it was declared. */
-export interface Implementation {
+export interface AnyImplementation {
   readonly body: Body;
   readonly args: readonly unknown[];
   /** Whether it ends at `t.end()`. */

@@ -4,7 +4,7 @@ import { createTest, type Modifiers, type TestFn } from "./test_chain.ts";
 import type { TestMeta } from "./types.ts";
 
 /** The file that is being run, as `test` sees it. */
-export interface Registry {
+export interface TestRegistry {
   declare(modifiers: Modifiers, args: unknown[]): void;
   readonly mocks: {
     replace(specifier: string, exports: object): void;
@@ -15,16 +15,16 @@ export interface Registry {
 }
 
 const holder = ((globalThis as Record<symbol, unknown>)[Symbol.for("avow.registry.1")] ??= {}) as {
-  current?: Registry;
+  current?: TestRegistry;
 };
 
 /** Makes `test` declare into this file from now on. */
-export function setRegistry(registry: Registry): void {
+export function setRegistry(registry: TestRegistry): void {
   holder.current = registry;
 }
 
 /** The file that is being run. Throws if there is none. */
-export function runningRegistry(): Registry {
+export function runningRegistry(): TestRegistry {
   if (holder.current) return holder.current;
   throw new Error(
     "This file declares avow tests, but avow is not running it. Run it with the avow command, " +

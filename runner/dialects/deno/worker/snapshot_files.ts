@@ -17,7 +17,7 @@ interface Stored {
 }
 
 /** A mismatch, or a snapshot that is missing. */
-export interface Problem {
+export interface SnapshotProblem {
   readonly message: string;
   readonly hint: string;
   readonly expected?: string;
@@ -33,7 +33,11 @@ export class SnapshotFiles {
   }
 
   /** Holds a text against the next snapshot of that name, or records it under `-u`. */
-  compare(where: { dir?: string; path?: string }, name: string, text: string): Problem | undefined {
+  compare(
+    where: { dir?: string; path?: string },
+    name: string,
+    text: string,
+  ): SnapshotProblem | undefined {
     const path = this.#pathOf(where);
     const stored = this.#files.get(path) ?? read(path);
     this.#files.set(path, stored);

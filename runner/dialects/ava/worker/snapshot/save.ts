@@ -1,6 +1,7 @@
 // Decides what a run may change in the stored snapshots, and changes it.
 import { original } from "../expect/basics.ts";
-import { readIfPresent, remove, removeAvaFiles } from "../../../../worker/platform/files.ts";
+import { rmSync } from "node:fs";
+import { readIfPresent } from "../../../../worker/platform/files.ts";
 import { replaceText } from "../../../../protocol/replace_file.ts";
 import { type Damage, type Entry, parseSnapshots, printSnapshots } from "./format.ts";
 import { put, type Table } from "./format.ts";
@@ -126,4 +127,19 @@ function itemsOf<Item>(table: Table<Item>): [title: string, index: number, item:
 
 function count(snapshots: number): string {
   return snapshots === 1 ? "1 snapshot" : `${snapshots} snapshots`;
+}
+
+/** Deletes a file, if it is there. */
+function remove(path: string): void {
+  rmSync(path, { force: true });
+}
+
+/** Deletes AVA's snapshot file, and its report unless someone else wrote a file of that name. */
+function removeAvaFiles(avaPath: string): void {
+  remove(avaPath);
+  const reportPath = avaPath.replace(/\.snap$/, ".md");
+  const report = readIfPresent(reportPath);
+  if (report && !("reason" in report) && report.toString().startsWith("# Snapshot report for `")) {
+    remove(reportPath);
+  }
 }

@@ -23,7 +23,7 @@ export interface SnapshotOptions {
 }
 
 /** The verdict on one snapshot. With neither property, it matched. */
-export interface Comparison {
+export interface SnapshotComparison {
   readonly complaint?: Complaint;
   /** Keeps the value, as it was when compared, for `save`. */
   readonly record?: () => void;
@@ -32,7 +32,7 @@ export interface Comparison {
 /** The snapshots of one test file. */
 export interface Snapshots {
   /** Compares with the snapshot at `index`, counted from zero, as it was when the run began. */
-  compare(request: SnapshotRequest & { title: string; index: number }): Comparison;
+  compare(request: SnapshotRequest & { title: string; index: number }): SnapshotComparison;
   /** Writes what was recorded, in one step. Throws when it cannot, which must fail the run. */
   save(run: RunSummary): SaveResult;
 }
@@ -63,7 +63,11 @@ function createSnapshots(
   const updating = update && !ci;
   const recorded: Table<Entry> = new Map();
 
-  function judge(title: string, index: number, { value, label }: SnapshotRequest): Comparison {
+  function judge(
+    title: string,
+    index: number,
+    { value, label }: SnapshotRequest,
+  ): SnapshotComparison {
     if ("reason" in stored) return { complaint: { assertion, ...stored } };
     const entry = stored.get(title)?.get(index);
     if (!entry && !updating && ava) {
@@ -114,7 +118,7 @@ function createSnapshots(
   };
 }
 
-function verdict(comparedText: Complaint["comparedText"], ci: boolean): Comparison {
+function verdict(comparedText: Complaint["comparedText"], ci: boolean): SnapshotComparison {
   if (!comparedText) return {};
   const reason = "The value does not match its snapshot.";
   const hint = `If the change is intended, run with --update-snapshots${ci ? " outside CI" : ""}.`;
