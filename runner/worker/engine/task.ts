@@ -1,5 +1,5 @@
 // The life of one piece of the user's code: a test's body, a hook, a teardown or a part of one.
-import { NO_TIMEOUT, type RawFailure } from "../../protocol/messages.ts";
+import { type Job, NO_TIMEOUT, type RawFailure } from "../../protocol/messages.ts";
 import { type AsyncContext, createAsyncContext } from "../platform/async_context.ts";
 import { isObject, original, type Timer } from "../platform/builtins.ts";
 import { describeThrown, explanationOf } from "./failures.ts";
@@ -298,7 +298,7 @@ export const BROKEN_OFF: unique symbol = Symbol("broken off");
 /** Calls the user's code under a time limit. Set in the workers that need it, by loop_limit.ts. */
 export const loopLimit: {
   current?: {
-    open(job: FileState["job"]): void;
+    open(job: Job): void;
     callBody(task: Task, body: () => unknown): unknown;
     call(task: Task | undefined, code: () => unknown): unknown;
   };
