@@ -9,7 +9,15 @@ import { type Place, Scope } from "./scope.ts";
 import { byFile, selectTests } from "./select.ts";
 import { runChildren, runGroupHooks } from "./sequence.ts";
 import { Teardowns } from "./teardowns.ts";
-import { type Group, type Hook, isGroup, pathOf, type Test, type Tree } from "./tree.ts";
+import {
+  createGroup,
+  type Group,
+  type Hook,
+  isGroup,
+  pathOf,
+  type Test,
+  type Tree,
+} from "./tree.ts";
 
 type Node = Group | Test;
 
@@ -70,7 +78,7 @@ export class TreeRun {
       hasStarted = true;
       let passed = await this.#runBatch(first);
       while (this.#isLoading || this.hasLateTests) {
-        if (this.hasLateTests) passed = await this.runLateTests() && passed;
+        if (this.hasLateTests) passed = await this.#runBatch(this.#take()) && passed;
         else await new original.Promise<void>((resolve) => this.#wake = resolve);
       }
       this.#file.haveTestsEnded = true;
@@ -90,11 +98,17 @@ export class TreeRun {
     this.#onlyCleanup = !isLoaded;
     this.#start();
     await this.#running;
+    // These have had their turn.
+    this.#tree.root.hooks["after.always"].length = 0;
   }
 
-  /** Runs what has been declared since the last time. */
-  runLateTests(): Passed {
-    return this.#runBatch(this.#take());
+  /** Runs what has been declared since `finish`: the tests, and then the file's new `after` hooks. */
+  async runLateTests(): Promise<void> {
+    const { policy, hooks } = this.#tree.root;
+    await this.#runBatch(this.#take());
+    const late = createGroup(undefined, { title: "", policy, serial: true });
+    late.hooks["after.always"] = hooks["after.always"].splice(0);
+    await this.#runHooks(late, () => true);
   }
 
   #runBatch(children: readonly Node[]): Passed {

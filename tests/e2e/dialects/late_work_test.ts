@@ -84,3 +84,16 @@ test("opens", (t) => { createServer().listen(0, "127.0.0.1"); t.pass(); }); ${mo
   assert.deepEqual(result.faults.map(({ file }) => file), ["open.test.js"]);
   assert.match(result.faults[0].failure.hint!, /registerCompletionHandler/);
 }, TWO);
+
+e2e("an after hook that is declared with late tests runs after them", async (project) => {
+  writeProject(project, "node --test", {
+    "a.test.js": `${IMPORTS} after(() => mark("first")); it("a", () => {});
+setTimeout(() => { after(() => mark("second")); it("b", () => mark("b")); }, 1000);`,
+  });
+  const { marks } = await runNode(project, ["--test"]);
+  await project.run();
+  // Where "first" stands depends on how busy the machine is.
+  const order = (marks) => [marks.length, marks.filter((mark) => mark !== "first")];
+  assert.deepEqual(order(marks), [3, ["b", "second"]]);
+  assert.deepEqual(order(project.marks().slice(3)), order(marks));
+}, ["node24"]);
