@@ -52,6 +52,10 @@ export interface Settings {
   readonly retry: number;
   /** The git reference since which changes choose the files. */
   readonly changed?: string;
+  /** Absolute paths that choose the files, as changes to them would. */
+  readonly related?: readonly string[];
+  /** Whether only the files run that failed when they last did. */
+  readonly lastFailed?: boolean;
   /** Globs of the files whose changes concern no test. */
   readonly ignoreChanges: readonly string[];
   /** How many times everything runs. */

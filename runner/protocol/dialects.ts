@@ -10,6 +10,8 @@ export interface SetupModule {
   readonly specifier: string;
   /** Absent for a package. */
   readonly path?: string;
+  /** Those of the further modules that it runs. */
+  readonly otherPaths?: readonly string[];
   /** The names of the exports that set up, and of those that tear down. */
   readonly setup: readonly string[];
   readonly teardown: readonly string[];

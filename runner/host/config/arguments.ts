@@ -35,7 +35,7 @@ export type Invocation =
   | { readonly command: "init" }
   | { readonly command: "reset-cache" };
 
-const COMMANDS = ["compare", "debug", "merge", "init", "reset-cache"] as const;
+const COMMANDS = ["compare", "debug", "merge", "related", "init", "reset-cache"] as const;
 type Command = typeof COMMANDS[number] | "run";
 
 /** The options that stand for some words, if those are the command line of a runner. */
@@ -78,20 +78,25 @@ export function parseArguments(
   }
   if (command === "merge") return mergeOf([...paths, ...rest], chosen, environment);
 
-  if (paths.length > 0) chosen.paths = paths;
+  if (command === "related" && paths.length === 0) {
+    throw new UsageError(
+      "`avow related` needs the files that have changed, as in `avow related src/cart.ts`.",
+    );
+  }
+  if (paths.length > 0) chosen[command === "related" ? command : "paths"] = paths;
   if (rest.length > 0) chosen.argv = rest;
   const nodeArguments = [...listOf(chosen.nodeArguments), ...runner?.nodeArguments ?? []];
   if (runner?.nodeArguments) chosen.nodeArguments = nodeArguments;
   const options: CommandOptions = { ...runner, ...chosen };
   if (command === "compare") return { command, options };
   if (command === "debug") return debugOf(options, values, environment);
-  if (!values.get("watch")) return { command, options, watch: false };
+  if (!values.get("watch")) return { command: "run", options, watch: false };
   checkInteractive("Watch mode", options, environment);
-  return { command, options: { ...options, tap: false }, watch: true };
+  return { command: "run", options: { ...options, tap: false }, watch: true };
 }
 
 function takes(command: Command, flag: Flag): boolean {
-  if (command === "run") return flag.scope !== "debug";
+  if (command === "run" || command === "related") return flag.scope !== "debug";
   if (command === "compare") return (flag.scope ?? "call") === "call";
   if (command === "debug") return flag.name !== "watch";
   return command === "merge" && flag.scope === "report";

@@ -29,6 +29,7 @@ const ALIASES = byEachName({
   "test-name-pattern": "--grep",
   "randomize sequence.shuffle": "--shuffle",
   "only-changed o": "--changed",
+  "only-failures lf": "--last-failed",
   "select-projects": "--project",
   "retries": "--retry",
   "update-snapshot test-update-snapshots": "--update-snapshots",
@@ -61,7 +62,7 @@ const ADVICE = byEachName({
   "changed-since last-commit": "Type --changed=REF.",
   "ci": "Set CI=true in the environment.",
   "clear-cache": "Type `avow reset-cache`.",
-  "only-failures": "Press f in --watch.",
+  "find-related-tests": "Type `avow related FILES`.",
   "parallel": "Leave it out: files run side by side by default.",
   "recursive": "Leave it out: a folder is always searched to its depth.",
   "exit force-exit detect-open-handles":

@@ -69,6 +69,10 @@ export const OPTIONS = {
   tagsFilter: { type: "names", value: "TAGS", help: 'Run tests by Vitest\'s tags, as in "db && !slow"' },
   /** Runs only the files that uncommitted changes can reach, or all those since a git reference. */
   changed: { type: "gitReference", value: "REF", help: "Run the files that git's changes can reach" },
+  /** Runs only the test files that these files can reach, as `avow related` does. */
+  related: { type: "paths", scope: "call" },
+  /** Runs only the files that failed when they last ran, or all if none did. */
+  lastFailed: { type: "switch", scope: "call", help: "Run the files that failed last time" },
   /** Runs again when files change. */
   watch: { type: "switch", scope: "flag", short: "w", help: "Run again when files change" },
   /** Starts no more tests after the first failure. */

@@ -119,6 +119,8 @@ export async function resolveSettings(
     isTimeoutChosen: chosen.timeout !== undefined,
     retry: chosen.retry ?? 0,
     changed: chosen.changed === true ? "HEAD" : chosen.changed || undefined,
+    related: options.related?.map((path) => resolve(cwd, path)),
+    lastFailed: options.lastFailed,
     ignoreChanges: config.watchMode?.ignoreChanges ?? [],
     repeat: chosen.repeat ?? 1,
     shuffle: seedOf(chosen.shuffle),

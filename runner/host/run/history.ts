@@ -1,5 +1,6 @@
-// What earlier runs have shown about the files. It changes their order, and never a result.
+// How each file fared when it last ran. It orders the files, and `--last-failed` chooses by it.
 import type { Cache } from "../project/cache.ts";
+import type { Discovery } from "../discover/discover.ts";
 import type { FileEnd } from "../../protocol/events.ts";
 import { ISOLATIONS } from "../../protocol/isolation.ts";
 import { shuffled } from "../../protocol/shuffle.ts";
@@ -38,7 +39,29 @@ export class History {
     return files.toSorted((a, b) => urgency(b) - urgency(a));
   }
 
-  note({ file, outcome, duration }: FileEnd): void {
+  hasFailed(name: string): boolean {
+    return this.#past[name]?.failed === true;
+  }
+
+  /** The files that failed. If none did, all run, as under pytest's `--last-failed`. */
+  narrowToFailed(discovery: Discovery): Discovery {
+    const allFiles = discovery.allFiles.filter((name) => this.hasFailed(name));
+    const noting = (notice: string): string[] => [...discovery.notices, notice];
+    if (allFiles.length === 0) {
+      return { ...discovery, notices: noting("No file failed last time, so all of them run.") };
+    }
+    return {
+      files: discovery.files.filter(({ name }) => this.hasFailed(name)),
+      allFiles,
+      notices: noting(
+        `--last-failed chose ${allFiles.length} of ${discovery.allFiles.length} files.`,
+      ),
+    };
+  }
+
+  /** A file that `isFiltered` may have passed without the test that fails. */
+  note({ file, outcome, duration }: FileEnd, isFiltered: boolean): void {
+    if (isFiltered && outcome === "passed") return;
     const isNotable = outcome === "failed" || duration > SLOW_MILLISECONDS;
     if (outcome === "not-run" || !(isNotable || this.#past[file])) return;
     this.#past[file] = isNotable ? { failed: outcome === "failed", duration } : undefined;

@@ -91,6 +91,11 @@ export async function prepareJob(
   };
 }
 
+/** Whether the run may leave out some of a file's tests. */
+export function isFiltered(file: TestFile, { match, grep, only }: Settings): boolean {
+  return only || file.lines !== undefined || (file.match ?? match).length + grep.length > 0;
+}
+
 /** Makes one job of those of several files. */
 export function joinJobs(jobs: readonly PreparedJob[]): PreparedJob {
   if (jobs.length === 1) return jobs[0];

@@ -12,7 +12,7 @@ import type { RunContext } from "./file_run.ts";
 import type { HandOvers } from "./hand_over/hand_over.ts";
 import { type HandedOver, splitFiles } from "./hand_over/handed_over.ts";
 import { History } from "./history.ts";
-import { type JobMode, type PreparedJob, prepareJob } from "./jobs.ts";
+import { isFiltered, type JobMode, type PreparedJob, prepareJob } from "./jobs.ts";
 import type { Lanes } from "../launch/lanes.ts";
 import { Pool } from "./pool.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
@@ -92,12 +92,13 @@ function whyNoTests({ only, match, grep }: Settings): { message: string; hint: s
 
 /** The dialect whose runner gets its command as it stands, since avow neither runs nor narrows any of it. */
 function wholeSuiteOf(
-  { suites, paths, shard, changed, files }: Settings,
+  { suites, paths, shard, files }: Settings,
+  isChosen: boolean,
   own: readonly TestFile[],
   handedOver: readonly HandedOver[],
 ): string | undefined {
-  const isNarrowed = (paths.length > 0 && !suites.main?.paths?.length) || shard ||
-    changed !== undefined || files;
+  const isNarrowed = (paths.length > 0 && !suites.main?.paths?.length) || shard || isChosen ||
+    files;
   const hasOwn = own.length > 0 && !suites.main?.handOverAll;
   if (isNarrowed || hasOwn || (handedOver.length === 0 && !suites.main?.handOverAll)) return;
   return suites.mainDialect;
@@ -122,13 +123,15 @@ async function execute(
     const cache = openCache(settings);
     const history = new History(cache);
     const graph = await ModuleGraph.open(settings, lanes.runtime, cache, discovery.files);
-    const { files, allFiles, notices } = settings.changed === undefined
+    const reached = settings.changed === undefined && !settings.related
       ? discovery
-      : await (await import("./changed/narrow.ts"))
-        .narrowToChanged(discovery, settings.changed, settings, graph);
+      : await (await import("./changed/narrow.ts")).narrowToChanged(discovery, settings, graph);
+    const chosen = settings.lastFailed ? history.narrowToFailed(reached) : reached;
+    const { files, allFiles, notices } = chosen;
+    const isChosen = reached !== discovery || files !== reached.files;
     const tally = new Tally(files.map(({ name }) => name));
     const { own, handedOver } = await splitFiles(files, settings);
-    const whole = wholeSuiteOf(settings, own, handedOver);
+    const whole = wholeSuiteOf(settings, isChosen, own, handedOver);
     const { main } = settings.suites;
     const coverage = (main?.coverage || settings.coverage || settings.v8Coverage)
       ? await (await import("../coverage/open.ts")).openCoverage(settings, graph, files, !!whole)
@@ -140,6 +143,9 @@ async function execute(
       : undefined;
     let switchboard: Promise<Switchboard> | undefined;
     const noticed = new Set<string>();
+    const filtered = new Set(
+      files.filter((file) => isFiltered(file, settings)).map(({ name }) => name),
+    );
     const emit = (event: RawEvent): void => {
       if (event.type === "notice") {
         if (noticed.has(event.message)) return;
@@ -147,7 +153,7 @@ async function execute(
       }
       tally.count(event);
       if (event.type === "file-end") {
-        history.note(event);
+        history.note(event, filtered.has(event.file));
         types?.noteLoaded(event.imports);
         switchboard?.then((board) =>
           board.testFileEnded(pathToFileURL(resolve(settings.root, event.file)).href)
@@ -237,7 +243,7 @@ async function execute(
     for (const event of await coverage?.finish({ hasFailed }) ?? []) emit(event);
     // Another shard may hold the tests that match, and a change may reach none.
     const mayBeEmpty = shard || settings.passWithNoTests || whole ||
-      (settings.changed !== undefined && files.length === 0);
+      (isChosen && files.length === 0);
     if (tally.selectedTests === 0 && !tally.failed && !pool.stoppedBy && !mayBeEmpty) {
       emit({ type: "fault", failure: { kind: "misuse", ...whyNoTests(settings) } });
     }

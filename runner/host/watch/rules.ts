@@ -56,7 +56,7 @@ export async function rulesOf(
     ...chosen.filter((path) => !data.has(path)),
   ];
   const imported = modules.length > 0
-    ? (await import("./config_modules.ts")).withImports(modules)
+    ? (await import("../run/changed/config_modules.ts")).withImports(modules)
     : undefined;
   const kindOf = await classify(settings);
   return {

@@ -17,7 +17,8 @@ import { type Change, TreeWatcher } from "./tree.ts";
 interface Request {
   readonly heading?: string;
   readonly update?: boolean;
-  readonly changed?: string;
+  /** Whether the flags that choose among the files hold for it, as they do for the first. */
+  readonly isFirst?: boolean;
   readonly unfiltered?: boolean;
 }
 
@@ -54,7 +55,7 @@ export class Session {
     this.#agenda = new Agenda(this.#root, this.#knowledge, project.rules);
     this.#tree = this.#watchTree();
     // Were -u to hold for every round, no snapshot could ever fail.
-    this.#request = { update: project.settings.updateSnapshots, changed: project.settings.changed };
+    this.#request = { update: project.settings.updateSnapshots, isFirst: true };
   }
 
   /** Goes on until it is ended, and says whether all was well then. */
@@ -222,7 +223,7 @@ export class Session {
           ...settings,
           match: match ? [match] : settings.match,
           updateSnapshots: request?.update ?? false,
-          changed: request?.changed,
+          ...!request?.isFirst && { changed: undefined, related: undefined, lastFailed: false },
           coverageThresholds: glob || match || failed ? undefined : settings.coverageThresholds,
         },
         discovery: { ...discovery, files },

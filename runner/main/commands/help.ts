@@ -5,6 +5,7 @@ const USAGE = `Usage
   avow [FLAGS] [PATH...] [-- ARGUMENTS]   Run tests; a PATH is a file, folder or glob
   avow [FLAGS] RUNNER [ARGUMENTS]         Run a command line of vitest, jest, mocha,
                                           ava, node --test or deno test
+  avow related FILE...                    Run the tests that these files can reach
   avow compare [PATH...]                  Run the project's runner, then avow, and compare
   avow init                               Add a test task and a first test
   avow debug FILE                         Wait for a debugger, and run one file

@@ -34,6 +34,7 @@ export function withAbsolutePaths(options: CommandOptions, cwd: string): Command
     ...options,
     ...Object.fromEntries(paths),
     paths: options.paths && absolutePaths(options.paths, cwd),
+    related: options.related?.map((path) => resolve(cwd, path)),
     reporters: options.reporters &&
       listOf(options.reporters).map((choice) =>
         choice.replace(/(?<==).+/s, (file) => resolve(cwd, file))

@@ -37,7 +37,9 @@ export async function judge(plan: ShellPlan, run: JoinedRun, ending?: string): P
 /** Each of several commands may have nothing of what the user asked for, but not all of them. */
 async function whatIsMissing(plan: ShellPlan, run: JoinedRun): Promise<string | undefined> {
   const { scripts: { root }, options, isNarrowed, hasSeveral } = plan;
-  if (!isNarrowed || !hasSeveral || options.changed || options.passWithNoTests) return undefined;
+  const mayBeEmpty = options.changed || options.related || options.lastFailed ||
+    options.passWithNoTests;
+  if (!isNarrowed || !hasSeveral || mayBeEmpty) return undefined;
   for (const path of options.paths?.filter((path) => path[0] !== "!") ?? []) {
     const { matches } = await selectorOf(path, root);
     if (!run.allFiles.some((name) => matches(resolve(root, name)))) return `a test at ${path}`;

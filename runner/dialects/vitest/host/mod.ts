@@ -146,6 +146,7 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
       return [{
         name: paths.map((path) => nameOf(root, path)).join(", "),
         path: paths[0],
+        otherPaths: paths.slice(1),
         specifier: `${PACKAGE_URL}runner/dialects/vitest/server/global_setup${EXTENSION}`,
         setup: ["setUp"],
         teardown: [],

@@ -1,73 +1,108 @@
-// `--changed`: narrows a run to the files that git's changes can reach. In doubt, a file runs.
-import { realpathSync } from "node:fs";
+// `--changed` and `avow related`: narrows a run to what some files can reach. In doubt, a file runs.
+import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { isScript } from "../../../../compiler/extensions.ts";
+import { readSource } from "../../../../compiler/read_text.ts";
 import type { ModuleGraph } from "../../compile/module_graph.ts";
 import { classify } from "../../discover/classify.ts";
-import type { Discovery } from "../../discover/discover.ts";
+import { discover, type Discovery } from "../../discover/discover.ts";
 import { listMatcherOf } from "../../discover/globs.ts";
 import { defaultMatch, nameOf } from "../../discover/names.ts";
 import { findRoot } from "../../project/manifests.ts";
 import { snapshotLocation } from "../../project/snapshot_location.ts";
 import { count } from "../../report/text.ts";
-import type { Settings } from "../../settings.ts";
+import type { Settings, TestFile } from "../../settings.ts";
+import { withImports } from "./config_modules.ts";
 import { Dependents } from "./dependents.ts";
 import { changedPaths } from "./git.ts";
 
-/** The files that the changes since a commit can reach, with a notice that says so. */
+const CONFIG_MODULE = /(\.config|^\.\w+rc)\.[cm]?[jt]s$/;
+// Where files share a realm, a hook outside any group runs around the tests of them all.
+const TOP_LEVEL_HOOK = /^((before|after)(Each|All)?|setup|teardown|suite(Setup|Teardown))\s*\(/m;
+
+/** The files that the changes can reach, with a notice that says so. */
 export async function narrowToChanged(
   discovery: Discovery,
-  reference: string,
   settings: Settings,
   graph: ModuleGraph,
 ): Promise<Discovery> {
-  const { root } = settings;
+  const { root, changed: reference, related = [] } = settings;
   const isIgnored = await listMatcherOf(settings.ignoreChanges);
   const reports = nameOf(root, settings.coverage ?? resolve(root, "coverage"));
-  const changed = changedPaths(root, reference).filter((path) => {
+  const changed = [...related, ...reference ? changedPaths(root, reference) : []].filter((path) => {
     const name = nameOf(root, path);
     return !isIgnored(name) && name !== `${reports}/lcov.info` && name !== `${reports}/index.html`;
   });
   // Every shard judges all files, so that they agree on what the whole run is.
-  const { reached, untraced } = await trace(changed, discovery.allFiles, settings, graph);
+  const tests = settings.shard
+    ? (await discover({ ...settings, shard: undefined })).files
+    : discovery.files;
+  const { reached, untraced } = await trace(changed.map(realPathOf), tests, settings, graph);
+  const [subject, causes] = reference
+    ? ["--changed", `no change since ${reference}`]
+    : ["avow related", "none of the given files"];
   const notice = untraced
-    ? `--changed runs every file, since any test may depend on ${nameOf(root, untraced)}. ` +
+    ? `${subject} runs every file, since any test may depend on ${nameOf(root, untraced)}. ` +
       "If none does, list it in watchMode.ignoreChanges."
-    : `--changed left out ${count(discovery.allFiles.length - reached.size, "file")}, which no ` +
-      `change since ${reference} reaches.`;
+    : `${subject} left out ${
+      count(tests.length - reached.length, "file")
+    }, which ${causes} reaches.`;
+  const names = new Set(reached.map(({ name }) => name));
   return {
-    files: discovery.files.filter(({ name }) => reached.has(name)),
-    allFiles: discovery.allFiles.filter((name) => reached.has(name)),
+    files: discovery.files.filter(({ name }) => names.has(name)),
+    allFiles: discovery.allFiles.filter((name) => names.has(name)),
     notices: [...discovery.notices, notice],
   };
 }
 
-/** The names of the tests that are reached, and a change that reaches all for want of a trace. */
+/** The tests that are reached, and a change that reaches all for want of a trace. */
 async function trace(
   changed: readonly string[],
-  tests: readonly string[],
+  tests: readonly TestFile[],
   settings: Settings,
   graph: ModuleGraph,
-): Promise<{ reached: Set<string>; untraced?: string }> {
-  if (changed.length === 0) return { reached: new Set() };
-  const { root, snapshotDir } = settings;
+): Promise<{ reached: readonly TestFile[]; untraced?: string }> {
+  if (changed.length === 0) return { reached: [] };
+  const { root, snapshotDir, suites } = settings;
   const kindOf = await classify(settings);
-  const dependents = new Dependents(graph, (path) => kindOf(path) !== "source");
-  const realPathOf = (name: string): string => realpathSync(resolve(root, name));
+  const globalSetups = [...settings.globalSetup, ...suites.main?.globalSetup?.(tests) ?? []]
+    .flatMap(({ path, otherPaths = [] }) => [...path ? [path] : [], ...otherPaths]);
+  // One specifier may lead to different files in two projects of a runner.
+  const graphs = new Map<ModuleGraph, Dependents>();
+  const dependentsOf = new Map<TestFile, Dependents>();
   const snapshots = new Map<string, string>();
-  for (const name of tests) {
-    const file = realPathOf(name);
+  const hooksByRealm = new Map<readonly string[], string[]>();
+  for (const test of tests) {
+    const [plan, file] = [await suites.planOf(test), realPathOf(test.path)];
+    const ruled = graph.under(plan.modules);
+    const dependents = graphs.get(ruled) ??
+      new Dependents(ruled, (path) => kindOf(path) !== "source");
+    graphs.set(ruled, dependents);
+    dependentsOf.set(test, dependents);
     await dependents.add(file);
-    for (const specifier of await setupOf(name, settings)) {
-      await dependents.follow(file, { kind: "import", specifier, certain: false }, graph.rootUrl);
+    // Only its runner knows what else it loads for such a file.
+    if (plan.handOver) dependents.opaque.add(file);
+    const realm = plan.sharesRealmWith ?? [];
+    if (!hooksByRealm.has(realm)) {
+      hooksByRealm.set(realm, realm.filter((path) => TOP_LEVEL_HOOK.test(readSource(path))));
     }
-    const { path, avaPath } = snapshotLocation({ root, file: resolve(root, name), snapshotDir });
+    const around = [plan.dialects, globalSetups, hooksByRealm.get(realm)];
+    for (const specifier of setupOf(around, settings)) {
+      const parent = `${graph.rootUrl}package.json`;
+      await dependents.follow(file, { kind: "import", specifier, certain: false }, parent);
+    }
+    const { path, avaPath } = snapshotLocation({ root, file: test.path, snapshotDir });
     for (const own of [path, avaPath, avaPath.replace(/snap$/, "md")]) snapshots.set(own, file);
   }
 
-  const { namedBy } = dependents;
-  const packages = [...new Set([...namedBy.keys()].map(dirname))].map(findRoot);
+  const known = new Set([...graphs.values()].flatMap(({ namedBy }) => [...namedBy.keys()]));
+  const packages = [...new Set([...known].map(dirname))].map(findRoot);
+  const configs = withImports([
+    ...suites.main?.configFiles ?? [],
+    ...readdirSync(root).filter((name) => CONFIG_MODULE.test(name))
+      .map((name) => resolve(root, name)),
+  ]);
   // Elsewhere in a repository, only the packages that are imported and the files above count.
   const isNear = (path: string): boolean =>
     !nameOf(root, path).startsWith("../") || root.startsWith(dirname(path) + sep) ||
@@ -75,25 +110,37 @@ async function trace(
   // Such a file has gone, or is no part of this run.
   const isTestByName = (path: string): boolean =>
     defaultMatch(nameOf(root, path), settings.conventions) === "name";
-  // Data that one test imports, another may read.
+  // Data that one test imports, another may read. A runner finds a manual mock without an import.
   const isTraced = (path: string): boolean =>
-    snapshots.has(path) || (isScript(path) && (namedBy.has(path) || isTestByName(path)));
-  const relevant = changed.filter((path) => namedBy.has(path) || isNear(path));
+    snapshots.has(path) ||
+    (isScript(path) && !configs.has(path) && !path.includes(`${sep}__mocks__${sep}`) &&
+      (known.has(path) || isTestByName(path)));
+  const relevant = changed.filter((path) => known.has(path) || configs.has(path) || isNear(path));
   const untraced = relevant.find((path) => !isTraced(path));
-  if (untraced) return { reached: new Set(tests), untraced };
+  if (untraced) return { reached: tests, untraced };
   const starts = relevant.map((path) => snapshots.get(path) ?? path);
-  const reached = dependents.of([...starts, ...dependents.opaque]);
-  return { reached: new Set(tests.filter((name) => reached.has(realPathOf(name)))) };
+  const reachedIn = new Map(
+    [...graphs.values()].map((one) => [one, one.of([...starts, ...one.opaque])]),
+  );
+  return {
+    reached: tests.filter((test) =>
+      reachedIn.get(dependentsOf.get(test)!)!.has(realPathOf(test.path))
+    ),
+  };
 }
 
-/** What may name a module that is loaded before a file: `require`, a flag or a dialect's option. */
-async function setupOf(name: string, settings: Settings): Promise<string[]> {
-  const { root, require, suites, nodeArguments, denoArguments } = settings;
-  const { dialects: options } = await suites.planOf({ name, path: resolve(root, name) });
+/** What may name a module that is loaded around a file: `require`, a flag or a text in `around`. */
+function setupOf(around: unknown, settings: Settings): string[] {
+  const { root, require, nodeArguments, denoArguments } = settings;
   const textsIn = (value: unknown): string[] =>
     typeof value === "string" ? [value] : Object.values(value ?? {}).flatMap(textsIn);
-  const paths = textsIn([options, nodeArguments, denoArguments]).filter(isScript)
+  const paths = textsIn([around, nodeArguments, denoArguments]).filter(isScript)
     .map((text) => text.replace(/^--[\w-]+=/, ""))
     .map((text) => text.startsWith("file:") ? text : pathToFileURL(resolve(root, text)).href);
   return [...require.map(({ specifier }) => specifier), ...paths];
+}
+
+/** A file that has been removed keeps its path. */
+function realPathOf(path: string): string {
+  return existsSync(path) ? realpathSync(path) : path;
 }

@@ -11,9 +11,13 @@ export interface Reference {
 
 // Ways to run code that no specifier names.
 const RUNS_OTHER_CODE =
-  /child_process|worker_threads|["'](execa|cross-spawn|nano-spawn|tinyexec|zx|shelljs|(node:)?(vm|cluster))["']|\bDeno\.(Command|run|spawn)|\bnew Worker\b|\bimport\.meta\.glob|\brequire\.context/;
+  /child_process|worker_threads|["'](execa|cross-spawn|nano-spawn|tinyexec|zx|shelljs|(node:)?(vm|cluster))["']|\bDeno\.(Command|run|spawn)|\bnew Worker\b|\bimport\.meta\.glob|\brequire\.context|\b(?!require\b)[\w$]+\s*=\s*([\w$]+\.)?createRequire\(|\bcreateRequire\([^()]*\)\(/;
 const READS_FILES =
   /["'](node:)?fs(\/promises|-extra)?["']|@std\/fs|\bDeno\.(read|open|l?stat)|["'](globby|fast-glob|glob|tinyglobby)["']/;
+// Runners' own ways to name a module, as in `jest.requireActual("@/cart")` and `vi.importActual`.
+const NAMES_A_MODULE =
+  /^((require|import)(Actual|Mock)|(do|un|dont|doUn|deepUn|set|unstable_)?mock(Module)?|(create|gen)MockFromModule)$/i;
+const LOADS_A_MODULE = /^(require|import)|FromModule$/;
 
 /**
  * The files that a module names, or undefined if it may depend on any. Tests and their helpers that
@@ -41,7 +45,13 @@ export function referencesIn(
       references.push({ kind, specifier, certain });
       return;
     }
-    // Such as the path in `new URL(…)` or in a call that mocks a module.
+    const called = node.type === "CallExpression" && (node.callee.property ?? node.callee).name;
+    if (called && NAMES_A_MODULE.test(called)) {
+      const [specifier, certain] = [stringOf(node.arguments[0]), LOADS_A_MODULE.test(called)];
+      if (specifier === undefined && certain) throw new Error("The specifier is computed.");
+      if (specifier) references.push({ kind: "import", specifier, certain });
+    }
+    // Such as the path in `new URL(…)`.
     const literal = stringOf(node);
     if (literal && /^\.\.?\//.test(literal)) {
       references.push({ kind: "require", specifier: literal, certain: false });

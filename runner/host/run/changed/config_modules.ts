@@ -1,8 +1,8 @@
-// avow imports its own config, and a process can import a module only once.
+// The project's modules that its configs are made of.
 import { dirname, resolve } from "node:path";
-import { textIfAny } from "../project/files.ts";
-import { statOf } from "../project/json_file.ts";
-import { referencesIn } from "../run/changed/references.ts";
+import { textIfAny } from "../../project/files.ts";
+import { statOf } from "../../project/json_file.ts";
+import { referencesIn } from "./references.ts";
 
 const ENDINGS = ["", ".js", ".ts", "/index.js"];
 
