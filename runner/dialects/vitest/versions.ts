@@ -43,7 +43,10 @@ const TRAITS = {
   passesEmptyTests: ["0.0", "4.0"],
   /** `test(name, fn, options)` is an error. */
   refusesTrailingOptions: ["4.0"],
+  /** `test.sequential` and `describe.sequential`. */
   hasSequential: ["0.0", "5.0"],
+  /** `vitest` exports `bench`. Later that is a member of a test's context. */
+  exportsBench: ["0.0", "5.0"],
   /** A test or a suite that is declared inside a test is an error that the test may catch. */
   refusesNestedTests: ["3.0"],
   /** `beforeAll` gets a context first, and its suite second. */
@@ -51,7 +54,7 @@ const TRAITS = {
   /** `-t` is tried on titles that are joined by " > ". Before, they are joined by spaces. */
   matchesFullTestName: ["5.0"],
   /** `%%` in the title of a table spends an argument. */
-  percentSpendsArgument: ["4.0", "5.0"],
+  percentSpendsArgument: ["4.0"],
   /** A placeholder for which a row has no value stays in the title. */
   keepsSparePlaceholders: ["0.0", "4.0"],
   /** A title shows text without quotes, and `format` takes a list. */

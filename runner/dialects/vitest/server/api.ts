@@ -218,7 +218,7 @@ export type Handler = (this: { addWatchFile(path: string): void }, ...args: unkn
 export type IdFilter = string | RegExp | (string | RegExp)[];
 
 /** A hook in either of its forms. */
-export type Hook = Handler | {
+export type PluginHook = Handler | {
   readonly handler: Handler;
   readonly filter?: { readonly id?: IdFilter | { readonly include?: IdFilter } };
 };
@@ -226,9 +226,9 @@ export type Hook = Handler | {
 /** A plugin of Vite's. */
 export interface VitePlugin {
   readonly name: string;
-  resolveId?: Hook;
-  load?: Hook;
-  transform?: Hook;
+  resolveId?: PluginHook;
+  load?: PluginHook;
+  transform?: PluginHook;
   readonly configureVitest?: unknown;
 }
 

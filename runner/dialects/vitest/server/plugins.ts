@@ -1,11 +1,11 @@
 // Runs Vite's plugins for one module, and tells whether any of the project's own had a part in it.
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { Handler, Hook, HookResult, VitePlugin, ViteServer } from "./api.ts";
+import type { Handler, HookResult, PluginHook, VitePlugin, ViteServer } from "./api.ts";
 import {
   type Pattern,
   patternOf,
-  type ResolveRequest,
-  type TransformRequest,
+  type ResolveIdRequest,
+  type ViteTransformRequest,
   type ViteTransformResult,
 } from "./protocol.ts";
 
@@ -58,7 +58,7 @@ export function pluginPatterns(
 /** Vite's id for a specifier. */
 export async function resolveId(
   vite: ViteServer,
-  { isClient, isForced, specifier, importer }: ResolveRequest,
+  { isClient, isForced, specifier, importer }: ResolveIdRequest,
 ): Promise<string | null> {
   const { pluginContainer } = prepare(vite, isClient);
   const state = { hadPart: isForced };
@@ -72,7 +72,7 @@ export async function resolveId(
 /** What Vite makes of a module. It follows `loadAndTransform` in Vite's transformRequest.ts. */
 export function transform(
   vite: ViteServer,
-  { isClient, isForced, id, text }: TransformRequest,
+  { isClient, isForced, id, text }: ViteTransformRequest,
   watchFile: (path: string) => void,
 ): Promise<ViteTransformResult | null> {
   const { pluginContainer, moduleGraph } = prepare(vite, isClient);
@@ -106,14 +106,14 @@ export function prepare(vite: ViteServer, isClient: boolean): Environment {
   return environment;
 }
 
-function outsideCalls(hook: Hook): Hook {
+function outsideCalls(hook: PluginHook): PluginHook {
   const original = typeof hook === "function" ? hook : hook.handler;
   return withHandler(hook, function (...args) {
     return call.getStore() ? undefined : original.apply(this, args);
   });
 }
 
-function watched(hook: Hook, name: HookName): Hook {
+function watched(hook: PluginHook, name: HookName): PluginHook {
   const original = typeof hook === "function" ? hook : hook.handler;
   const handler: Handler = async function (...args) {
     const state = call.getStore();
@@ -128,7 +128,7 @@ function watched(hook: Hook, name: HookName): Hook {
   return withHandler(hook, handler);
 }
 
-function withHandler(hook: Hook, handler: Handler): Hook {
+function withHandler(hook: PluginHook, handler: Handler): PluginHook {
   return typeof hook === "function"
     ? handler
     : Object.create(hook, { handler: { value: handler } });

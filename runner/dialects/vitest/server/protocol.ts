@@ -135,19 +135,19 @@ export interface SetUp {
 }
 
 /** Asks for Vite's id of a specifier. */
-export interface ResolveRequest extends Target {
+export interface ResolveIdRequest extends Target {
   readonly specifier: string;
   readonly importer?: string;
 }
 
 /** Asks what Vite makes of a module. `text` is that of its file, if it has one. */
-export interface TransformRequest extends Target {
+export interface ViteTransformRequest extends Target {
   readonly id: string;
   readonly text?: string;
 }
 
 /** Asks for a module whose coverage may count. */
-export type CoverageRequest = Pick<TransformRequest, "project" | "isClient" | "id">;
+export type CoverageRequest = Pick<ViteTransformRequest, "project" | "isClient" | "id">;
 
 /** What one test file counted, as the provider's own code in a worker would give it. */
 export interface SuiteCounts extends Pick<Target, "project" | "isClient"> {
@@ -172,8 +172,8 @@ export interface ServerCalls {
   open(command: VitestCommand): Promise<Observed<Resolved>>;
   listFiles(): Promise<Observed<ListedFile[]>>;
   findEnvironment(request: { project: string; name: string }): Promise<Observed<FoundEnvironment>>;
-  resolveId(request: ResolveRequest): Promise<Observed<string | null>>;
-  transform(request: TransformRequest): Promise<Observed<ViteTransformResult | null>>;
+  resolveId(request: ResolveIdRequest): Promise<Observed<string | null>>;
+  transform(request: ViteTransformRequest): Promise<Observed<ViteTransformResult | null>>;
   startCoverage(): Promise<void>;
   /** The module after Vite's own SSR transform, or `null` if it does not count. */
   transformCounted(request: CoverageRequest): Promise<ViteTransformResult | null>;

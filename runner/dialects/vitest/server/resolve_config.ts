@@ -110,7 +110,11 @@ function hasOneWorker({ fileParallelism, maxWorkers, providedOptions }: Resolved
   return fileParallelism === false || (maxWorkers === 1 && providedOptions?.maxWorkers !== false);
 }
 
-function optionsOf(session: Session, project: TestProject, isSeedStated: boolean): ProjectOptions {
+function optionsOf(
+  session: Session,
+  project: TestProject,
+  isSeedStated: boolean,
+): ProjectOptions {
   const [{ config }, vite] = [project, session.viteOf(project).config];
   const forWorkers = session.workerConfigOf(project);
   const values = Object.entries(config.defines ?? {})

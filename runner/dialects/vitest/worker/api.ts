@@ -27,7 +27,7 @@ const TYPES_ONLY: object = new Proxy(() => {}, {
 });
 
 /** A package imports by name, so what avow lacks must be there for it all the same. */
-const LACKING = "Snapshots EvaluatedModules recordArtifact bench BenchmarkRunner".split(" ");
+const LACKING = "Snapshots EvaluatedModules recordArtifact BenchmarkRunner".split(" ");
 /** By these a package builds test functions of its own, out of the parts of Vitest's runner. */
 const RUNNER_PARTS =
   "getCurrentSuite createTaskCollector createChainable createSuiteHooks getHooks setHooks getFn setFn"
@@ -90,7 +90,7 @@ export class VitestApi {
     });
     const exports = guarded(state, "", {
       ...this.globals,
-      ...lackingAll(LACKING),
+      ...lackingAll(traits.exportsBench ? [...LACKING, "bench"] : LACKING),
       TestRunner: new Proxy(lacking(state, "TestRunner"), {
         get: (_, key) => Reflect.get(parts, key),
       }),

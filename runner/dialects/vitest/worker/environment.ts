@@ -9,6 +9,11 @@ interface Environment {
   setup(global: object, options: object): Promise<{ teardown(global: object): unknown }>;
 }
 
+/** Vitest's jsdom.ts reads a blob's bytes through these. */
+const JSDOM_INTERNALS = [
+  "jsdom/lib/generated/idl/utils.js",
+  "jsdom/lib/jsdom/living/generated/utils.js",
+];
 const STYLES = "css scss sass less".split(" ");
 const ASSETS = ("apng bmp png jpg jpeg gif svg ico webp avif mp4 webm ogg mp3 wav flac aac " +
   "woff woff2 eot ttf otf webmanifest pdf txt").split(" ");
@@ -52,9 +57,18 @@ async function lendJsdom({ context }: ApiState, home: string): Promise<() => voi
   const { loadJsdom, resolveLibrary } = await import("../../shared/worker/window.ts");
   const url = resolveLibrary(context, "jsdom", home);
   const jsdom = loadJsdom(context, pathOf(url));
-  const { mocks } = context.loader.registry;
-  mocks.set(url, { imported: () => ({ ...jsdom, default: jsdom }), required: () => jsdom });
-  return () => void mocks.delete(url);
+  const { registry: { mocks }, registry } = context.loader;
+  const lent = new Map<string, object>([[url, jsdom]]);
+  for (const specifier of JSDOM_INTERNALS) {
+    try {
+      const found = registry.resolve("require", specifier, home);
+      lent.set(found, context.loader.toolbox("jsdom").require(pathOf(found), pathOf(url)));
+    } catch { /* Each version of jsdom has one of them. */ }
+  }
+  for (const [at, exports] of lent) {
+    mocks.set(at, { imported: () => ({ ...exports, default: exports }), required: () => exports });
+  }
+  return () => lent.forEach((_, at) => mocks.delete(at));
 }
 
 /** As `setupGlobalEnv` in Vitest's runtime/setup-node.ts does, for packages that are built for bundlers. */

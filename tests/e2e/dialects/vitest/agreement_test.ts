@@ -2,17 +2,19 @@
 import assert from "node:assert/strict";
 import { e2e } from "../../harness.ts";
 import { TWO } from "../support.ts";
-import { EXPECT_CASES } from "./expect_cases.ts";
-import { MODULE_CASES } from "./module_cases.ts";
+import { expectCases } from "./expect_cases.ts";
+import { moduleCases } from "./module_cases.ts";
 import {
   assertAsTitled,
   assertSame,
+  NEWER,
+  OLDER,
   runAvow,
   runVitest,
-  VERSION,
+  sinceFor,
   writeProject,
 } from "./support.ts";
-import { TREE_CASES } from "./tree_cases.ts";
+import { treeCases } from "./tree_cases.ts";
 
 const CONFIG = `
   import { defineConfig } from "vitest/config";
@@ -22,19 +24,23 @@ const CONFIG = `
     test: { globals: true, setupFiles: "./setup.js", env: { STATED: "here" }, testTimeout: 30_000, allowOnly: true },
   });`;
 
-let expected;
+for (const [version, runtimes] of [[OLDER, ["node24"]], [NEWER, TWO]] as const) {
+  const since = sinceFor(version);
+  let expected;
 
-e2e(`files mean what they mean to Vitest ${VERSION}`, async (project) => {
-  writeProject(project, {
-    "vitest.config.ts": CONFIG,
-    ".env.test": "VITE_FILE=read\nSECRET=kept",
-    ...TREE_CASES,
-    ...EXPECT_CASES,
-    ...MODULE_CASES,
-  });
-  expected ??= await runVitest(project);
-  const { account, code } = await runAvow(project, "--concurrency=1");
-  assertSame(account, expected.account);
-  assertAsTitled(expected.account);
-  assert.equal(code, expected.code);
-}, TWO);
+  e2e(`files mean what they mean to Vitest ${version}`, async (project) => {
+    writeProject(project, {
+      "vitest.config.ts": CONFIG,
+      ".env.test": "SECRET=kept\nVITE_FILE=${UNSET:-${SECRET}}",
+      ...treeCases(since),
+      ...expectCases(since),
+      ...moduleCases(since),
+    }, version);
+    expected ??= await runVitest(project);
+    const { account, code, events } = await runAvow(project, "--concurrency=1");
+    assertSame(account, expected.account);
+    assertAsTitled(expected.account);
+    assert.equal(code, expected.code);
+    assert.deepEqual(events.flatMap((event) => event.handedOver ?? []), []);
+  }, runtimes);
+}

@@ -2,7 +2,15 @@
 import assert from "node:assert/strict";
 import { e2e } from "../../harness.ts";
 import { TWO } from "../support.ts";
-import { assertAsTitled, assertSame, runAvow, runVitest, writeProject } from "./support.ts";
+import {
+  assertAsTitled,
+  assertSame,
+  NEWER,
+  OLDER,
+  runAvow,
+  runVitest,
+  writeProject,
+} from "./support.ts";
 
 const RESETS = `
   import { expect, inject, test, vi } from "vitest";
@@ -22,23 +30,34 @@ const PROJECTS = {
     import { configDefaults, defineConfig } from "vitest/config";
     import { plugins } from "./plugins";
     process.env.FROM_CONFIG = "a";
-    const project = (name, test, more) => ({ ...more, test: { name, dir: name, setupFiles: "./setup.js", ...test } });
+    const project = (name, test, more) => ({ ...more, extends: false, test: { name, dir: name, setupFiles: "./setup.js", ...test } });
     export default defineConfig(({ mode }) => ({
       test: {
         globalSetup: "./global.js",
         fileParallelism: false,
-        sequence: { hooks: "list" },
+        sequence: { hooks: "list", seed: 7 },
+        onConsoleLog: (text) => !text.includes("noise"),
         projects: [
           project("cleared", { clearMocks: true, unstubEnvs: true, exclude: [...configDefaults.exclude, "**/old/**"] }),
           project("reset", { mockReset: true, restoreMocks: true, unstubGlobals: true, include: ["*.check.js", "!not.*"] }),
           project("strict", { globals: true, expect: { requireAssertions: true }, retry: 1, execArgv: ["--expose-gc"], sequence: { concurrent: true }, includeSource: ["*.ts"] }),
           project("plugged", { globals: true, environment: "happy-dom", css: true }, { plugins: plugins(mode) }),
+          project("shared", { isolate: false, globals: true, environment: "./shop_environment.js", sequence: { groupOrder: 1 } }),
+          project("tagged", { globals: true, tags: [{ name: "db", retry: 1, meta: { slow: true } }], retry: { count: 1, condition: /again/ } }),
+          project("window", { globals: true, environment: "jsdom" }),
           "packages/*",
         ],
       },
     }));`,
-  "global.js":
-    `export default ({ provide }) => { provide("port", 80); process.env.FROM_SETUP = "b"; };`,
+  "global.js": `import { createServer } from "node:http";
+    export default async (project) => {
+      const server = createServer((_, response) => response.end(project.config.globalSetup.length + " setup"));
+      await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+      project.provide("server", new Map([["port", server.address().port]]));
+      project.provide("port", 80);
+      process.env.FROM_SETUP = "b";
+      return () => void server.close().closeAllConnections();
+    };`,
   "cleared/a.test.js": RESETS,
   "cleared/old/a.test.js": "throw new Error('is excluded');",
   "reset/a.check.js": RESETS,
@@ -57,6 +76,42 @@ const PROJECTS = {
   "packages/till/a.spec.ts": `
     import { expect, test } from "vitest"; import { price } from "~/price";
     test("has its own alias", () => { expect(price).toBe(3); });`,
+
+  "shop_environment.js": `export default {
+    name: "shop", viteEnvironment: "ssr",
+    setup(global) { global.visits = 0; return { teardown: () => void delete global.visits }; },
+  };`,
+  "shared/pool.js": `import { expect } from "vitest";
+    export const pool = { open: 0 };
+    export const visit = () => { expect(pool.open++).toBe(visits++); return pool.open; };`,
+  ...Object.fromEntries(["a", "b"].map((name) => [
+    `shared/${name}.test.js`,
+    `import { writeFileSync } from "node:fs"; import { visit } from "./pool.js";
+    test("finds what the other left", () => writeFileSync("visits.txt", "" + visit()));`,
+  ])),
+  "tagged/a.test.js": `
+    import { inject } from "vitest";
+    let tries = 0;
+    test("has a tag's options", { tags: "db", meta: { own: 1 } }, ({ task }) => { mark(task.tags, { ...task.meta }); expect(++tries).toBe(2); });
+    test("RED for another error", () => { mark("once"); throw new Error("no"); });
+    test("RED for the error that is retried", () => { mark("twice"); throw new Error("again"); });
+    test("reaches the server", async () => mark(await (await fetch("http://127.0.0.1:" + inject("server").get("port"))).text()));
+    describe.shuffle("shuffled", () => { for (const n of [1, 2, 3, 4, 5]) test("" + n, () => mark(n)); });`,
+  "tagged/unknown.test.js": `test("has no such tag", { tags: "other" }, () => {});`,
+  "window/(shop)/[id]/words/en.json": '{ "hi": "hello" }',
+  "window/(shop)/[id]/sum.js": "self.onmessage = () => {};",
+  "window/(shop)/[id]/a.test.js": `
+    import Sum from "./sum.js?worker";
+    const words = (name) => import(\`./words/\${name}.json\`).then(({ hi }) => hi, ({ message }) => message.slice(0, 31));
+    test("Vite's syntax", async () => {
+      mark(Object.keys(import.meta.glob("./words/*.json")), await words("en"), await words("xx"), typeof Sum);
+      mark(new URL("./words/en.json", import.meta.url).href);
+    });
+    test("leaves work behind", () => { setImmediate(() => document.body); vi.waitFor(() => new Promise(() => {}), 60_000); });`,
+  "window/virtual.test.js": `
+    import "nowhere";
+    vi.mock("nowhere", () => ({}));
+    test("never runs", () => {});`,
 
   "plugins.ts": String.raw`
     export const plugins = (mode: string) => [
@@ -99,17 +154,32 @@ const PROJECTS = {
 
 const PACKAGE = '{ "type": "module", "scripts": { "test": "vitest" } }';
 
-let expected;
+for (const [version, runtimes] of [[OLDER, ["node24"]], [NEWER, TWO]] as const) {
+  let expected;
 
-e2e("projects, their options and their plugins mean what they mean to Vitest", async (project) => {
-  writeProject(project, PROJECTS);
-  expected ??= await runVitest(project);
-  const { account, code } = await runAvow(project);
-  assertSame(account, expected.account);
-  assertAsTitled(expected.account);
-  assert.equal(Object.keys(account).length, 7);
-  assert.equal(code, 1);
-}, TWO);
+  e2e(`projects, options and plugins mean what they mean to Vitest ${version}`, async (project) => {
+    writeProject(project, PROJECTS, version);
+    expected ??= await runVitest(project, "--maxWorkers=1");
+    project.write({ "visits.txt": "" });
+    const { account, code, events } = await runAvow(project);
+    assertSame(account, expected.account);
+    assertAsTitled(expected.account);
+    assert.equal(Object.keys(account).length, 13);
+    assert.deepEqual([code, project.read("visits.txt")], [1, "2"]);
+    assert.deepEqual(events.flatMap((event) => event.handedOver ?? []), []);
+  }, runtimes);
+}
+
+e2e("without Vitest, a config that needs it says what to install", async (project) => {
+  project.write({
+    "package.json": PACKAGE,
+    "vitest.config.js": "export default {};",
+    "a.test.js": `import { test } from "vitest"; test("runs", () => {});`,
+  });
+  const { code, stderr, outcomes } = await project.run();
+  assert.match(stderr, /vitest\.config\.js means.*npm install --save-dev vitest/s);
+  assert.deepEqual([code !== 0, outcomes], [true, {}]);
+}, ["node24"]);
 
 e2e(
   "a channel or a finalizer that a file leaves behind ends with it, and the worker stays",

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { e2e } from "../../harness.ts";
 import { install } from "../../typescript/support.ts";
 import { runNode, TWO } from "../support.ts";
-import { VERSION } from "./support.ts";
+import { OLDER } from "./support.ts";
 
 e2e("without a provider of Vitest's, avow counts the source as typed", async (project) => {
   project.write({
@@ -73,7 +73,7 @@ export const seen = late;`,
 
 for (const provider of ["v8", "istanbul"]) {
   e2e(`Vitest's ${provider} coverage has its numbers, formats and verdict`, async (project) => {
-    const tools = [`vitest@${VERSION}`, `@vitest/coverage-${provider}@${VERSION}`];
+    const tools = [`vitest@${OLDER}`, `@vitest/coverage-${provider}@${OLDER}`];
     install(project, ...tools, "happy-dom@20.0.11");
     const configure = (thresholds) => {
       const coverage = {

@@ -1,7 +1,7 @@
 // Files about `expect`, and the parts of `vi` that are not about modules.
-import { since } from "./tree_cases.ts";
+import type { Since } from "./support.ts";
 
-export const EXPECT_CASES = {
+export const expectCases = (since: Since) => ({
   "expect.test.ts": String.raw`
     import { assert, assertType, chai, expect, expectTypeOf, test, vi } from "vitest";
     expect.extend({
@@ -87,12 +87,12 @@ export const EXPECT_CASES = {
     });
     test("exports", async () => {
       const all = await import("vitest");
-      mark(["bench", "inject", "should", "createExpect", "vitest", "suite"].filter((name) => !all[name]));
+      mark(["bench", "inject", "should", "createExpect", "vitest", "suite"].filter((name) => !(name in all)));
       mark(__vitest_index__.vi === vi, expect.getState().environment, all.TestRunner?.getCurrentTest().name);
     });`,
 
   "process.test.js": String.raw`
-    test("exit throws", () => { try { process.exit(3); } catch ({ message }) { mark(message); } });
+    test("exit throws", () => { try { process.exit(3); } catch ({ message }) { mark(message.split(" (")[0]); } });
     test("RED exit", () => { process.exit(0); });
     test("leaves a code", () => { process.exitCode = 1; });
     ${
@@ -151,7 +151,7 @@ export const EXPECT_CASES = {
 
   "jsdom.test.js": `// @vitest-environment jsdom\n${windowProbe()}`,
   "happy.test.js": `/** @vitest-environment happy-dom */\n${windowProbe()}`,
-};
+});
 
 function windowProbe(): string {
   return String.raw`

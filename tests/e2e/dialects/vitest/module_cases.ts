@@ -1,5 +1,5 @@
 // Files about what modules mean, and about their mocks.
-import { since } from "./tree_cases.ts";
+import type { Since } from "./support.ts";
 
 const inPackage = (name: string, manifest: object, files: Record<string, string>) =>
   Object.fromEntries(
@@ -7,7 +7,7 @@ const inPackage = (name: string, manifest: object, files: Record<string, string>
       .map(([file, text]) => [`node_modules/${name}/${file}`, text]),
   );
 
-export const MODULE_CASES = {
+export const moduleCases = (since: Since) => ({
   "src/tax.ts": `
     mark("tax runs");
     export let rate = 2;
@@ -236,4 +236,4 @@ export const MODULE_CASES = {
     vi.mock("../src/clock", () => ({ now: value }));
     test("a", () => {});`,
   "red/missing.test.js": `import "./nowhere"; test("a", () => {});`,
-};
+});

@@ -1,10 +1,7 @@
 // Files about suites, hooks, tables and fixtures. A test that must fail has RED in its title.
-import { MAJOR } from "./support.ts";
+import type { Since } from "./support.ts";
 
-/** Text for the versions of Vitest from one on. */
-export const since = (major: number, text: string) => MAJOR >= major ? text : "";
-
-export const TREE_CASES = {
+export const treeCases = (since: Since) => ({
   "late-hooks.test.js": `
     beforeAll(() => void afterEach(() => mark("never")));
     test("declares", () => { for (const hook of [beforeEach, afterEach, afterAll]) hook(() => mark("never")); });
@@ -174,4 +171,4 @@ export const TREE_CASES = {
     `test("a", () => mark("never")); describe("b", () => { throw new Error("no"); });`,
   "red/empty.test.js": "",
   "red/empty_suite.test.js": `describe("empty", () => {}); test("a", () => {});`,
-};
+});
