@@ -84,7 +84,11 @@ export class ModuleGraph {
     this.#setting = setting;
     this.#key = rules?.key ?? "";
     const compiler = this.compiler = new Compiler(setting);
-    this.resolver = new Resolver({ ...setting, flags });
+    this.resolver = new Resolver({
+      ...setting,
+      flags,
+      ignoresCustomConditions: rules?.ignoresCustomConditions,
+    });
     this.#hooks = rules?.open({
       root,
       project,

@@ -9,6 +9,8 @@ import type { Compiled, CompilerOutput } from "./compiled.ts";
 export interface ModuleRules {
   /** Equal rules have equal keys, and share their modules. */
   readonly key: string;
+  /** Whether the `customConditions` of a tsconfig have no say within packages. */
+  readonly ignoresCustomConditions?: boolean;
   /** Called once for a run. */
   open(context: ModuleContext): ModuleHooks;
 }

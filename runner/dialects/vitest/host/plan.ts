@@ -148,6 +148,7 @@ export class Planner {
     const environment = { ...stated, conditions };
     const rules: ModuleRules = {
       key: checksum(`${this.#server?.name} ${this.#server?.generation} ${own}`),
+      ignoresCustomConditions: true,
       open: (context) =>
         new ViteModules(context, {
           ...{ project: name, root, isClient, environment, inlining },

@@ -17,6 +17,7 @@ import { remedyFor } from "./not_found.ts";
 
 /** What resolving depends on. */
 export interface ResolverSetting {
+  readonly ignoresCustomConditions?: boolean;
   readonly settings: Settings;
   readonly runtime: "deno" | "node";
   /** Those that the user has given the runtime. */
@@ -54,7 +55,9 @@ export class Resolver {
     this.#files = new FileFinder(setting);
     this.#nodeModules = new NodeModules(runtime, flags, cache, settings.conditions);
     const options = compilerOptionsFor(setting.project, join(settings.root, "index.ts"));
-    this.#custom = options.compiler === "tsc" ? options.customConditions : undefined;
+    this.#custom = options.compiler === "tsc" && !setting.ignoresCustomConditions
+      ? options.customConditions
+      : undefined;
     if (runtime === "node") return;
     const alone = ["--no-config", "--no-lock", "--node-modules-dir=none"];
     this.#deno = {
@@ -154,7 +157,10 @@ export class Resolver {
     return { ...found, tried: [...aliased.tried, ...found.tried], remedy };
   }
 
-  async #findPackage(request: ModuleRequest, custom = this.#custom): Promise<Resolution> {
+  async #findPackage(
+    request: ModuleRequest,
+    custom = isOwnUrl(request.parent) ? undefined : this.#custom,
+  ): Promise<Resolution> {
     const { specifier, parent, kind } = request;
     if (!this.#deno) return await this.#nodeModules.find(request, custom);
     const { name, subpath } = splitPackageName(specifier);

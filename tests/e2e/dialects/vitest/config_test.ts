@@ -49,6 +49,8 @@ const PROJECTS = {
         ],
       },
     }));`,
+  // Vitest's own packages have this condition, for sources that they do not ship.
+  "tsconfig.json": '{ "compilerOptions": { "customConditions": ["__vitest_source__"] } }',
   "global.js": `import { createServer } from "node:http";
     export default async (project) => {
       const server = createServer((_, response) => response.end(project.config.globalSetup.length + " setup"));
