@@ -248,7 +248,8 @@ require("./helper.js")();`,
   writeProject(project, "node --test --no-addons", { ...files, "c.test.js": "assert.fail();" });
   const whole = await project.run([], { env });
   assert.deepEqual(whole.outcomes, outcomes);
-  assert.equal(whole.test("from a helper").file, "a.test.js");
+  // Node 20 does not say where one file's events end.
+  if (project.runtime !== "node20") assert.equal(whole.test("from a helper").file, "a.test.js");
   assert.equal(whole.test("a > fails").failures[0].frames[0].line, 2);
   assert.deepEqual(whole.faults.map(({ file }) => file), ["c.test.js"]);
   assert.match(noticesOf(whole), /does not know the flag --no-addons/);
