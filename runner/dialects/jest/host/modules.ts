@@ -4,7 +4,7 @@ import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { RECORDER_NAME } from "../../../../assert/recorder.ts";
 import type { Edits } from "../../../../compiler/edits.ts";
-import { withInlineMap } from "../../../../compiler/source_map.ts";
+import { remap, withInlineMap } from "../../../../compiler/source_map.ts";
 import type {
   AssertionOptions,
   ModuleContext,
@@ -97,7 +97,12 @@ async function compile(
     const text = edits?.apply();
     const { code, map } = text === undefined ? { code: "" } : await run(text);
     const mappings = code === text ? edits!.mappings() : map && edits!.remap(map.mappings);
-    if (mappings && code.includes(RECORDER_NAME)) return withMap(code, mappings);
+    if (mappings && code.includes(RECORDER_NAME)) {
+      // Jest counts a byte order mark as a column when it looks for an inline snapshot's call.
+      const counted = (line: number, column: number) =>
+        [line, column + Number(line === 0)] as const;
+      return withMap(code, file.text.startsWith("\ufeff") ? remap(mappings, counted) : mappings);
+    }
   } catch { /* The file as it was written tells whether the fault is its own. */ }
   const { code, map } = asWritten ?? await run(file.text);
   return map ? withMap(code, map.mappings, map.sources) : code;

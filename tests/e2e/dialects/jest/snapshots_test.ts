@@ -5,9 +5,11 @@ import { TWO } from "../support.ts";
 import { runJest, writeProject } from "./support.ts";
 
 const [TEST, SNAPSHOTS] = ["a.test.ts", "__snapshots__/a.test.ts.snap"];
+const MARKED = "b.test.js";
 const FILES = {
   "money.js":
     `module.exports = { test: (value) => value?.cents, serialize: ({ cents }) => cents / 100 + " EUR" };`,
+  [MARKED]: '\ufefftest("after a BOM", () => expect(1).toMatchInlineSnapshot());',
   [TEST]: `import { join } from "node:path";
 
 describe("the cart", () => {
@@ -29,8 +31,9 @@ let expected;
 
 e2e("snapshots are written as Jest writes them, and judged as it judges them", async (project) => {
   writeProject(project, { snapshotSerializers: ["./money.js"] }, FILES);
-  const written = () => ({ [TEST]: project.read(TEST), [SNAPSHOTS]: project.read(SNAPSHOTS) });
-  const outcomes = async (env = {}) => Object.values((await project.run([], { env })).outcomes);
+  const written = () =>
+    Object.fromEntries([TEST, MARKED, SNAPSHOTS].map((name) => [name, project.read(name)]));
+  const outcomes = async (env = {}) => Object.values((await project.run([TEST], { env })).outcomes);
   if (!expected) {
     assert.equal((await runJest(project, "-u")).code, 0);
     expected = written();
