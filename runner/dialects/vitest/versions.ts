@@ -17,6 +17,8 @@ const TRAITS = {
   usesViteNode: ["0.0", "4.0"],
   /** Its coverage providers can be told where in a script the module's own code starts. */
   takesCoverageOffsets: ["3.1"],
+  /** A provider is given the path of a file with a worker's counts, in place of the counts. */
+  takesCoverageFiles: ["5.0"],
 
   // Its packages.
   /** `@vitest/expect` and its kin are installed beside it. Later they are part of its bundle. */

@@ -41,7 +41,8 @@ export async function gatherForRunner(
     },
     async finish(run): Promise<RawEvent[]> {
       await adding;
-      const result = await collector.finish(run).catch((error) => void (failure ??= error));
+      const result = await collector.finish({ hasFailed: run.hasFailed || failure !== undefined })
+        .catch((error) => void (failure ??= error));
       if (failure) return [faultOf(`The coverage could not be measured: ${failure.message}`)];
       return result ? eventsOf(result, settings, folder) : [];
     },

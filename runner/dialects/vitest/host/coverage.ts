@@ -4,8 +4,9 @@ import { sourceMapOf, withInlineMap } from "../../../../compiler/source_map.ts";
 import { fromIstanbul } from "../../../host/coverage/istanbul.ts";
 import type { Compiled } from "../../../host/dialect/compiled.ts";
 import type { CoverageCollector, CoverageProvider } from "../../../host/dialect/gates.ts";
+import type { TestFile } from "../../../host/dialect/test_file.ts";
 import { UsageError } from "../../../host/usage_error.ts";
-import type { CountedScript, FileCounts } from "../../../protocol/coverage.ts";
+import type { CountedScript } from "../../../protocol/coverage.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
 import type { CoverageRequest, SuiteCounts } from "../server/protocol.ts";
 import { RUNNER_VARIABLE as RUNNER } from "../ssr_module.ts";
@@ -27,9 +28,9 @@ const CLOSING = `\n}).bind(void 0,${MEMBERS.map(([, member]) => `${RUNNER}.${mem
 export class VitestCoverage implements CoverageProvider {
   readonly folder: string;
   readonly #server: VitestServer;
-  /** How each counted module was made, by its URL and its length. A query makes other code. */
-  readonly #made = new Map<string, CoverageRequest>();
-  readonly #urls = new Set<string>();
+  readonly #targets = new WeakMap<TestFile, Omit<SuiteCounts, "coverage">>();
+  /** The id of each counted module, by its URL and then its length. A query makes other code. */
+  readonly #ids = new Map<string, Map<number, string>>();
   readonly #handedOver: object[] = [];
 
   constructor(server: VitestServer) {
@@ -46,9 +47,14 @@ export class VitestCoverage implements CoverageProvider {
     const code = made.mappings
       ? withInlineMap(wrapped, sourceMapOf(bareUrl(url), `;${made.mappings}`))
       : wrapped;
-    this.#made.set(`${bareUrl(url)} ${code.length}`, request);
-    this.#urls.add(bareUrl(url));
+    const ids = this.#ids.get(bareUrl(url)) ?? new Map<number, string>();
+    this.#ids.set(bareUrl(url), ids.set(code.length, request.id));
     return { code, format: "hosted", imports: [], isCompiled: Boolean(made.mappings) };
+  }
+
+  /** The provider makes each module again, so it must be told in which project and environment. */
+  noteFile(file: TestFile, project: string, isClient: boolean): void {
+    this.#targets.set(file, { project, isClient });
   }
 
   /** Takes the coverage of some files that Vitest has run itself. */
@@ -68,8 +74,10 @@ export class VitestCoverage implements CoverageProvider {
     });
     return {
       usesV8: server.resolved.coverage.provider === "v8",
-      add: async (counts) => {
-        for (const suite of this.#suitesOf(counts)) await process.call("addCoverage", suite);
+      add: async ({ scripts, instrumented }, file) => {
+        const target = this.#targets.get(file);
+        const coverage = instrumented ?? { result: scripts.flatMap((one) => this.#located(one)) };
+        if (target) await process.call("addCoverage", { ...target, coverage });
       },
       finish: async ({ hasFailed }) => {
         const others = this.#handedOver.splice(0);
@@ -86,25 +94,13 @@ export class VitestCoverage implements CoverageProvider {
     };
   }
 
-  /** The provider makes each module again, so it must be told in which project and environment. */
-  #suitesOf({ scripts, instrumented }: FileCounts): SuiteCounts[] {
-    const usual = { project: this.#server.resolved.projects[0].name, isClient: false };
-    if (instrumented) return [{ ...usual, coverage: instrumented }];
-    const suites = new Map<string, SuiteCounts & { coverage: { result: CountedScript[] } }>();
-    for (const script of scripts) {
-      const made = this.#made.get(`${script.url} ${script.functions[0]?.ranges[0].endOffset}`);
-      if (!made && this.#urls.has(script.url)) continue;
-      const { project, isClient } = made ?? usual;
-      const key = `${isClient} ${project}`;
-      if (!suites.has(key)) suites.set(key, { project, isClient, coverage: { result: [] } });
-      const query = /\?.*/s.exec(made?.id ?? "")?.[0] ?? "";
-      const counted = {
-        ...script,
-        url: script.url + query,
-        startOffset: made ? OPENING.length : 0,
-      };
-      suites.get(key)!.coverage.result.push(counted);
-    }
-    return [...suites.values()];
+  /** A script as the provider's own code in a worker reports it. */
+  #located(script: CountedScript): (CountedScript & { startOffset: number })[] {
+    const ids = this.#ids.get(script.url);
+    if (!ids) return [{ ...script, startOffset: 0 }];
+    const id = ids.get(script.functions[0]?.ranges[0].endOffset);
+    if (id === undefined) return [];
+    const query = /\?.*/s.exec(id)?.[0] ?? "";
+    return [{ ...script, url: script.url + query, startOffset: OPENING.length }];
   }
 }

@@ -8,6 +8,7 @@ import { listOf } from "../../../host/project/json_file.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import { shuffled } from "../../../protocol/shuffle.ts";
 import { installedPackage } from "../../shared/host/installed.ts";
+import type { VitestOptions } from "../options.ts";
 import type { ListedFile, Resolved, ResolvedProject, VitestCommand } from "../server/protocol.ts";
 import { traitsOf } from "../versions.ts";
 import { exposesGc, Planner } from "./plan.ts";
@@ -153,7 +154,12 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
         options: { command, projects: selected.map(({ name }) => name) },
       }];
     },
-    planOf: (file, text) => planner.planOf(projectOf(file), names.find(file), text),
+    async planOf(file, text) {
+      const plan = await planner.planOf(projectOf(file), names.find(file), text);
+      const options = plan.dialects.vitest as VitestOptions | undefined;
+      if (options) coverage?.noteFile(file, projectOf(file).name, options.environment.isClient);
+      return plan;
+    },
     handOver: async (handedOver) => [
       (await import("./hand_over.ts")).handOver(command, handedOver, names, chosen, coverage),
     ],

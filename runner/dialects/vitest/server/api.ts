@@ -54,6 +54,7 @@ export interface Vitest extends SpecificationFilter {
 export interface Provider {
   /** Before Vitest 4. */
   readonly testExclude: { shouldInstrument(path: string): boolean };
+  readonly coverageFilesDirectory: string;
   isIncluded(path: string): boolean;
   resolveOptions(): { readonly clean?: boolean; readonly reportOnFailure?: boolean };
   clean(removesReports?: boolean): Promise<void>;

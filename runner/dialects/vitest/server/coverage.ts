@@ -1,6 +1,7 @@
 // Drives the coverage provider of the project's Vitest with what avow's workers have counted. The
 // counted modules are made as for Vitest's own workers, so its numbers are the same as there.
 import { syncBuiltinESMExports } from "node:module";
+import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { replaceText } from "../../../protocol/replace_file.ts";
 import type { CoverageMap, Provider } from "./api.ts";
@@ -12,6 +13,8 @@ import type {
   ViteTransformResult,
 } from "./protocol.ts";
 import type { Session } from "./session.ts";
+
+const fs = process.getBuiltinModule("node:fs");
 
 /** The coverage of one run. */
 export class CoverageRun {
@@ -52,13 +55,16 @@ export class CoverageRun {
   }
 
   add({ project, isClient, coverage }: SuiteCounts): void {
+    const path = join(this.#provider.coverageFilesDirectory, `avow-${this.#suites++}.json`);
+    const { takesCoverageFiles } = this.#session.traits;
+    if (takesCoverageFiles) fs.writeFileSync(path, JSON.stringify(coverage));
     this.#provider.onAfterSuiteRun({
-      coverage,
+      coverage: takesCoverageFiles ? path : coverage,
       projectName: project,
       environment: isClient ? "client" : "ssr",
       transformMode: isClient ? "web" : "ssr",
       // Only a key for the provider's files.
-      testFiles: [`${this.#suites++}`],
+      testFiles: [path],
     });
   }
 
@@ -74,7 +80,7 @@ export class CoverageRun {
     provider.createCoverageMap = (): CoverageMap => {
       provider.createCoverageMap = createCoverageMap;
       const sum = provider.createCoverageMap();
-      for (const other of others) sum.merge(other);
+      for (const other of others) sum.merge(withOpenEnds(other));
       return sum;
     };
     let summary = "";
@@ -95,9 +101,16 @@ export class CoverageRun {
   }
 }
 
+/** Istanbul ends a range with its line at `Infinity`, which JSON loses, and pairs ranges by their ends. */
+function withOpenEnds(map: object): object {
+  return JSON.parse(
+    JSON.stringify(map),
+    (key, value) => key === "column" ? value ?? Infinity : value,
+  );
+}
+
 /** `thresholds.autoUpdate` rewrites the config. */
 function writeInOneStep(config: string | undefined): void {
-  const fs = process.getBuiltinModule("node:fs");
   const { writeFileSync } = fs;
   fs.writeFileSync = (path, text, options) =>
     path === config ? replaceText(path, `${text}`) : writeFileSync(path, text, options);
