@@ -1,4 +1,4 @@
-// The worker's bundles, as a published package has them.
+// The bundles of the worker and of the command, as a published package has them.
 import { readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { OWN_MODULES } from "../runner/protocol/own_modules.ts";
@@ -19,7 +19,7 @@ export const BUNDLE_NAMES: Readonly<Record<"deno" | "node", string>> = {
 export const ENTRIES = "runner/main/entries.ts";
 
 const STARTED_BY_HOST =
-  (["denoLane", "denoWorker", "nodeLane", "nodeWorker", "hooksThread"] as const)
+  (["denoLane", "denoWorker", "nodeLane", "nodeThread", "nodeWorker", "hooksThread"] as const)
     .map((name) => `${OWN_MODULES[name]}.ts`);
 
 /** What a worker loads through its registry: parts of its own, and what imports of avow resolve to. */
@@ -27,6 +27,22 @@ function librariesIn(root: string): string[] {
   return [...readFileSync(join(root, ENTRIES), "utf8").matchAll(/\bimport\("(.+)"\)/g)]
     .map(([, path]) => posix.join(posix.dirname(ENTRIES), path))
     .filter((path) => !STARTED_BY_HOST.includes(path));
+}
+
+/** An expression that gives the package's URL in a module at a path within it. */
+function packageUrlAt(path: string): string {
+  return `new globalThis.URL("${"../".repeat(path.split("/").length - 1)}", import.meta.url).href`;
+}
+
+/** Bundles that take the places of the modules with which the command and a lane start on Node. */
+export async function buildStartModules(root: string, sources: Files): Promise<Files> {
+  const files: Files = new Map();
+  for (const name of ["cli", "host", "nodeLane"] as const) {
+    const entry = `${OWN_MODULES[name]}.ts`;
+    const request = { packageFolder: root, entry, packageUrl: packageUrlAt(entry), sources };
+    files.set(entry, (await buildBundle({ ...request, extension: '".js"' })).code);
+  }
+  return files;
 }
 
 const TO_PACKAGE = "../".repeat(BUNDLE_FOLDER.split("/").length);
@@ -40,7 +56,7 @@ export async function buildBundles(root: string, registry: "npm" | "jsr"): Promi
     const { code, deferred } = await buildBundle({
       packageFolder: root,
       entry: `${OWN_MODULES[`${runtime as "deno" | "node"}Worker`]}.ts`,
-      packageUrl: `new globalThis.URL("${TO_PACKAGE}", import.meta.url).href`,
+      packageUrl: packageUrlAt(OWN_MODULES.prebuilt),
       // JSR serves the same bundle beside TypeScript and, to npm clients, beside JavaScript.
       extension: mayBeRemote ? 'import.meta.url.startsWith("file:") ? ".js" : ".ts"' : '".js"',
     });

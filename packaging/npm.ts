@@ -1,13 +1,14 @@
 // The npm package: the same modules as JavaScript, with declarations, bundles and a command.
 import { transformSync } from "oxc-transform";
-import { buildBundles } from "./bundles.ts";
+import { buildBundles, buildStartModules } from "./bundles.ts";
 import { packageManifest } from "./manifest.ts";
 import { asJson, type Files, withVersionInlined } from "./sources.ts";
 
 /** Every file of the package but its declarations. */
 export async function npmPackage(root: string, sources: Files): Promise<Files> {
   const bundles = await buildBundles(root, "npm");
-  const modules: Files = new Map([...withVersionInlined(sources), ...bundles]);
+  const built: Files = new Map([...withVersionInlined(sources), ...bundles]);
+  const modules: Files = new Map([...built, ...await buildStartModules(root, built)]);
   modules.delete("deno.json");
   const files: Files = new Map([["package.json", asJson(packageManifest(sources))]]);
   for (const [path, text] of modules) {

@@ -17,7 +17,7 @@ await startEarly();
 const args = process.argv.slice(2);
 const { hostEntry } = await import("./host/launch/bundle/host_entry.ts");
 const { main }: { main(args: string[]): Promise<number> } = await import(
-  await hostEntry(!args.includes("--no-cache"))
+  await hostEntry(!args.includes("--no-cache") && !args.includes("reset-cache"))
 );
 // Exiting is explicit, because a config file may have left a handle open.
 process.exit(await main(args));

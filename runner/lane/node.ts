@@ -2,6 +2,7 @@
 import { readFileSync, rmSync, writeSync } from "node:fs";
 import { SHARE_ENV, Worker } from "node:worker_threads";
 import { type LaneSetup, WORKER_FINISHED } from "../protocol/messages.ts";
+import { ownUrl } from "../protocol/own_modules.ts";
 import { nodeState } from "../protocol/process_state.ts";
 import { serveCalls } from "./node_calls.ts";
 import { stopLoop } from "./stop_loop.ts";
@@ -18,7 +19,7 @@ for (const signal of HOST_SIGNALS) process.on(signal, () => {});
 function runWorker(): Promise<void> {
   return new Promise((resolve, reject) => {
     // A copy of the environment would not reach native code, which reads TZ and HOME.
-    const worker = new Worker(new URL(setup.entry), {
+    const worker = new Worker(new URL(setup.codeCacheFolder ? ownUrl("nodeThread") : setup.entry), {
       argv: process.argv.slice(2),
       env: SHARE_ENV,
       resourceLimits: RESOURCE_LIMITS,

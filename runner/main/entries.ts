@@ -9,6 +9,7 @@ void (() => [
   import("../lane/deno.ts"),
   import("./deno_worker.ts"),
   import("../lane/node.ts"),
+  import("../lane/node_thread.ts"),
   import("./node_worker.ts"),
   import("../worker/thread_entry.ts"),
   import("../worker/loader/hooks_thread.ts"),

@@ -24,6 +24,8 @@ export interface LaneSetup {
   readonly needsRuntimeLoader: boolean;
   /** The bytes of a container's memory that fall to this lane's heap, if there is such a limit. */
   readonly memoryShare?: number;
+  /** Where V8's bytecode is kept between workers, if it is. */
+  readonly codeCacheFolder?: string;
   /** The URL of the worker's module. */
   readonly entry: string;
   /** What Deno was given as `--location`. The lane adds it. */

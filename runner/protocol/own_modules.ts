@@ -22,6 +22,7 @@ export const OWN_MODULES = {
   prebuilt: "runner/host/launch/bundle/prebuilt",
   denoLane: "runner/lane/deno",
   nodeLane: "runner/lane/node",
+  nodeThread: "runner/lane/node_thread",
   denoWorker: "runner/main/deno_worker",
   nodeWorker: "runner/main/node_worker",
   thread: "runner/worker/thread_entry",

@@ -39,13 +39,18 @@ async function takeJobs(
   let realm: Realm | undefined;
   const heap = new HeapWatch(setup.memoryShare);
   installGuards(runtime, setup);
-  const loader = new Loader(host, {
-    handOut: (url) => realm?.handOut(url),
-    share: (name, object) => realm?.share(name, object),
-    noteCode: (url, code, rootUrl) => realm?.noteCode(url, code, rootUrl),
-    noteAddon: (path) => realm?.noteAddon(path),
-    replaceWorker: (reason) => realm?.replaceWorker(reason),
-  }, needsRuntimeLoader);
+  const loader = new Loader(
+    host,
+    {
+      handOut: (url) => realm?.handOut(url),
+      share: (name, object) => realm?.share(name, object),
+      noteCode: (url, code, rootUrl) => realm?.noteCode(url, code, rootUrl),
+      noteAddon: (path) => realm?.noteAddon(path),
+      replaceWorker: (reason) => realm?.replaceWorker(reason),
+    },
+    needsRuntimeLoader,
+    setup.codeCacheFolder,
+  );
 
   host.send({ type: "ready", pid: runtime.pid });
   for (let reusable = true; reusable;) {
@@ -65,6 +70,7 @@ async function takeJobs(
       loader.close(job);
       replaceReason ??= heap.afterFile(startedAt);
     }
+    loader.codeCache.save();
     reusable = keepsState || (isChecked && replaceReason === undefined);
     const cutShort = file.stopCause !== undefined;
     host.send({

@@ -5,7 +5,8 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { languageOf } from "../../../compiler/extensions.ts";
 import { decodeUtf8, readSource } from "../../../compiler/read_text.ts";
 import type { SourceFault } from "../../protocol/modules.ts";
-import { COMPILER_FOLDERS, PACKAGE_URL } from "../../protocol/own_modules.ts";
+import { checksum } from "../../protocol/checksum.ts";
+import { COMPILER_FOLDERS, EXTENSION, PACKAGE_URL } from "../../protocol/own_modules.ts";
 import { stampOf } from "../../protocol/stamp.ts";
 import { bareUrl, isOwnUrl, isProjectUrl } from "../../protocol/urls.ts";
 import type { FileKind } from "../discover/classify.ts";
@@ -51,7 +52,7 @@ export class Compiler {
     this.#rootUrl = folderUrl(setting.settings.root);
     this.#ownCache = openOwnCache(setting.settings);
     this.#typeSources = new TypeSources(setting.project);
-    this.version = VERSION + compilerStamp();
+    this.version = `${VERSION} ${checksum(compilerStamp())}`;
   }
 
   /** What to say about the options that have been in force, and that avow cannot follow. */
@@ -234,6 +235,8 @@ export function faultOf(error: unknown): SourceFault {
 /** In a checkout the compiler changes without a new version number. */
 function compilerStamp(): string {
   if (!PACKAGE_URL.startsWith("file:")) return "";
+  // A package is built, and installed, as a whole.
+  if (EXTENSION === ".js") return stampOf(fileURLToPath(import.meta.url));
   return COMPILER_FOLDERS.map((folder) => fileURLToPath(`${PACKAGE_URL}${folder}/`))
     .flatMap((folder) =>
       readdirSync(folder, { recursive: true }).map((name) => stampOf(folder + name))

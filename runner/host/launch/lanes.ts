@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { workerEntry } from "./bundle/worker_entry.ts";
 import { ISOLATIONS } from "../../protocol/isolation.ts";
+import { privateCacheFolder } from "../project/cache.ts";
 import type { HostRuntime } from "./runtime.ts";
 import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
@@ -79,6 +80,7 @@ export class Lanes {
         CHANGES_LOADING.test(flag)
       ),
       memoryShare: memoryShare(settings.concurrency),
+      codeCacheFolder: flags.length === 0 ? codeCacheFolder(settings) : undefined,
       entry: this.#entry,
     };
     const environment = testEnvironment(settings);
@@ -94,6 +96,14 @@ export class Lanes {
       );
     }
   }
+}
+
+/** Bytecode from a cache has no counters for coverage. On Node 20 it loses its `import()`. */
+function codeCacheFolder(settings: Settings): string | undefined {
+  const isCounted = settings.coverage || settings.v8Coverage || settings.suites.main?.coverage;
+  const isSound = !process.version.startsWith("v20.");
+  const folder = settings.cache && isSound && !isCounted && privateCacheFolder(settings.root);
+  return folder ? join(folder, "bytecode") : undefined;
 }
 
 /** The engine sizes each heap as if it had the container to itself. The host needs a share too. */

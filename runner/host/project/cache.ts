@@ -4,6 +4,7 @@
 // folder is this user's alone.
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
+import { checksum } from "../../protocol/checksum.ts";
 import { PACKAGE_URL } from "../../protocol/own_modules.ts";
 import { Draft } from "../../protocol/replace_file.ts";
 import { textIfAny } from "./files.ts";
@@ -12,6 +13,8 @@ import { textIfAny } from "./files.ts";
 const { chmodSync, existsSync, lstatSync, mkdirSync, rmSync, statSync } = process.getBuiltinModule(
   "node:fs",
 );
+
+export { checksum };
 
 const FORMAT = "avow cache 1";
 
@@ -23,18 +26,6 @@ export interface Cache {
 }
 
 const NO_CACHE: Cache = { read: () => undefined, write() {} };
-
-/** A quick checksum. It guards against damage; the inputs themselves are stored and compared. */
-export function checksum(text: string): string {
-  // Signed, or the engine would take it for a float and run the loop many times slower.
-  let low = 0x811c9dc5 | 0;
-  let high = text.length;
-  for (let index = 0; index < text.length; index++) {
-    low = Math.imul(low ^ text.charCodeAt(index), 0x01000193);
-    high = Math.imul(high, 31) + (low >>> 7) | 0;
-  }
-  return `${(high >>> 0).toString(36)}-${(low >>> 0).toString(36)}`;
-}
 
 /** A folder of its own for `owner`, among the user's caches. */
 export function userCacheFolder(owner: string): string {

@@ -1,7 +1,7 @@
 // Tells a person's edits from what tests write, which must not start the round that writes it again.
 // The system does not say who wrote a file, so this goes by when, and how regularly, it changes.
 import { readFileSync, statSync } from "node:fs";
-import { checksum } from "../project/cache.ts";
+import { checksum } from "../../protocol/checksum.ts";
 import type { Change } from "./tree.ts";
 
 // In how many rounds in a row a file may change and still interrupt one, or still start another.
@@ -76,7 +76,7 @@ export class Authors {
 function contentOf(path: string): string | undefined {
   try {
     if (statSync(path).size > LARGEST_COMPARED_BYTES) return undefined;
-    return checksum(readFileSync(path, "latin1"));
+    return checksum(readFileSync(path));
   } catch {
     return undefined;
   }

@@ -4,6 +4,7 @@
 import { isProjectUrl } from "../../protocol/urls.ts";
 import { original } from "../platform/builtins.ts";
 import { builtin, realProcess, rememberedPathOf, urlOf } from "../platform/node_modules.ts";
+import type { CodeCache } from "./code_cache.ts";
 import { withOwnCache } from "./kept_compiler.ts";
 import { explainOverflow, syntaxError } from "./load_errors.ts";
 import { PackageFiles } from "./package_files.ts";
@@ -35,13 +36,14 @@ interface CommonJsLoader {
 /** The worker, as `require` sees it. */
 export interface RequireSurroundings
   extends Pick<Surroundings, "sources" | "handOut" | "hasUserHooks"> {
+  readonly codeCache: CodeCache;
   registry(): Registry;
   /** Hears that a native addon is about to load. */
   noteAddon(path: string): void;
 }
 
 const Module = builtin("node:module") as unknown as CommonJsLoader;
-const { compileFunction, runInThisContext } = builtin("node:vm");
+const { runInThisContext } = builtin("node:vm");
 const { dirname, isAbsolute } = builtin("node:path");
 const { isBuiltin } = Module;
 const VARIABLES = ["exports", "require", "module", "__filename", "__dirname"];
@@ -259,7 +261,7 @@ export class CommonJs {
     if (Module.wrap("") !== this.#emptyWrapper) return runInThisContext(Module.wrap(code), options);
     const known = this.#bodies[filename];
     if (known?.code === code) return known.body;
-    const body = compileFunction(code.replace(/^#!/, "//"), VARIABLES, options) as Body;
+    const body = this.#around.codeCache.function(code, VARIABLES, options) as Body;
     // Code that can get hold of its own function could leave a mark on it.
     if (!code.includes("arguments.callee")) this.#bodies[filename] = { code, body };
     return body;

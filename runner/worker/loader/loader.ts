@@ -5,6 +5,7 @@ import type { HostLine } from "../platform/host_line.ts";
 import { builtin, realProcess } from "../platform/node_modules.ts";
 import { loadOwnModulesBy } from "../platform/on_demand.ts";
 import { withRealFiles } from "../platform/real_files.ts";
+import { CodeCache } from "./code_cache.ts";
 import { CommonJs } from "./commonjs.ts";
 import { OwnWorkers } from "./own_workers.ts";
 import { KEPT_COMPILER, KeptCompiler } from "./kept_compiler.ts";
@@ -39,6 +40,7 @@ const { isBuiltin } = builtin("node:module");
 /** The loader of one worker. */
 export class Loader {
   readonly commonJs: CommonJs;
+  readonly codeCache: CodeCache;
   readonly #keptCompiler = new KeptCompiler();
   readonly #host: Pick<HostLine, "ask" | "queue">;
   readonly #listener: LoadListener;
@@ -54,7 +56,9 @@ export class Loader {
     host: Pick<HostLine, "ask" | "queue">,
     listener: LoadListener,
     hasUserHooks: boolean,
+    codeCacheFolder?: string,
   ) {
+    this.codeCache = new CodeCache(codeCacheFolder);
     this.#host = host;
     this.#listener = listener;
     this.#hasUserHooks = hasUserHooks;
@@ -73,7 +77,7 @@ export class Loader {
       },
     };
     const noteAddon = (path: string): void => listener.noteAddon?.(path);
-    this.commonJs = new CommonJs({ ...this.#around, noteAddon });
+    this.commonJs = new CommonJs({ ...this.#around, noteAddon, codeCache: this.codeCache });
     this.#ownWorkers = new OwnWorkers(this.#around);
     this.#watchOtherWaysIn();
     mapStacks();
@@ -124,6 +128,7 @@ export class Loader {
     const around = { ...this.#around, handOut: builtin as Surroundings["handOut"] };
     return this.#toolboxes[name] ??= new Toolbox(
       (requireFile) => new Registry({ ...around, requireFile }, owner),
+      this.codeCache,
       pin?.(),
       hooks,
     );

@@ -1,6 +1,7 @@
 // Packages that the runner itself takes from a project, such as jsdom and Jest's matchers. They
 // load once for a worker's life and apart from the tests' modules, so no mock or reset reaches them.
 import { builtin, pathOf, readText, realProcess, urlOf } from "../platform/node_modules.ts";
+import type { CodeCache } from "./code_cache.ts";
 import { PackageFiles } from "./package_files.ts";
 import type { Registry } from "./registry.ts";
 
@@ -13,7 +14,6 @@ type Body = (...variables: unknown[]) => unknown;
 const { createRequire, isBuiltin } = builtin("node:module");
 const { existsSync } = builtin("node:fs");
 const { dirname, join } = builtin("node:path");
-const { compileFunction } = builtin("node:vm");
 const { parse } = JSON;
 // An addon of the runner's own is no part of any file, so this must not trip a wire.
 const dlopen = realProcess.dlopen.bind(realProcess);
@@ -46,6 +46,7 @@ export interface ToolboxHooks {
 /** One set of such packages. */
 export class Toolbox {
   readonly #esModules: Registry;
+  readonly #codeCache: CodeCache;
   readonly #pinned: Readonly<Record<string, unknown>>;
   readonly #hooks: ToolboxHooks;
   readonly #files = new PackageFiles();
@@ -56,9 +57,11 @@ export class Toolbox {
   /** Its packages see the `pinned` values in place of the globals of those names. */
   constructor(
     makeRegistry: (requireFile: (path: string) => unknown) => Registry,
+    codeCache: CodeCache,
     pinned: Readonly<Record<string, unknown>> = {},
     hooks: ToolboxHooks = {},
   ) {
+    this.#codeCache = codeCache;
     this.#hooks = hooks;
     this.#esModules = makeRegistry((path) => this.#load(path));
     this.#pinned = pinned;
@@ -138,11 +141,11 @@ export class Toolbox {
     if (!file) return undefined;
     const code = `return function(${MODULE}){${file.code.replace(/^#!/, "//")}\n}`;
     try {
-      const make = compileFunction(code, Object.keys(this.#pinned), {
+      const make = this.#codeCache.function(code, Object.keys(this.#pinned), {
         filename,
         importModuleDynamically: (specifier) =>
           this.#esModules.import(specifier, urlOf(filename)) as never,
-      });
+      }) as (...pinned: unknown[]) => Body;
       this.#bodies.set(filename, make(...Object.values(this.#pinned)));
     } catch (error) {
       if (file.format === "commonjs") throw error;

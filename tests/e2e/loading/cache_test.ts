@@ -74,7 +74,7 @@ e2e("the cache is private, and one that others could have filled is not read", a
     await run();
     assert.deepEqual([modeOf(folder), readdirSync(folder).includes("earlier")], [0o700, isKept]);
   }
-  for (const name of readdirSync(folder)) Deno.removeSync(join(folder, name));
+  for (const name of readdirSync(folder)) Deno.removeSync(join(folder, name), { recursive: true });
   // Only root can give a folder away. For anyone else, others may swap it.
   if (Deno.uid() === 0) chownSync(folder, 12345, 12345);
   else chmodSync(dirname(folder), 0o777);

@@ -6,7 +6,7 @@ import { pathToFileURL } from "node:url";
 import { parseTimeout } from "../../../host/config/value_types.ts";
 import type { FilePlan, Suite, SuiteRequest } from "../../../host/dialect/dialect.ts";
 import type { TestFile } from "../../../host/dialect/test_file.ts";
-import { checksum } from "../../../host/project/cache.ts";
+import { checksum } from "../../../protocol/checksum.ts";
 import { nameOf } from "../../../host/project/name_of.ts";
 import type { SetupModule } from "../../../protocol/dialects.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";

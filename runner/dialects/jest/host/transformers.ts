@@ -1,7 +1,8 @@
 // Runs one project's transformers in child processes, and keeps what they make. Jest's own cache can
 // only be consulted by a loaded transformer, and loading one takes longer than most test files do.
 import { availableParallelism } from "node:os";
-import { type Cache, checksum } from "../../../host/project/cache.ts";
+import type { Cache } from "../../../host/project/cache.ts";
+import { checksum } from "../../../protocol/checksum.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import { areUnchanged, type Input, type Variables } from "../../shared/host/inputs.ts";
 import { ToolProcess } from "../../shared/host/tool_process.ts";

@@ -1,6 +1,7 @@
 // `node:vm` as Jest's own packages see it. jest-runtime compiles every module again for each test
 // file. Here a module is compiled once for a worker's life, and only bound to each file's context.
 import type { CompileFunctionOptions, Context, Script, ScriptOptions } from "node:vm";
+import type { CodeCache } from "../../../worker/loader/code_cache.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
 
 type Importer = (...args: unknown[]) => unknown;
@@ -22,6 +23,8 @@ const WRAPPER_END = "\n}});";
 export class CompiledScripts {
   /** V8 counts coverage by offsets into a script, which only `compileFunction` leaves as they are. */
   keepsOffsets = false;
+  /** The worker's. */
+  codeCache!: CodeCache;
   readonly #compiled = new Map<string, Compiled>();
 
   /** Jest takes the classes of modules for the sign that it was asked to run ES modules as such. */
@@ -81,10 +84,8 @@ export class CompiledScripts {
   ): Script {
     let known = this.#compiled.get(filename);
     if (known?.code !== code || known.parameters !== parameters) {
-      // On a line of its own, the wrapper moves no column.
-      const script = new vm.Script(`(function(${parameters}){\n${code.replace(/^#!/, "//")}\n})`, {
+      const script = this.codeCache.script(code, parameters, {
         filename,
-        lineOffset: -1,
         importModuleDynamically: (...args) =>
           this.#compiled.get(filename)?.importer?.(...args) as never,
       });

@@ -1,7 +1,7 @@
 // What an answer of a project's tool was made from. While all of it is unchanged the answer holds,
 // and the tool need not be started.
 import { readdirSync, realpathSync, statSync } from "node:fs";
-import { checksum } from "../../../host/project/cache.ts";
+import { checksum } from "../../../protocol/checksum.ts";
 import { isSettled, stampOf } from "../../../protocol/stamp.ts";
 
 /** Environment variables. */

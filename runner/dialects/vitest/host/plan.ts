@@ -3,7 +3,7 @@ import { pathToFileURL } from "node:url";
 import { parseTimeout } from "../../../host/config/value_types.ts";
 import type { FilePlan, SuiteRequest } from "../../../host/dialect/dialect.ts";
 import type { ModuleRules } from "../../../host/dialect/modules.ts";
-import { checksum } from "../../../host/project/cache.ts";
+import { checksum } from "../../../protocol/checksum.ts";
 import { listOf } from "../../../host/project/json_file.ts";
 import type { EnvironmentChoice, VitestOptions } from "../options.ts";
 import { PLAIN_POOLS } from "../server/known_settings.ts";

@@ -10,8 +10,15 @@ import type { Bundle, BundleRequest } from "./request.ts";
 const PACKAGE = "avowPackageUrl";
 const EXTENSION = "avowExtension";
 
-// Node keeps no bytecode between workers, and the host gains nothing, as it starts only once.
+// Node 20 keeps no bytecode between workers, and the host gains nothing, as it starts only once.
 const STARTS_FROM_BYTECODE = `${OWN_MODULES.denoWorker}.`;
+
+/** Whether nearly every run makes a module's `import()` calls, so that they are bundled too. */
+function isAlwaysImporting(name: string): boolean {
+  const { cli, directRun, hostRuntime } = OWN_MODULES;
+  return [cli, directRun, hostRuntime].includes(name.replace(/\.[jt]s$/, "") as never) ||
+    /^runner\/dialects\/\w+\/host\/detect\./.test(name);
+}
 
 /** Importing one of these evaluates every lazy export that it has, which is slow on Deno. */
 function withCheapBuiltins(source: string): string {
@@ -38,8 +45,9 @@ export async function buildBundle(request: BundleRequest): Promise<Bundle> {
     setup: (bundler) =>
       bundler.onLoad({ filter: /\.[jt]s$/ }, ({ path }) => {
         inputs.push(path);
-        const isInlined = request.inline?.includes(nameOf(path));
-        const contents = withCheapBuiltins(readFileSync(path, "utf8"))
+        const isInlined = isAlwaysImporting(nameOf(path));
+        const source = request.sources?.get(nameOf(path)) ?? readFileSync(path, "utf8");
+        const contents = withCheapBuiltins(source)
           .replaceAll("import.meta.url", () => urlOf(path))
           // Deno would resolve a literal specifier at start-up.
           .replace(/\bimport\(("[\w@][\w/-]*")\)/g, "import(String($1))")
@@ -51,6 +59,16 @@ export async function buildBundle(request: BundleRequest): Promise<Bundle> {
           });
         return { contents, loader: path.endsWith(".ts") ? "ts" : "js" };
       }),
+  };
+  // An import that is left over would load its package at every start.
+  const dropUnusedPackages: Plugin = {
+    name: "drop-unused-packages",
+    setup: (bundler) =>
+      bundler.onResolve(
+        { filter: /^[\w@]/ },
+        ({ kind }) =>
+          kind === "import-statement" ? { external: true, sideEffects: false } : undefined,
+      ),
   };
   try {
     const { outputFiles } = await build({
@@ -65,7 +83,7 @@ export async function buildBundle(request: BundleRequest): Promise<Bundle> {
       packages: "external",
       tsconfigRaw: "{}",
       banner: { js: `const ${PACKAGE} = ${request.packageUrl}, ${EXTENSION} = ${extension};` },
-      plugins: [keepPlaces],
+      plugins: [keepPlaces, dropUnusedPackages],
       logLevel: "silent",
     });
     const [{ text }] = outputFiles;

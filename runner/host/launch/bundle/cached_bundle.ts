@@ -1,13 +1,8 @@
 // Keeps a checkout's bundles in the user's cache, and makes them anew when a source has changed.
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import {
-  cacheIn,
-  checksum,
-  makePrivate,
-  userCacheFolder,
-  writeCacheFile,
-} from "../../project/cache.ts";
+import { cacheIn, makePrivate, userCacheFolder, writeCacheFile } from "../../project/cache.ts";
+import { checksum } from "../../../protocol/checksum.ts";
 import { textIfAny } from "../../project/files.ts";
 import { stampOf } from "../../../protocol/stamp.ts";
 import { ownUrl, PACKAGE_URL } from "../../../protocol/own_modules.ts";
@@ -26,26 +21,23 @@ export function bundleFolder(): string {
 }
 
 /**
- * The URL of a bundle of `entry`, which like `inline` is a path from the package's folder. Without
+ * The URL of a bundle of `entry`, which is a path from the package's folder. Without
  * a bundler, or a private cache, there is none.
  */
-export async function cachedBundle(
-  entry: string,
-  inline: readonly string[] = [],
-): Promise<string | undefined> {
+export async function cachedBundle(entry: string): Promise<string | undefined> {
   if (!PACKAGE_URL.startsWith("file:") || !makePrivate(bundleFolder())) return undefined;
   try {
-    return pathToFileURL(await currentBundle(entry, inline)).href;
+    return pathToFileURL(await currentBundle(entry)).href;
   } catch {
     return undefined;
   }
 }
 
-async function currentBundle(entry: string, inline: readonly string[]): Promise<string> {
+async function currentBundle(entry: string): Promise<string> {
   const folder = bundleFolder();
   const cache = cacheIn(folder);
   const name = `bundle of ${entry}`;
-  const old = cache.read(name, PACKAGE_URL + inline) as Built | undefined;
+  const old = cache.read(name, PACKAGE_URL) as Built | undefined;
   if (old && old.stamp === stampOfAll(old.files)) return old.files[0];
 
   // Not a literal, so that only a checkout depends on the bundler.
@@ -55,14 +47,13 @@ async function currentBundle(entry: string, inline: readonly string[]): Promise<
   const { code, inputs } = await buildBundle({
     packageFolder,
     entry,
-    inline,
     packageUrl: JSON.stringify(PACKAGE_URL),
   });
   const path = join(folder, checksum(code) + BUNDLE_SUFFIX);
   if (textIfAny(path) !== code) writeCacheFile(path, code);
   const tools = [builder, ownUrl("eagerForm")].map((url) => fileURLToPath(url));
   const files = [path, ...inputs, ...tools, join(packageFolder, "deno.json")];
-  cache.write(name, PACKAGE_URL + inline, { files, stamp: stampOfAll(files) } satisfies Built);
+  cache.write(name, PACKAGE_URL, { files, stamp: stampOfAll(files) } satisfies Built);
   return path;
 }
 

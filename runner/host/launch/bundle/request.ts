@@ -10,8 +10,8 @@ export interface BundleRequest {
   readonly packageUrl: string;
   /** An expression that gives the extension of avow's modules there, if it is not the entry's. */
   readonly extension?: string;
-  /** Modules, from that folder, whose `import()` calls are bundled too. */
-  readonly inline?: readonly string[];
+  /** The text of modules, by their paths from that folder, where it is not that of their files. */
+  readonly sources?: ReadonlyMap<string, string>;
 }
 
 /** A bundle. */
