@@ -16,7 +16,8 @@ import {
 /** Names a project that `open` has been told of. */
 type Keyed<Request> = Request & Pick<ProjectRequest, "key">;
 
-const recorder = new InputRecorder();
+// jest-haste-map 27 asks for Watchman as it loads. That decides only how it finds the same files.
+const recorder = new InputRecorder({ programs: /^watchman --version$/ });
 const projects = new Map<string, ProjectTools>();
 let coverage: JestCoverage;
 
