@@ -10,6 +10,7 @@ import { ancestorsOf, findRoot } from "../../host/project/manifests.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
 import { type CommandControls, reportAll, runDirectly } from "../direct_run.ts";
 import { HOST_DIALECTS } from "../host_dialects.ts";
+import { binVariablesOf } from "./bin_variables.ts";
 import { avowWordsIn, runnerOptionsOf } from "./programs.ts";
 import { underTyped, withAbsolutePaths, withRunnerConfig } from "./command_options.ts";
 import { type Scripts, testScriptsAt } from "./scripts.ts";
@@ -34,11 +35,14 @@ export async function planRun(
   mode: RunMode,
   environment: Environment = process.env,
 ): Promise<RunPlan> {
-  const direct = (options: CommandOptions, variables = {}): DirectPlan => ({
-    kind: "direct",
-    options: withRunnerConfig(options),
-    variables,
-  });
+  function direct(chosen: CommandOptions, scripted = {}): DirectPlan {
+    const options = withRunnerConfig(chosen);
+    const { command } = options;
+    const programs = command ? [command.program] : HOST_DIALECTS.map(({ name }) => name);
+    const folder = command?.cwd ?? workingFolder(options.cwd);
+    const ofBin = binVariablesOf(programs, folder, { ...environment, ...scripted });
+    return { kind: "direct", options, variables: { ...scripted, ...ofBin } };
+  }
   checkOptions(options);
   if (options.command || options.script === false) return direct(options);
   const cwd = workingFolder(options.cwd);
