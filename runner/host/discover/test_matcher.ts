@@ -22,7 +22,7 @@ export interface TestMatcher {
 
 /** Builds the rule from the settings. */
 export async function testMatcherOf(settings: Settings): Promise<TestMatcher> {
-  const { root, files = [], extensions, conventions, suites } = settings;
+  const { root, files = [], extensions, conventions, suites, paths } = settings;
   const tidy = (glob: string): string =>
     posix.normalize(isAbsolute(glob) ? nameOf(root, glob) : glob).replace(/^\.\/?$|\/$/, "");
   const isExclusion = (glob: string): boolean => glob.startsWith("!") && !glob.startsWith("!(");
@@ -32,7 +32,10 @@ export async function testMatcherOf(settings: Settings): Promise<TestMatcher> {
     files.filter(isExclusion).map((glob) => matcherOf(tidy(glob.slice(1)), true)),
   );
   const excludes = (name: string): boolean => unwanted.some((matches) => matches(name));
-  const listed = wanted.length === 0 && suites.main?.listFiles && await suites.listFiles();
+  const answer = wanted.length === 0 && suites.main?.listFiles && await suites.listFiles();
+  // A runner that cannot be asked lists nothing, and must be given the files of a named folder.
+  const isUnknown = answer && answer.size === 0 && suites.main?.handOverAll && paths.length > 0;
+  const listed = !isUnknown && answer;
   return {
     excludes,
     match(name): "name" | "place" | undefined {

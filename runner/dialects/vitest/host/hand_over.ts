@@ -108,7 +108,15 @@ export function untestedSuite({ home, version, cwd, args }: VitestCommand): Suit
         program,
         args: [...words, ...args, ...paths, ...flagsOf(options), ...own],
         cwd,
-        read: () => ({ files: fromJson(JSON.parse(readFileSync(reportPath, "utf8"))) }),
+        read() {
+          const reported = fromJson(JSON.parse(readFileSync(reportPath, "utf8")));
+          const output = [{
+            stream: "stdout",
+            text: "Vitest's config leaves this file out.\n",
+          }] as const;
+          const leftOut = paths.filter((path) => !reported.some((file) => file.path === path));
+          return { files: [...reported, ...leftOut.map((path) => ({ path, tests: [], output }))] };
+        },
       }]);
     },
   };

@@ -81,4 +81,17 @@ e2e("a Vitest newer than those tested runs everything by its command line", asyn
   const { code, outcomes, stdout } = await project.run(["vitest", "run", "--future"]);
   assert.deepEqual([code, outcomes], [1, { "got > --future": "failed" }]);
   assert.match(stdout, /not been tested with Vitest 99/);
+
+  project.write({
+    "node_modules/vitest/vitest.mjs": `
+      import { writeFileSync } from "node:fs";
+      const [, path] = process.argv.find((word) => word.startsWith("--outputFile")).split("=");
+      const testResults = process.argv.filter((word) => word.endsWith(".test.js")).map((name) =>
+        ({ name, assertionResults: [{ ancestorTitles: [], title: name.at(-9), status: "passed" }] }));
+      writeFileSync(path, JSON.stringify({ testResults }));`,
+    "unit/b.test.js": "",
+    "unit/excluded.spec.js": "",
+  });
+  const folder = await project.run(["unit"]);
+  assert.deepEqual([folder.code, folder.outcomes], [0, { b: "passed" }]);
 }, ["node24"]);
