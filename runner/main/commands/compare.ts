@@ -37,10 +37,12 @@ export async function compareCommand(
   if (theirs.handedOver.size === 0 || theirs.tests === 0) {
     throw new UsageError(
       "There is nothing to compare with: no test was run by a runner that avow stands in for." +
-        theirs.faults.map((fault) => `\n${fault}`).join(""),
+        [...new Set(theirs.faults)].map((fault) => `\n${fault}`).join(""),
     );
   }
-  const ours = await runWith("avow", {});
+  // The runner's time holds the reading of its config, which a run's own duration does not.
+  const startedAt = performance.now();
+  const ours = { ...await runWith("avow", {}), duration: performance.now() - startedAt };
   if (interrupts.exitCode) return interrupts.exitCode;
   const differences = differencesOf(theirs, ours);
   terminal.write(drawComparison(theirs, ours, differences));
