@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { chmodSync, existsSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { installPeers } from "../support/peers.ts";
+import { installMocha } from "./dialects/support.ts";
 import { commandFor, e2e } from "./harness.ts";
 
 const manifest = (scripts, more = {}) => JSON.stringify({ type: "module", scripts, ...more });
@@ -93,6 +94,59 @@ e2e(
     });
     const result = await project.run([], on(project));
     assert.deepEqual([result.code, names(result)], [0, ["good.test.js", "good.test.js [run 2]"]]);
+  },
+  ["node24"],
+);
+
+e2e("Nx's executor runs its Jest in avow, unless it has options of its own", async (project) => {
+  const executor = "tools/node_modules/@nx/jest/jest.impl.js";
+  symlinkSync(
+    join(installPeers("jest@30.2.0"), "node_modules"),
+    join(project.root, "node_modules"),
+  );
+  project.write({
+    "package.json": JSON.stringify({ scripts: { test: "node tools/node_modules/nx/nx.js jest" } }),
+    "tools/node_modules/nx/nx.js": 'require("@nx/jest/jest.impl.js");',
+    [executor]: `const { runCLI } = require("jest");
+    async function run(name, options) {
+      const { results } = await runCLI(options, [require("path").resolve(name, "jest.config.js")]);
+      require("fs").appendFileSync("log", name + " " + results.success + "\\n");
+      if (!results.success) process.exitCode = 1;
+    }
+    const usual = { $0: undefined, _: [], bail: undefined, ci: false, testPathIgnorePatterns: [] };
+    run("a", { ...usual, _: ["one"], testNamePattern: "good", runInBand: true })
+      .then(() => run("b", usual))
+      .then(() => run("c", { group: "unit", ...usual }));`,
+    "a/jest.config.js": "module.exports = {};",
+    "a/one.test.js": 'test("good", () => {}); test("other", () => expect(1).toBe(2));',
+    "a/two.test.js": 'test("good too", () => expect(1).toBe(2));',
+    "b/jest.config.js": "module.exports = {};",
+    "b/b.test.js": 'test("bad", () => expect(1).toBe(2));',
+    "c/jest.config.js": "module.exports = {};",
+    "c/c.test.js": 'test("grouped", () => {});',
+  });
+  const result = await project.run([], on(project));
+  assert.deepEqual([result.code, names(result)], [1, ["a/one.test.js", "b/b.test.js"]]);
+  assert.deepEqual([result.outcomes.good, result.outcomes.bad], ["passed", "failed"]);
+  assert.equal(project.read("log"), "a true\nb false\nc true\n");
+}, ["node24"]);
+
+e2e(
+  "a runner's config and tests find the packages that pnpm's script lets it find",
+  async (project) => {
+    const hoisted = join(project.root, "node_modules/.pnpm/node_modules");
+    project.write({
+      "package.json": JSON.stringify({ scripts: { test: "mocha" } }),
+      "node_modules/.bin/mocha":
+        `#!/bin/sh\nif [ -z "$NODE_PATH" ]; then\n  export NODE_PATH="${hoisted}"\nfi`,
+      "node_modules/.pnpm/node_modules/unlisted/index.js": 'exports.spec = "a.js";',
+      ".mocharc.js": 'module.exports = require("unlisted");',
+      "a.js": 'it("a", () => require("assert").equal(require("unlisted").spec, "a.js"));',
+    });
+    installMocha(project);
+    for (const args of [[], ["mocha"]]) {
+      assert.deepEqual((await project.run(args)).outcomes, { a: "passed" });
+    }
   },
   ["node24"],
 );

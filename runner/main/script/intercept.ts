@@ -144,7 +144,7 @@ function standIn(args) {
 function replaceJest() {
   const Module = require("node:module");
   const load = Module._load;
-  Module._load = function (request) {
+  Module._load = function (request, parent) {
     const jest = load.apply(this, arguments);
     if (request !== "jest" || typeof jest.run !== "function") return jest;
     const run = async (args, project) => {
@@ -152,8 +152,29 @@ function replaceJest() {
       if (code === undefined) return jest.run(args, project);
       if (code !== 0) process.on("exit", () => process.exitCode = code);
     };
-    return Object.create(jest, { run: { value: run, enumerable: true } });
+    const isNx = /@(nx|nrwl)[\\\\/]jest[\\\\/]/.test(parent?.filename);
+    const runCLI = async (options, projects) => {
+      const args = isNx && argumentsOfNx(options, projects);
+      const code = args ? standIn(["node_modules/.bin/jest", ...args]) : undefined;
+      return code === undefined ? jest.runCLI(options, projects) : { results: { success: code === 0 } };
+    };
+    return Object.create(jest, {
+      run: { value: run, enumerable: true },
+      runCLI: { value: runCLI, enumerable: true },
+    });
   };
+}
+
+// Follows jest.impl.ts in @nx/jest. It reads only "success", except in batch mode, which selects
+// projects. Before "$0" it puts the options that it does not know, which Jest's flags may not have.
+function argumentsOfNx(options, [config]) {
+  const { $0, _: paths, ...flags } = options;
+  if (Object.keys(options)[0] !== "$0" || flags.config || flags.selectProjects) return undefined;
+  const pairs = Object.entries(flags).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, one]));
+  if (pairs.some(([, value]) => typeof value === "object")) return undefined;
+  const flagOf = ([name, value]) =>
+    value === true ? "--" + name : value === false ? "--no-" + name : "--" + name + "=" + value;
+  return [...paths, ...pairs.map(flagOf), "--config=" + config];
 }
 
 // The flags of c8 and nyc win over their config files.
