@@ -134,6 +134,8 @@ export interface TestEnd {
   readonly title: string;
   /** Its own title, after those of its groups and parent tests. Early reports of format 1 lack it. */
   readonly path?: readonly string[];
+  /** Where it is declared, or else a place within it. Looked up for a test that failed. */
+  readonly location?: Frame;
   /** The verdict. */
   readonly outcome: Outcome;
   /** In milliseconds. */

@@ -38,7 +38,7 @@ e2e("every format tells the same story of one run, beside the terminal report", 
     "--reporter=github=out/github.txt",
   ]);
   assert.equal(code, 1);
-  assert.match(stdout, /✔ shop › cart › passes\n +ℹ a log\n/);
+  assert.match(stdout, /✔ shop > cart > passes\n +ℹ a log\n/);
   assert.match(stdout, /2 tests failed\n +1 hook failed\n +1 error outside tests\n/);
   assert.ok(!stdout.includes(ESCAPE));
   assert.doesNotMatch(stdout, /^\s*::|##\[/m);
@@ -58,7 +58,7 @@ e2e("every format tells the same story of one run, beside the terminal report", 
   assert.deepEqual(strays, []);
   assert.deepEqual([result.ok, result.count, result.skip, result.todo], [false, 9, 1, 1]);
   assert.equal(points.filter(({ ok, todo }) => !ok && !todo).length, 4);
-  const { diag } = points.find(({ name }) => name === "shop › cart › fails");
+  const { diag } = points.find(({ name }) => name === "shop > cart > fails");
   assert.equal(diag.at, "test/shop/cart_test.ts:3:38");
   assert.match(diag.diagram, /^assert\(age > 4\)\n.*\n +3 +false/);
 
@@ -158,7 +158,7 @@ e2e("shards split the files, and merge joins all of them or none", async (projec
 
   const merged = await project.cli(["merge", "2.jsonl", "1.jsonl", "--reporter=junit=all.xml"]);
   assert.equal(merged.code, 1);
-  assert.match(merged.stdout, /✘ d › d[^]*1 test failed\n +3 tests passed[^]*4 files/);
+  assert.match(merged.stdout, /✘ d > d[^]*1 test failed\n +3 tests passed[^]*4 files/);
   assert.equal(descendants(parseXml(project.read("all.xml")), "testcase").length, 4);
 
   const missing = await project.cli(["merge", "1.jsonl", "--reporter=junit=half.xml"]);

@@ -59,14 +59,14 @@ e2e("watch reruns just the files that load what changed, with fresh code", async
 
   const broken = await w.save({ "src/deep.ts": "export const value: number = 2;" });
   assert.deepEqual(broken.ran, ["a2"]);
-  assert.match(broken.text, /src\/deep\.ts changed[^]*✘ a › static[^]*✘ Failed · 1 file/);
+  assert.match(broken.text, /src\/deep\.ts changed[^]*✘ a > static[^]*✘ Failed · 1 file/);
 
   const other = await w.after(() => {
     project.write({ "src/two.js.tmp": "export default 2;" });
     rename(project, "src/two.js.tmp", "src/two.js");
   });
   assert.deepEqual(other.ran, ["b21"]);
-  assert.match(other.text, /1 earlier failure, not run again:\n +✘ a › static\n[^]*Still failing/);
+  assert.match(other.text, /1 earlier failure, not run again:\n +✘ a > static\n[^]*Still failing/);
   assert.deepEqual((await w.save({ "../shared/far.js": "export default 3;" })).ran, ["b23"]);
 
   const mended = await w.save({ "src/deep.ts": "export const value: number = 1;" });
@@ -75,7 +75,7 @@ e2e("watch reruns just the files that load what changed, with fresh code", async
 
   const added = await w.after(() => project.suite(marking("c"), "new/deeper/c.test.ts"));
   assert.deepEqual(added.ran, ["c"]);
-  const moved = await w.after(() => rename(project, "new", "old"), /old › deeper › c/);
+  const moved = await w.after(() => rename(project, "new", "old"), /old > deeper > c/);
   assert.deepEqual(moved.ran, ["c"]);
   const edited = await w.after(() =>
     project.suite('test("d", (t) => t.fail());', "old/deeper/c.test.ts")
@@ -169,7 +169,7 @@ e2e("watch still owes a run to the files that --fail-fast left out", async (proj
   const w = watch(project, ["--fail-fast", "--concurrency=1"]);
   await w.after();
   assert.match((await w.save({ "lib.js": "export default 2;" })).text, /did not run: b\.test\.ts/);
-  assert.match((await w.after(() => project.suite(marking("a")))).text, /✘ b › b/);
+  assert.match((await w.after(() => project.suite(marking("a")))).text, /✘ b > b/);
 }, ["deno"]);
 
 e2e("watch gives up on a module that its test rewrites in every round", async (project) => {
@@ -229,7 +229,7 @@ e2e("watch has AVA's keys, and follows snapshot files", async (project) => {
 
   const titled = await w.type("m\noth*\n");
   assert.deepEqual(titled.ran, ["other"]);
-  assert.match(titled.text, /✘ a › snap\n[^]*Still failing[^]*Only titles oth\*/);
+  assert.match(titled.text, /✘ a > snap\n[^]*Still failing[^]*Only titles oth\*/);
   const unmatched = await w.after(() => project.suite(marking("b") + "\n", "sub/b.test.ts"));
   assert.doesNotMatch(unmatched.text, /No test has a title/);
   assert.deepEqual((await w.type("a\n")).ran, all);

@@ -94,7 +94,7 @@ jsrTest("a task that needs a shell starts avow again", "staged", async (env) => 
     "a_test.ts": 'Deno.test("reads the build", () => void Deno.statSync("built"));',
   });
   const { stdout } = await succeed([...AVOW, PATIENT], root, env);
-  assert.match(stdout, /✔ a_test\.ts › reads the build/);
+  assert.match(stdout, /✔ a_test\.ts > reads the build/);
 });
 
 jsrTest("a member of a workspace imports another", "staged", async (env) => {

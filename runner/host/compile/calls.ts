@@ -1,7 +1,7 @@
 // Questions about a file's calls that the runner asks only on demand.
 import { Bindings } from "../../../assert/instrument/bindings.ts";
 import { analyzeScopes } from "../../../compiler/scopes.ts";
-import { type Node, type Parsed, parseSource, unwrap } from "../../../compiler/syntax.ts";
+import { type Node, type Parsed, parseSource, stringOf, unwrap } from "../../../compiler/syntax.ts";
 
 /** A stretch of source as typed. Lines and columns count from 1, as they do in a stack. */
 export interface SourceRange {
@@ -22,6 +22,22 @@ export interface EagerArgument extends SourceRange {
 export function callRanges(source: string, filename: string): SourceRange[] {
   const parsed = parseSource(source, filename);
   return analyzeScopes(parsed).calls.map(({ node }) => rangeOf(parsed, node));
+}
+
+/** A call that declares a test or a group, as far as can be seen without running it. */
+export interface TitledCall extends SourceRange {
+  /** Its title, if that is written out. */
+  readonly title: string | undefined;
+}
+
+/** The calls that take a text and something more, an outer one before those inside it. */
+export function titledCalls(source: string, filename: string): TitledCall[] {
+  const parsed = parseSource(source, filename);
+  return analyzeScopes(parsed).calls.flatMap(({ node }) => {
+    const [first, ...rest] = (node.arguments as Node[]).map(unwrap);
+    if (rest.length === 0 || !/Literal$/.test(first.type)) return [];
+    return [{ ...rangeOf(parsed, node), title: stringOf(first) }];
+  });
 }
 
 /** The first arguments of `t.throws` and its kin that are themselves calls, or `new` expressions. */

@@ -1,7 +1,7 @@
 // Tells a project's tests, and the code that supports them, from the code under test.
 import type { Settings } from "../settings.ts";
 import { spelledAsOnDisk } from "./letter_case.ts";
-import { nameOf } from "./names.ts";
+import { nameOf, splitLines } from "./names.ts";
 import { testMatcherOf } from "./test_matcher.ts";
 
 /** `support` is the suite's own helper and fixture code. It gets diagrams and no coverage. */
@@ -18,7 +18,7 @@ const UNDERSCORED_SUPPORT = /(^|\/)_(test|helper|fixture|setup|mock|macro)[^/]*$
 export async function classify(settings: Settings): Promise<(absolutePath: string) => FileKind> {
   const { match } = await testMatcherOf(settings);
   const named = new Set(
-    settings.paths.map((path) => spelledAsOnDisk(path.replace(/:[\d,\s-]+$/, ""), settings.root)),
+    settings.paths.map((path) => spelledAsOnDisk(splitLines(path)[0], settings.root)),
   );
   const underscored = settings.conventions === "deno" ? UNDERSCORED_SUPPORT : UNDERSCORED;
   return (path) => {

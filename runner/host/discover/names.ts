@@ -61,3 +61,9 @@ export function compareNaturally(left: string, right: string): number {
   const order = (a: string, b: string): number => a < b ? -1 : a > b ? 1 : 0;
   return order(key(left), key(right)) || order(left, right);
 }
+
+/** Parts `file:3,8-12` into its path and its lines. The column of `file:3:5` says no more, and is dropped. */
+export function splitLines(text: string): [path: string, lines: string | undefined] {
+  const found = /^(.+):(\d+):\d+$/s.exec(text) ?? /^(.+):([\d\s,-]+)$/s.exec(text);
+  return found ? [found[1], found[2]] : [text, undefined];
+}

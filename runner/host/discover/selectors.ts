@@ -1,4 +1,4 @@
-// The paths on the command line: files, folders, globs and `file:3,8-12`.
+// The paths on the command line: files, folders, globs, `file:3,8-12` and `file:3:5`.
 import { readdirSync, realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import { SCRIPT_EXTENSIONS } from "../../../compiler/extensions.ts";
@@ -9,7 +9,7 @@ import type { Settings } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
 import { type GlobMatcher, isGlob, matcherOf } from "./globs.ts";
 import { spelledAsOnDisk } from "./letter_case.ts";
-import { hasExtension, isUnderscoredHelper, nameOf } from "./names.ts";
+import { hasExtension, isUnderscoredHelper, nameOf, splitLines } from "./names.ts";
 import type { Found } from "./search.ts";
 
 /** What one path on the command line stands for. `matches` takes an absolute path. */
@@ -30,7 +30,7 @@ const MOST_LINES = 1_000_000;
 
 /** Reads an absolute path. One that exists is literal, whatever characters it has. */
 export async function selectorOf(text: string, root: string): Promise<Selector> {
-  const [, before, suffix] = /^(.+):([\d\s,-]+)$/s.exec(text) ?? [];
+  const [before, suffix] = splitLines(text);
   const hasLines = suffix !== undefined && !statOf(text);
   const path = spelledAsOnDisk(hasLines ? before : text, root);
   const lines = hasLines ? parseLines(suffix) : undefined;

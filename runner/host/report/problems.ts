@@ -1,10 +1,13 @@
 // The entries of the terminal report. One error that failed many tests gets one, under all titles.
+import { cut } from "../../../assert/render/fit.ts";
 import type { Failure, Frame } from "../../protocol/events.ts";
 import { describe, drawTrace, failuresOf, join, placeOf } from "./failure.ts";
-import { type Look, narrowed, wrap } from "./look.ts";
-import { afterItsEnd, drawOutput, type Problem } from "./text.ts";
+import { type Look, measure, narrowed, wrap } from "./look.ts";
+import { afterItsEnd, drawOutput, printable, type Problem } from "./text.ts";
 
 const INDENT = "    ";
+const MOST_LISTED = 50;
+const SHORTEST_TITLE = 20;
 
 /** What two problems share if they are one error, by whatever way it was reached. */
 function identityOf(problem: Problem): string {
@@ -82,4 +85,18 @@ export function drawProblems(
     if (!groups.get(identity)?.push(problem)) groups.set(identity, [problem]);
   }
   return [...groups.values()].map((group) => drawEntry(group, titleOf, look));
+}
+
+/** The failed tests, each after a place that the command line takes to run it again. */
+export function listFailedTests(problems: readonly Problem[], look: Look): string {
+  const { paint, columns, wraps } = look;
+  const failed = problems.filter((it) => it.type === "test-end")
+    .filter(({ outcome }) => outcome === "failed");
+  const lines = failed.slice(0, MOST_LISTED).map(({ file, location, title }) => {
+    const place = location?.file === file ? placeOf(location) : printable(file);
+    const room = wraps ? Math.max(SHORTEST_TITLE, columns - measure(place) - 4) : Infinity;
+    return `  ${paint("red", place)}  ${cut(printable(title), room, measure)}\n`;
+  });
+  const more = failed.length - lines.length;
+  return lines.join("") + (more > 0 ? `  and ${more} more\n` : "");
 }

@@ -8,6 +8,7 @@ import type {
   RunStart,
   TestEnd,
 } from "../../protocol/events.ts";
+import { TITLE_SEPARATOR } from "../../protocol/titles.ts";
 import type { Sink } from "./sink.ts";
 import type { Format, ReportOptions } from "./types.ts";
 import {
@@ -36,6 +37,9 @@ export function drawDuration(milliseconds: number): string {
 
 const SLOW_MILLISECONDS = 100;
 const MOST_EARLIER_FAILURES = 10;
+/** A run with more tests or files than this lists only the results that need attention. */
+const SCREENFUL = 40;
+const DOTS_IN_A_ROW = 76;
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const MARKS: Record<Outcome, readonly [style: Style, symbol: string, label?: string]> = {
   passed: ["green", "✔"],
@@ -50,8 +54,8 @@ const MARKS: Record<Outcome, readonly [style: Style, symbol: string, label?: str
 /** The report for people: a line for each result, then each failure in full, then the summary. */
 export function terminalReporter(options: ReportOptions, sink: Sink): Format {
   const paint = options.color ? colored : plain;
-  const isLive = options.terminal.live && options.color;
-  const listsAll = options.verbose || !isLive;
+  const hasDots = options.dots && !options.verbose;
+  const isLive = options.terminal.live && options.color && !hasDots;
   const tests = noTests();
   const problems: Problem[] = [];
   const warnings = new Set<string>();
@@ -62,18 +66,42 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
   let coverage: Coverage | undefined;
   let prefixes = new Map<string, string>();
   let endedFiles = 0;
+  let selectedTests = 0;
+  let listsAll = options.verbose || !(isLive || hasDots);
+  /** How many dots stand on the last line, which then has no end yet. */
+  let dots = 0;
   /** Whose stray output stands last, so that more of it needs no second heading. */
   let lastHeading: string | undefined;
 
   function write(text: string, heading = ""): void {
-    const gap = lastHeading === undefined ? "\n" : "";
+    const gap = lastHeading === undefined || dots > 0 ? "\n" : "";
+    dots = 0;
     sink.write(withoutCommands(gap + (heading === lastHeading ? "" : heading) + text));
     lastHeading = heading;
   }
 
+  function writeDot(outcome: Outcome): void {
+    if (dots % DOTS_IN_A_ROW === 0) write("  ");
+    const [style, symbol] = MARKS[outcome];
+    sink.write(paint(style, symbol === "✔" ? "·" : symbol));
+    dots++;
+  }
+
+  function listLessBeyond(number: number): void {
+    if (!listsAll || options.verbose || number <= SCREENFUL) return;
+    listsAll = false;
+    if (tests.passed === 0) return;
+    write(
+      paint("dim", "  … From here on, passing tests are only counted. --verbose lists them.") +
+        "\n",
+    );
+  }
+
   function titleOf({ file, title }: { file?: string; title?: string }): string {
     if (title === undefined) return file === undefined ? "The run" : printable(file);
-    const prefix = options.filesGrow && file ? `${printable(file)} › ` : prefixes.get(file ?? "");
+    const prefix = options.filesGrow && file
+      ? printable(file) + TITLE_SEPARATOR
+      : prefixes.get(file ?? "");
     return (prefix ? paint("dim", prefix) : "") + printable(title);
   }
 
@@ -90,6 +118,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
     tests[outcome]++;
     const isDrawnLater = outcome === "failed" || outcome === "flaky";
     if (isDrawnLater) problems.push(test);
+    if (hasDots && (isDrawnLater || output.length === 0)) return writeDot(outcome);
     if (!listsAll && !isDrawnLater && outcome !== "known-failure" && output.length === 0) return;
     let text = line(outcome, titleOf(test), test.duration, test.reason);
     for (const { path, outcome, duration } of test.steps ?? []) {
@@ -110,7 +139,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
       `${tests.passed} passed${paint("dim", ` · ${rest.join(" · ")}`)}`;
   }
 
-  function summary(end: RunEnd, { files, shard }: RunStart): string {
+  function summary(end: RunEnd, { files, shard }: RunStart, failedTests: string): string {
     let text = "";
     const row = (number: number, noun: string, rest: string, style?: Style) => {
       const words = count(number, noun) + rest;
@@ -143,6 +172,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
     for (const warning of warnings) {
       text += `  ${paint("yellow", "!")} ${printableLines(warning).join("\n    ")}\n`;
     }
+    if (failedTests) text += `\n${failedTests}`;
     const facts = [count(files.length, "file"), drawDuration(end.duration)];
     if (shard) facts.unshift(`shard ${shard.index}/${shard.total}`);
     const verdict = end.passed && earlier.length === 0
@@ -159,26 +189,31 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
     }
     if (lastHeading !== undefined) write("\n");
     const columns = options.terminal.columns || 100;
+    let failedTests = "";
     if (problems.length > 0) {
-      const { drawProblems } = await import("./problems.ts");
+      const { drawProblems, listFailedTests } = await import("./problems.ts");
       const rule = `  ${paint("dim", "─".repeat(Math.max(1, Math.min(columns, 80) - 4)))}\n\n`;
       const look = { paint, columns, wraps: Boolean(options.terminal.columns) };
       for (const entry of drawProblems(problems, titleOf, look)) write(`${rule}${entry}\n`);
       write(rule);
+      failedTests = listFailedTests(problems, look);
     }
     if (options.round?.isSuperseded()) return;
     if (coverage) {
       write((await import("./coverage_table.ts")).drawCoverage(coverage, paint, columns));
     }
-    write(summary(end, start));
+    write(summary(end, start, failedTests));
   }
 
-  return (event) => {
+  return (given) => {
+    const event = options.silent ? withoutOutput(given) : given;
+    if (!event) return;
     if (options.round?.isSuperseded() && isMereInterruption(event)) return;
     switch (event.type) {
       case "run-start": {
         start = event;
         prefixes = titlePrefixes(event, options.round?.allFiles);
+        listLessBeyond(event.files.length);
         const startedAt = performance.now();
         if (!isLive) return;
         return sink.showStatus(() => progress(event.files.length, startedAt));
@@ -186,6 +221,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
       case "file-start":
         return void running.add(event.file);
       case "tests-selected":
+        listLessBeyond(selectedTests += event.titles.length);
         if (event.leftOutByOnly === undefined) return;
         return void warnings.add(describeOnly(printable(event.file), event.leftOutByOnly));
       case "test-end":
@@ -224,6 +260,13 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
         return start && endRun(event, start);
     }
   };
+}
+
+/** An event less what tests printed, unless that is all that it tells. */
+function withoutOutput(event: RunEvent): RunEvent | undefined {
+  const isAllOutput = event.type === "output" ||
+    (event.type === "hook-end" && event.failures.length === 0);
+  return isAllOutput ? undefined : "output" in event ? { ...event, output: [] } : event;
 }
 
 /** Whether an event tells of nothing but that the run was interrupted. */

@@ -1,5 +1,6 @@
 // The words and marks that all reports share, and the rules for showing users' text.
 import type { Fault, HookEnd, Outcome, Output, RunStart, TestEnd } from "../../protocol/events.ts";
+import { TITLE_SEPARATOR, wholeTitle } from "../../protocol/titles.ts";
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
 /** A colour or a weight. */
@@ -75,7 +76,7 @@ export function drawOutput(output: readonly Output[], paint: Paint): string {
   return text;
 }
 
-/** Each file's printable title prefix, such as `cart › `. A run of one file has none. */
+/** Each file's printable title prefix, such as `cart > `. A run of one file has none. */
 export function titlePrefixes(start: RunStart, allFiles?: readonly string[]): Map<string, string> {
   // Titles must not depend on how the run was split.
   const files = allFiles ?? start.shard?.allFiles ?? start.files;
@@ -88,15 +89,15 @@ export function titlePrefixes(start: RunStart, allFiles?: readonly string[]): Ma
   const names = paths.map((path) => {
     const stem = path[path.length - 1].replace(/\.[^.]+$/, "");
     const name = stem.replace(/(\.test|\.spec|_test)$/, "").replace(/^test-/, "") || stem;
-    return [...path.slice(common, -1).filter((part) => part !== "__tests__"), name].join(" › ");
+    return wholeTitle([...path.slice(common, -1).filter((part) => part !== "__tests__"), name]);
   });
   const uses = new Map<string, number>();
   for (const name of names) uses.set(name, (uses.get(name) ?? 0) + 1);
   return new Map(files.map((file, index) => {
     const name = uses.get(names[index]) === 1
       ? names[index]
-      : paths[index].slice(common).join(" › ");
-    return [file, `${printable(name)} › `];
+      : wholeTitle(paths[index].slice(common));
+    return [file, printable(name) + TITLE_SEPARATOR];
   }));
 }
 

@@ -29,6 +29,10 @@ export interface RoundInfo {
 export interface ReportOptions {
   readonly reporters: readonly ReporterChoice[];
   readonly verbose: boolean;
+  /** Whether the terminal report has a mark for each test in place of a line. */
+  readonly dots?: boolean;
+  /** Whether the terminal report leaves out what tests print. */
+  readonly silent?: boolean;
   readonly color: boolean;
   readonly root: string;
   readonly terminal: Terminal;

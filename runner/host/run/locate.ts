@@ -2,15 +2,18 @@
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { readSource } from "../../../compiler/read_text.ts";
+import type { SourceRange, TitledCall } from "../compile/calls.ts";
 import { folderUrl, nameOf } from "../discover/names.ts";
-import type { Failure, Frame, RunEvent } from "../../protocol/events.ts";
+import type { Failure, Frame, RunEvent, TestEnd } from "../../protocol/events.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
+import { UPDATE_HINT } from "../../protocol/snapshots.ts";
 import { isProjectUrl } from "../../protocol/urls.ts";
 import { pathOf, readImportFailure } from "./import_failures.ts";
 import type { RawEvent } from "../../protocol/raw_events.ts";
 
 const FRAME =
   /^\s*at (?:async )?(?:(.+?) \()?((?:file:\/\/|\/|[A-Za-z]:\\|\\\\).+?):(\d+):(\d+)\)?$/;
+const SNAPSHOT_MISMATCH = /\bSnapshot (`.*` mismatched$|name: `|does not match:)/m;
 const MOST_FRAMES = 20;
 const LONGEST_LINE = 500;
 
@@ -18,7 +21,46 @@ const LONGEST_LINE = 500;
 export async function locateFailures(event: RawEvent, root: string): Promise<RunEvent> {
   if ("failure" in event) return { ...event, failure: await locate(event.failure, root) };
   if (!("failures" in event)) return event;
-  return { ...event, failures: await Promise.all(event.failures.map((raw) => locate(raw, root))) };
+  const failures = await Promise.all(event.failures.map((raw) => locate(raw, root)));
+  if (event.type !== "test-end") return { ...event, failures };
+  const location = event.location ?? await locationOf({ ...event, failures }, root);
+  // A timeout that knows of no better place is put at its test.
+  const placed = failures.map((failure) =>
+    location && failure.kind === "timeout" && failure.frames.length === 0 && !failure.hook
+      ? { ...failure, frames: [location], excerpt: excerptOf(location, undefined, root) }
+      : failure
+  );
+  return { ...event, location, failures: placed };
+}
+
+/** Finds a test by its titles. One whose title is computed is found by where it failed. */
+async function locationOf(
+  { file, title, path = [title], failures }: TestEnd,
+  root: string,
+): Promise<Frame | undefined> {
+  const failedAt = failures.find(({ hook }) => hook === undefined)
+    ?.frames.findLast((frame) => frame.file === file);
+  const source = sourceAt(file, root);
+  if (!source) return failedAt;
+  const { titledCalls } = await import("../compile/calls.ts");
+  try {
+    const calls = source.calls ??= titledCalls(source.text, source.path);
+    const named = calls.filter((call) => call.title === path.at(-1));
+    const groups = calls.filter((call) => path.slice(0, -1).includes(call.title!));
+    const depthOf = ({ start }: TitledCall): number =>
+      groups.filter((it) => holds(it, start)).length;
+    const found = named.find((call) => failedAt && holds(call, failedAt)) ??
+      named.sort((a, b) => depthOf(b) - depthOf(a))[0];
+    return found ? { file, ...found.start } : failedAt;
+  } catch {
+    // The file is in a language that only its runner's transformer knows.
+    return failedAt;
+  }
+}
+
+function holds({ start, end }: SourceRange, { line, column }: SourceRange["start"]): boolean {
+  return (start.line - line || start.column - column) <= 0 &&
+    (end.line - line || end.column - column) > 0;
 }
 
 async function locate(raw: RawFailure, root: string): Promise<Failure> {
@@ -39,7 +81,7 @@ async function locate(raw: RawFailure, root: string): Promise<Failure> {
       column: explanation.column + 1,
     });
   }
-  const hint = failure.hint ??
+  const hint = failure.hint ?? snapshotHint(failure.message) ??
     (failure.kind === "thrown" ? await eagerCallHint(frames, root) : undefined) ??
     (overlapped ? await overlapHint(frames, root) : undefined);
   return {
@@ -68,19 +110,25 @@ export function framesOf(stack: string, root: string): Frame[] {
   }).slice(0, MOST_FRAMES);
 }
 
-let lastRead:
-  | { readonly path: string; readonly text: string; readonly lines: string[] }
-  | undefined;
+interface ReadFile {
+  readonly path: string;
+  readonly text: string;
+  readonly lines: string[];
+  calls?: TitledCall[];
+}
+
+const readFiles = new Map<string, ReadFile>();
 
 /** A file with a thousand failures is read once. */
-function sourceAt(file: string, root: string): typeof lastRead {
+function sourceAt(file: string, root: string): ReadFile | undefined {
   const path = resolve(root, file);
-  if (lastRead?.path === path) return lastRead;
+  if (readFiles.has(path)) return readFiles.get(path);
   try {
     const text = readSource(path);
     // The next run of a watch must see the file anew.
-    setTimeout(() => lastRead = undefined, 0);
-    return lastRead = { path, text, lines: text.split(/\r\n|[\n\r\u2028\u2029]/) };
+    setTimeout(() => readFiles.delete(path), 0);
+    readFiles.set(path, { path, text, lines: text.split(/\r\n|[\n\r\u2028\u2029]/) });
+    return readFiles.get(path);
   } catch {
     return undefined;
   }
@@ -106,6 +154,11 @@ function excerptOf(
   };
 }
 
+/** Recognises a mismatch in the words of Vitest, of Jest and of `@std/testing/snapshot`. */
+function snapshotHint(message: string): string | undefined {
+  return SNAPSHOT_MISMATCH.test(message) ? UPDATE_HINT : undefined;
+}
+
 /** Recognises an error that was thrown by `fn()` in `t.throws(fn())`. */
 async function eagerCallHint(frames: readonly Frame[], root: string): Promise<string | undefined> {
   for (const { file, line, column } of frames) {
@@ -114,9 +167,8 @@ async function eagerCallHint(frames: readonly Frame[], root: string): Promise<st
     if (!source || !/throws/i.test(nearby!)) continue;
     const { eagerThrowsArguments } = await import("../compile/calls.ts");
     try {
-      const eager = eagerThrowsArguments(source.text, source.path).find(({ start, end }) =>
-        (start.line - line || start.column - column) <= 0 &&
-        (end.line - line || end.column - column) > 0
+      const eager = eagerThrowsArguments(source.text, source.path).find((range) =>
+        holds(range, { line, column })
       );
       if (!eager) continue;
       const call = eager.text.length > 60 || eager.text.includes("\n") ? "…" : eager.text;

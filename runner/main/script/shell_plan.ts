@@ -6,6 +6,7 @@ import type { CommandOptions, Config, ReportChoices } from "../../host/config/op
 import { reportChoicesOf } from "../../host/config/report_choices.ts";
 import { resolveSettings, seedOf } from "../../host/config/settings_of.ts";
 import { discover } from "../../host/discover/discover.ts";
+import { splitLines } from "../../host/discover/names.ts";
 import { listOf, statOf } from "../../host/project/json_file.ts";
 import { UsageError } from "../../host/usage_error.ts";
 import { HOST_DIALECTS } from "../host_dialects.ts";
@@ -146,7 +147,7 @@ async function lastNeeded(
   root: string,
 ): Promise<ScriptStep | undefined> {
   const starters = steps.filter(startsTests);
-  const canAsk = options.paths?.every((path) => statOf(path.replace(/:[\d,-]+$/, ""))) &&
+  const canAsk = options.paths?.every((path) => statOf(splitLines(path)[0])) &&
     !steps.some(({ words }) => CHANGES_SHELL.test(words[0]?.value ?? "export"));
   while (canAsk && starters.length > 1) {
     const { kind, variables, words } = starters.at(-1)!;

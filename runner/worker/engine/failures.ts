@@ -12,11 +12,17 @@ const MOST_CAUSES = 10;
 
 // Diagrams are kept beside their errors, so that a test that inspects an error sees no change.
 const explanations = new WeakMap<object, Explanation>();
+const additions = new WeakMap<object, Partial<RawFailure>>();
 
 /** Remembers the values behind an assertion that has just thrown. */
 export function rememberRecording(error: unknown, recording: Recording): void {
   if (!isObject(error) || explanations.has(error)) return;
   explanations.set(error, capture().explainInFull(recording));
+}
+
+/** Adds to what is reported if this error fails a test. The error itself stays as it is. */
+export function addToFailure(error: unknown, more: Partial<RawFailure>): void {
+  if (isObject(error)) additions.set(error, { ...additions.get(error), ...more });
 }
 
 /** The diagram of the assertion that threw an error, if it was rewritten. */
@@ -140,7 +146,11 @@ export function describeThrown(kind: RawFailure["kind"], thrown: unknown): RawFa
     return { kind, message: "A value that is not an error was thrown.", details };
   }
   const causes = causesOf(thrown, new Set([thrown]));
-  return { ...describeError(kind, thrown), causes: causes.length > 0 ? causes : undefined };
+  return {
+    ...describeError(kind, thrown),
+    causes: causes.length > 0 ? causes : undefined,
+    ...additions.get(thrown),
+  };
 }
 
 /** Describes a fault that the runner itself noticed, placed at the code that is calling. */

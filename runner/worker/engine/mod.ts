@@ -1,6 +1,6 @@
 // What a dialect may call. A dialect that is loaded outside the worker's bundle would get a second,
 // unconnected copy of whatever it imported from the engine, so it is handed this one.
-export { describeHere, describeThrown, isError, show } from "./failures.ts";
+export { addToFailure, describeHere, describeThrown, isError, show } from "./failures.ts";
 export { nextTurn, original } from "../platform/builtins.ts";
 export { urlOf } from "../platform/node_modules.ts";
 export { andThen, Slots } from "./passed.ts";

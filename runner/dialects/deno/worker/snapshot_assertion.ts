@@ -1,7 +1,7 @@
 // `t.assertSnapshot`. The files are Deno's own, so that both runners can use them in turn.
 import type { Tree } from "../../../worker/engine/tree.ts";
 import type { FileState } from "../../../worker/engine/file_state.ts";
-import type { RawFailure } from "../../../protocol/messages.ts";
+import { addToFailure } from "../../../worker/engine/failures.ts";
 import { original } from "../../../worker/platform/builtins.ts";
 import { capture } from "../../../worker/platform/on_demand.ts";
 import type { SnapshotFiles } from "./snapshot_files.ts";
@@ -52,13 +52,10 @@ export function snapshotAssertion(tree: Tree, file: FileState): SnapshotAssertio
     const { message, hint, expected } = problem;
     Object.assign(error, { name: "AssertionError", message: options.msg ?? message });
     const comparison = expected === undefined ? undefined : capture().compareTexts(text, expected);
-    mismatches.set(error, { kind: "assertion", hint, comparison });
+    addToFailure(error, { hint, comparison });
     throw error;
   };
 }
-
-/** What a report should add to the error of a failed `t.assertSnapshot`. A test may catch it. */
-export const mismatches: WeakMap<object, Partial<RawFailure>> = new WeakMap();
 
 function nameOf({ name, parent }: Named): string {
   return parent ? `${nameOf(parent)} > ${name}` : name;

@@ -1,5 +1,6 @@
 // Reads and writes the `.snap` modules of `t.assertSnapshot` and of @std/testing/snapshot. It is
 // loaded on first need.
+import { UPDATE_HINT } from "../../../protocol/snapshots.ts";
 import { basename, dirname, resolve } from "node:path";
 import type { Job } from "../../../protocol/messages.ts";
 import { replaceText } from "../../../protocol/replace_file.ts";
@@ -53,9 +54,8 @@ export class SnapshotFiles {
       stored.updated++;
       return undefined;
     }
-    const hint = `To record this value, run with --update-snapshots${ci ? " outside CI" : ""}.`;
     const fault = expected === undefined ? "is missing" : "does not match";
-    return { message: `The snapshot "${key}" ${fault}.`, hint, expected };
+    return { message: `The snapshot "${key}" ${fault}.`, hint: UPDATE_HINT, expected };
   }
 
   /** Writes what changed, and says so. Only a `whole` run drops the entries that nobody claimed. */

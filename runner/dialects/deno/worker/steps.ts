@@ -1,6 +1,6 @@
 // The body of a `Deno.test`, and the steps that it adds.
 import type { RawFailure } from "../../../protocol/messages.ts";
-import { describeHere, describeThrown } from "../../../worker/engine/failures.ts";
+import { describeHere } from "../../../worker/engine/failures.ts";
 import { DEFAULT_POLICY, type Policy } from "../../../worker/engine/policy.ts";
 import { runChild } from "../../../worker/engine/run_test.ts";
 import type { Task } from "../../../worker/engine/task.ts";
@@ -8,7 +8,7 @@ import { createGroup, type Runnable } from "../../../worker/engine/tree.ts";
 import { original } from "../../../worker/platform/builtins.ts";
 import { readStep, type Sanitizers, type StepDefinition } from "./definition.ts";
 import { takeExitCode } from "./sanitizers.ts";
-import { mismatches, type SnapshotAssertion } from "./snapshot_assertion.ts";
+import type { SnapshotAssertion } from "./snapshot_assertion.ts";
 
 /** Its tests are all serial, so the order only matters in a file that has avow's too. */
 export const POLICY: Policy = {
@@ -95,10 +95,6 @@ class Level {
     let code = 0;
     try {
       await fn(this.#context);
-    } catch (error) {
-      const mismatch = mismatches.get(error as object);
-      if (mismatch) task.fail({ ...describeThrown("thrown", error), ...mismatch }, error);
-      throw error;
     } finally {
       this.#failUnfinished();
       code = sanitizeExit && !task.ended ? takeExitCode() : 0;

@@ -1,4 +1,6 @@
 // `t.assert`. Its snapshot files are Node's own, so that both runners can use them in turn.
+import { UPDATE_HINT } from "../../../protocol/snapshots.ts";
+import type { DialectContext } from "../../../worker/dialect.ts";
 import type { FileState } from "../../../worker/engine/file_state.ts";
 import { original } from "../../../worker/platform/builtins.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
@@ -26,13 +28,15 @@ export class NodeAssertions {
   serializers: Serializers = [(value) => original.stringify(value, null, 2)];
   resolvePath: (path: string) => string = (path) => `${path}.snapshot`;
   readonly #file: FileState;
+  readonly #engine: DialectContext["engine"];
   readonly #fs = builtin("node:fs");
   readonly #updates: boolean;
   #usual: [string, Assertion][] | undefined;
   /** By the path of the test file. */
   readonly #stored = new Map<string, Stored>();
 
-  constructor(file: FileState) {
+  constructor({ file, engine }: DialectContext) {
+    this.#engine = engine;
     this.#file = file;
     this.#updates = file.job.snapshots.update && !file.job.ci;
   }
@@ -64,9 +68,15 @@ export class NodeAssertions {
   }
 
   #makeUsual(): [string, Assertion][] {
-    const assert = builtin("node:assert");
-    const compare = (actual: string, expected: string): void =>
-      assert.strictEqual(actual, expected);
+    const assert: typeof import("node:assert") = builtin("node:assert");
+    const compare = (actual: string, expected: string): void => {
+      try {
+        assert.strictEqual(actual, expected);
+      } catch (error) {
+        this.#engine.addToFailure(error, { hint: UPDATE_HINT });
+        throw error;
+      }
+    };
     const serialize = (value: unknown, { serializers = this.serializers } = {}): string =>
       `${serializers.reduce((text, serializer) => serializer(text as never), value)}`;
     const snapshot = ({ fullName: name, filePath }: Asserter, text: string): void => {

@@ -31,7 +31,7 @@ export function createNodeTest(context: DialectContext): Dialect {
 
   function make(): NonNullable<typeof made> {
     const mockModule = moduleMocker(context);
-    const [assertions, mock] = [new NodeAssertions(file), new Tracker(mockModule)];
+    const [assertions, mock] = [new NodeAssertions(context), new Tracker(mockModule)];
     const shared: Shared = {
       file,
       tree,

@@ -40,8 +40,8 @@ Deno.test("shards in any order make one report", async () => {
   assert.equal(
     stdout,
     `
-  ✔ a › works
-  ✔ b › works
+  ✔ a > works
+  ✔ b > works
 
   2 tests passed
 

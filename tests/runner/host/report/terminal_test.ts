@@ -33,6 +33,42 @@ Deno.test("a pipe gets one plain line for each test, then the summary", async ()
   );
 });
 
+const selected = (tests) => ({
+  type: "tests-selected",
+  file: "a.test.ts",
+  titles: tests.map(({ title }) => title),
+});
+const passing = (length) => Array.from({ length }, (_, index) => result(`test ${index}`));
+
+Deno.test("beyond a screenful, passing tests are only counted", async () => {
+  const location = { file: "a.test.ts", line: 7, column: 3 };
+  const many = [...passing(2000), result("breaks", "failed", { location })];
+  const { stdout } = await report(runOf([selected(many), ...many]));
+  assert.doesNotMatch(stdout, /✔|…/);
+  assert.match(stdout, /2000 tests passed\n\n {2}a\.test\.ts:7:3 {2}breaks\n\n {2}✘ Failed/);
+  const few = passing(30);
+  const twice = await report(runOf([selected(few), ...few, selected(few), ...few]));
+  assert.equal(twice.stdout.match(/✔ test/g).length, 30);
+  assert.match(twice.stdout, /✔ test 29\n {2}… From here on.*--verbose.*\n\n {2}60 tests passed/);
+});
+
+Deno.test("dots stand for tests, and a silent report has none of their output", async () => {
+  const output = [stdout("noise\n")];
+  const events = runOf([
+    ...passing(77),
+    result("later", "todo"),
+    result("talks", "passed", { output }),
+    { type: "output", file: "a.test.ts", ...output[0] },
+    result("breaks", "failed", { output }),
+  ]);
+  const head = `\n  ${"·".repeat(76)}\n  ·-`;
+  const dots = (await report(events, { ...LIVE, dots: true })).stdout;
+  assert.ok(stripVTControlCharacters(dots).startsWith(`${head}\n  ✔ talks\n    │ noise\n`), dots);
+  const silent = (await report(events, { dots: true, silent: true })).stdout;
+  assert.ok(silent.startsWith(`${head}·✘\n\n  ──`), silent);
+  assert.doesNotMatch(silent, /noise/);
+});
+
 Deno.test("a terminal without colour gets just what a pipe gets", async () => {
   const events = runOf([...EVERY_OUTCOME, result("breaks", "failed")]);
   assert.equal((await report(events, { live: true })).stdout, (await report(events)).stdout);
@@ -91,6 +127,8 @@ Deno.test("a failure shows its place, source, message, diff, details, hint, outp
   ────────────────────────────────────
 
   1 test failed
+
+  a.test.ts  counts
 
   ✘ Failed · 1 file · 20ms
 
@@ -264,17 +302,17 @@ Deno.test("prefixes drop common folders, test affixes and extensions", () => {
       "t/test.js",
       "t/latest-e.js",
     ),
-    ["a › ", "b › ", "c › ", "d › ", "test › ", "latest-e › "],
+    ["a > ", "b > ", "c > ", "d > ", "test > ", "latest-e > "],
   );
-  assert.deepEqual(prefixes("src/x/__tests__/a.js", "src/xy/b.js"), ["x › a › ", "xy › b › "]);
-  assert.deepEqual(prefixes("t/a.test.ts", "t/a.spec.ts"), ["a.test.ts › ", "a.spec.ts › "]);
+  assert.deepEqual(prefixes("src/x/__tests__/a.js", "src/xy/b.js"), ["x > a > ", "xy > b > "]);
+  assert.deepEqual(prefixes("t/a.test.ts", "t/a.spec.ts"), ["a.test.ts > ", "a.spec.ts > "]);
   const shard = { index: 1, total: 2, allFiles: ["t/x/a.js", "t/b.js"] };
-  assert.equal(titlePrefixes({ files: ["t/x/a.js"], shard }).get("t/x/a.js"), "x › a › ");
+  assert.equal(titlePrefixes({ files: ["t/x/a.js"], shard }).get("t/x/a.js"), "x > a > ");
 });
 
 Deno.test("20,000 results take a handful of writes", async () => {
   const events = runOf(Array.from({ length: 20_000 }, (_, index) => result(`test ${index}`)));
-  const { stdout, writes } = await report(events);
+  const { stdout, writes } = await report(events, { verbose: true });
   assert.equal(stdout.match(/✔ test/g).length, 20_000);
   assert.ok(writes < 10, `${writes} writes`);
 });
@@ -297,6 +335,7 @@ Deno.test("a passing run imports nothing but the terminal's report", async () =>
     "sink.ts",
     "terminal.ts",
     "text.ts",
+    "titles.ts",
   ]);
 });
 

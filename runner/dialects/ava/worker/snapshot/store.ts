@@ -1,5 +1,6 @@
 // The snapshots of one test file. The first `t.snapshot` may load this module synchronously, so
 // nothing that it imports may use top-level await.
+import { UPDATE_HINT } from "../../../../protocol/snapshots.ts";
 import { original } from "../expect/basics.ts";
 import type { Complaint, SnapshotRequest } from "../expect/ledger.ts";
 import type { AvaEntry } from "./ava_file.ts";
@@ -73,11 +74,11 @@ function createSnapshots(
     if (!entry && !updating && ava) {
       if ("reason" in ava) return { complaint: { assertion, ...ava } };
       const compareWithAva = ava.get(title)?.get(index);
-      if (compareWithAva) return verdict(compareWithAva(value), ci);
+      if (compareWithAva) return verdict(compareWithAva(value));
     }
     const text = serialize(value, updating ? undefined : entry?.version);
     if (entry && !updating) {
-      return verdict(text === entry.text ? undefined : { actual: text, expected: entry.text }, ci);
+      return verdict(text === entry.text ? undefined : { actual: text, expected: entry.text });
     }
     if (!ci) return { record: () => put(recorded, title, index, { label, text }) };
     return {
@@ -118,9 +119,8 @@ function createSnapshots(
   };
 }
 
-function verdict(comparedText: Complaint["comparedText"], ci: boolean): SnapshotComparison {
+function verdict(comparedText: Complaint["comparedText"]): SnapshotComparison {
   if (!comparedText) return {};
   const reason = "The value does not match its snapshot.";
-  const hint = `If the change is intended, run with --update-snapshots${ci ? " outside CI" : ""}.`;
-  return { complaint: { assertion, reason, comparedText, hint } };
+  return { complaint: { assertion, reason, comparedText, hint: UPDATE_HINT } };
 }
