@@ -21,6 +21,19 @@ export interface JestOptions {
   readonly environment?: string;
 }
 
+/** A `globalSetup` or a `globalTeardown`, with the project that it is run for. */
+export interface GlobalHook {
+  readonly path: string;
+  readonly projectConfig: Config.ProjectConfig;
+}
+
+/** Those of one run, in order. */
+export interface GlobalHooks {
+  readonly globalConfig: Config.GlobalConfig;
+  readonly setups: readonly GlobalHook[];
+  readonly teardowns: readonly GlobalHook[];
+}
+
 /**
  * How a module is to run: required or imported in the environment, or required outside it. It is
  * the query of the module's URL, which has none for the way that Jest takes by itself.

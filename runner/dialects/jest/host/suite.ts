@@ -2,7 +2,7 @@
 import { readFileSync, rmSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { basename, sep } from "node:path";
-import { pathToFileURL } from "node:url";
+
 import { parseTimeout } from "../../../host/config/value_types.ts";
 import type { FilePlan, Suite, SuiteRequest } from "../../../host/dialect/dialect.ts";
 import type { TestFile } from "../../../host/dialect/test_file.ts";
@@ -11,7 +11,8 @@ import { nameOf } from "../../../host/project/name_of.ts";
 import type { SetupModule } from "../../../protocol/dialects.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import { VM_MODULES_FLAG } from "../../../protocol/modules.ts";
-import type { JestOptions } from "../options.ts";
+import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
+import type { GlobalHook, GlobalHooks, JestOptions } from "../options.ts";
 import type { JestVersion } from "../versions.ts";
 import type { JestAnswer, ProjectAnswer } from "./child/ask.ts";
 import { coverageOf, withChosenCoverage } from "./coverage.ts";
@@ -231,29 +232,31 @@ function judgeOrphans(
   }));
 }
 
-/** As `runGlobalHook` of @jest/core. A teardown comes first, so that it is pending once a setup starts. */
+/** The hooks of the projects that have files in the run, and those of the config that lists them. */
 function globalSetupOf(projects: readonly Project[], root: string): SetupModule[] {
   if (projects.length === 0) return [];
-  const { globalConfig } = projects[0].options;
-  const modules = (
-    key: "globalSetup" | "globalTeardown",
-  ): Omit<SetupModule, "setup" | "teardown">[] =>
+  const [{ options: { globalConfig } }] = projects;
+  const hooksOf = (key: "globalSetup" | "globalTeardown"): GlobalHook[] =>
     [...new Set([...projects.map(({ config }) => config[key]), globalConfig[key]])]
-      .filter((path) => typeof path === "string").map((path) => ({
-        name: nameOf(root, path),
-        specifier: pathToFileURL(path).href,
-        path,
-        args: [
-          globalConfig,
-          (projects.find(({ config }) => config[key] === path) ?? projects[0]).config,
-        ],
-      }));
-  return [
-    ...modules("globalTeardown").reverse().map((module) => ({
-      ...module,
-      setup: [],
-      teardown: ["default"],
-    })),
-    ...modules("globalSetup").map((module) => ({ ...module, setup: ["default"], teardown: [] })),
-  ];
+      .filter((path) => typeof path === "string").map((path) => {
+        const { options } = projects.find(({ config }) => config[key] === path) ?? projects[0];
+        return { path, projectConfig: options.projectConfig };
+      });
+  const options: GlobalHooks = {
+    globalConfig,
+    setups: hooksOf("globalSetup"),
+    teardowns: hooksOf("globalTeardown"),
+  };
+  const [path, ...otherPaths] = [...options.setups, ...options.teardowns].map(({ path }) => path);
+  if (!path) return [];
+  const specifier = `${PACKAGE_URL}runner/dialects/jest/worker/global_setup${EXTENSION}`;
+  return [{
+    name: nameOf(root, path),
+    path,
+    otherPaths,
+    specifier,
+    setup: ["setUp"],
+    teardown: [],
+    options,
+  }];
 }
