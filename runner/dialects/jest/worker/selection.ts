@@ -58,7 +58,9 @@ export function select(
   // Tests that the user has picked run whatever `.only` says.
   if (!file.job.only && (file.job.lines || file.titles.isActive)) state.hasFocusedTests = false;
   for (const [test, { mode, parent }] of entries) {
-    test.only = mode === "only" && !isInSkipped(parent) && state.hasFocusedTests;
+    // A todo is still listed beside a focused test.
+    test.only = state.hasFocusedTests && (mode === "only" || mode === "todo") &&
+      !isInSkipped(parent);
   }
   const { tests, leftOutByOnly } = engine.selectTests([...entries.keys()], file);
   const selected = new Map(tests.map((test) => [entries.get(test)!, engine.pathOf(test)]));

@@ -81,6 +81,7 @@ export const TREE_CASES = {
   "only.test.js": String.raw`
     test("left out", () => mark("never"));
     describe("left out", () => { beforeAll(() => mark("never")); test("too", () => {}); });
+    test.todo("is still listed");
     describe.only("chosen", () => { test("runs", () => {}); });
     fit("chosen too", () => {});`,
   "bodies.test.js": String.raw`
