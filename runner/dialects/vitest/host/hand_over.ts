@@ -65,13 +65,17 @@ export function handOver(
     read() {
       const report: RunReport = JSON.parse(readFileSync(reportPath, "utf8"));
       if (report.coverage) part?.addHandedOver(report.coverage);
+      const errorsOf = (file?: RunReport["files"][number]): RawFailure[] =>
+        report.errors.filter(({ VITEST_TEST_PATH: running = "" }) =>
+          report.files.find(({ path }) => path === normalize(running)) === file
+        ).map((error) => failureOf(error, "uncaught"));
       return {
-        files: report.files.map((file) => ({
-          ...resultOf(file.task),
-          path: file.path,
-          project: names.labelOf(file),
-        })),
-        faults: report.errors.map((error) => failureOf(error, "uncaught")),
+        files: report.files.map((file) => {
+          const { faults = [], ...result } = resultOf(file.task);
+          const project = names.labelOf(file);
+          return { ...result, faults: [...faults, ...errorsOf(file)], path: file.path, project };
+        }),
+        faults: errorsOf(undefined),
       };
     },
   };

@@ -204,6 +204,8 @@ export interface ReportedError {
   readonly message?: string;
   readonly stack?: string;
   readonly diff?: string;
+  /** Of an unhandled error: the file that was running. */
+  readonly VITEST_TEST_PATH?: string;
 }
 
 /** A file, a suite or a test as Vitest has run it. */

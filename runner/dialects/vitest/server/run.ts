@@ -64,6 +64,6 @@ function plainTask({ type, name, mode, fails, result, logs, tasks }: ReportedTas
 }
 
 function plainError(error: ReportedError): ReportedError {
-  const { name, message = String(error), stack, diff } = error ?? {};
-  return { name, message, stack, diff };
+  const { name, message = String(error), stack, diff, VITEST_TEST_PATH } = error ?? {};
+  return { name, message, stack, diff, VITEST_TEST_PATH };
 }

@@ -65,6 +65,20 @@ e2e("a reporter or a hook that fails Vitest's run fails avow's", async (project)
   }
 }, ["node24"]);
 
+e2e(
+  "an unhandled error fails its file under Vitest too, so a comparison agrees",
+  async (project) => {
+    writeProject(project, {
+      "a.test.js": `${testOf("passes")} Promise.reject(new Error("stray"));
+        await new Promise((go) => setTimeout(go, 50));`,
+    });
+    const { code, stdout } = await project.cli(["compare"]);
+    assert.match(stdout, /The runner +failed[^]*No verdict differs/);
+    assert.equal(code, 0);
+  },
+  ["node24"],
+);
+
 e2e("a Vitest newer than those tested runs everything by its command line", async (project) => {
   project.write({
     "package.json": '{ "type": "module", "scripts": { "test": "vitest run --future" } }',
