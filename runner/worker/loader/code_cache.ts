@@ -47,7 +47,8 @@ export class CodeCache {
   script(code: string, parameters: string, options: Options): Script {
     // On a line of its own, the wrapper moves no column.
     const source = `(function(${parameters}){\n${withoutHashbang(code)}\n})`;
-    const path = this.#keeps(code, options) && `${this.#folder}/${checksum(v8 + parameters + options.filename)}`;
+    const path = this.#keeps(code, options) &&
+      `${this.#folder}/${checksum(v8 + parameters + options.filename)}`;
     const cachedData = path ? read(path, source) : undefined;
     const all = { __proto__: null, ...options, lineOffset: -1, cachedData };
     const script = new ScriptClass(source, all);

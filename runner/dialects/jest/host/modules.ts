@@ -4,7 +4,6 @@ import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { RECORDER_NAME } from "../../../../assert/recorder.ts";
 import type { Edits } from "../../../../compiler/edits.ts";
-import { remap, withInlineMap } from "../../../../compiler/source_map.ts";
 import type {
   AssertionOptions,
   ModuleContext,
@@ -61,7 +60,7 @@ export function moduleHooks(
           const run = (text: string): Promise<Transformed> =>
             needsJest ? transform({ path, text, use }) : Promise.resolve({ code: text });
           return compile(
-            { url, path, text, assertions },
+            { url, path, text, assertions, isOfPackage: !context.isProjectUrl(url) },
             run,
             !ONLY_TRANSLATES.test(transformer ?? ""),
           );
@@ -75,6 +74,7 @@ interface File {
   readonly url: string;
   readonly path: string;
   readonly text: string;
+  readonly isOfPackage: boolean;
   readonly assertions: AssertionOptions | undefined;
 }
 
@@ -83,6 +83,8 @@ async function compile(
   run: (text: string) => Promise<Transformed>,
   mayJudge: boolean,
 ): Promise<string> {
+  // Only a cold cache loads its codec.
+  const { remap, withInlineMap } = await import("../../../../compiler/source_map.ts");
   const withMap = (code: string, mappings: string, sources: readonly string[] = []): string =>
     withInlineMap(code.replace(MAP_COMMENT, ""), {
       version: 3,
@@ -105,6 +107,8 @@ async function compile(
     }
   } catch { /* The file as it was written tells whether the fault is its own. */ }
   const { code, map } = asWritten ?? await run(file.text);
+  // A package's frames are not mapped, so its map would only be sent to each worker for nothing.
+  if (file.isOfPackage) return code.replace(MAP_COMMENT, "");
   return map ? withMap(code, map.mappings, map.sources) : code;
 }
 
