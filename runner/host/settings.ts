@@ -56,6 +56,8 @@ export interface Settings {
   readonly related?: readonly string[];
   /** Whether only the files run that failed when they last did. */
   readonly lastFailed?: boolean;
+  /** Whether a file is left out while its last pass holds. */
+  readonly sinceLastRun?: boolean;
   /** Globs of the files whose changes concern no test. */
   readonly ignoreChanges: readonly string[];
   /** How many times everything runs. */

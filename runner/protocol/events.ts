@@ -107,6 +107,10 @@ export interface FileStart {
   readonly type: "file-start";
   /** The test file. */
   readonly file: string;
+  /** Under `--since-last-run`, why it runs, such as `src/cart.ts: total changed`. */
+  readonly reason?: string;
+  /** It does not run, because its last pass still holds. The events of that pass follow. */
+  readonly remembered?: true;
 }
 
 /**
@@ -148,6 +152,8 @@ export interface TestEnd {
   readonly reason?: string;
   /** The steps of a `Deno.test`, in the order in which they started. */
   readonly steps?: readonly Step[];
+  /** The verdict is that of an earlier run, which still holds. */
+  readonly remembered?: true;
 }
 
 /** A step of a `Deno.test`. A failed step fails its test, which lists the failure. */
@@ -224,6 +230,8 @@ export interface FileEnd {
   readonly workerReplaced?: string;
   /** Why the project's own runner ran the file, if it did. */
   readonly handedOver?: string;
+  /** It did not run, because its last pass still holds. */
+  readonly remembered?: true;
 }
 
 /** How often each part of a source file ran. Lines count from 1, in the source as typed. */

@@ -3,6 +3,7 @@ import type { FileCounts } from "./coverage.ts";
 import type { DialectOptions } from "./dialects.ts";
 import type { Grep } from "./titles.ts";
 import type { Failure, Outcome, Output, Step } from "./events.ts";
+import type { SeenInputs } from "./inputs.ts";
 import type { IsolationRules } from "./isolation.ts";
 import type { Delivered, ModuleRequest, Resolutions, SourceFault } from "./modules.ts";
 
@@ -130,6 +131,8 @@ export interface Job {
   readonly debug: boolean;
   readonly breakpoint?: Breakpoint;
   readonly trackImports: boolean;
+  /** Whether the worker reports what the job depends on. */
+  readonly recordsInputs?: boolean;
   readonly coverage?: boolean;
   /** What NODE_V8_COVERAGE is for the processes that tests start. */
   readonly v8Coverage?: string;
@@ -196,6 +199,7 @@ export type Report =
   | { readonly type: "shared"; readonly note: SharedNote }
   | ({ readonly type: "coverage" } & FileCounts)
   | { readonly type: "import"; readonly url: string }
+  | { readonly type: "inputs"; readonly seen: SeenInputs }
   /** Which of the job's files gets new scopes from now on, and whatever has no scope. */
   | { readonly type: "file"; readonly index: number }
   | {

@@ -6,6 +6,7 @@ import { describeThrown } from "./engine/failures.ts";
 import { FileState, runningFile } from "./engine/file_state.ts";
 import { installGuards } from "./engine/guards.ts";
 import { HeapWatch } from "./heap.ts";
+import type { Recorder } from "./realm/inputs/recorder.ts";
 import { Loader } from "./loader/loader.ts";
 import { original } from "./platform/builtins.ts";
 import { HostLine } from "./platform/host_line.ts";
@@ -37,12 +38,18 @@ async function takeJobs(
   const { isolation, needsRuntimeLoader } = setup;
   const { reuse } = isolation;
   let realm: Realm | undefined;
+  let recorder: Recorder | undefined;
   const heap = new HeapWatch(setup.memoryShare);
   installGuards(runtime, setup);
   const loader = new Loader(
     host,
     {
-      handOut: (url) => realm?.handOut(url),
+      handOut(url): void {
+        recorder?.noteBuiltin(url);
+        // The realm calls some of a module's functions, to get at their results' prototypes.
+        if (recorder) recorder.unrecorded(() => realm?.handOut(url));
+        else realm?.handOut(url);
+      },
       share: (name, object) => realm?.share(name, object),
       noteCode: (url, code, rootUrl) => realm?.noteCode(url, code, rootUrl),
       noteAddon: (path) => realm?.noteAddon(path),
@@ -55,6 +62,9 @@ async function takeJobs(
   host.send({ type: "ready", pid: runtime.pid });
   for (let reusable = true; reusable;) {
     const { job } = host.waitFor("job");
+    if (job.recordsInputs) {
+      recorder ??= await (await import("./realm/inputs/watch_runtime.ts")).openRecorder();
+    }
     const startedAt = original.now();
     const keepsState = reuse === "always" || job.sharedWorkerKey !== undefined;
     const isChecked = reuse === "if-as-new" && !keepsState && !job.isLast;
@@ -62,7 +72,9 @@ async function takeJobs(
       realm ??= new Realm(runtime, dialects.sharedObjects);
     }
     const file = runningFile.current = new FileState(job, host);
+    recorder?.start(job);
     let replaceReason = await runFile(file, job, runtime, loader, dialects);
+    if (recorder) host.send({ type: "inputs", seen: await recorder.finish() });
     // The file has ended. What its leftovers do until they are gone counts for nothing.
     runningFile.current = undefined;
     if (isChecked) {
@@ -70,7 +82,8 @@ async function takeJobs(
       loader.close(job);
       replaceReason ??= heap.afterFile(startedAt);
     }
-    loader.codeCache.save();
+    // Bytecode that was made for the recorder counts its blocks, which would slow a plain run.
+    if (!recorder) loader.codeCache.save();
     reusable = keepsState || (isChecked && replaceReason === undefined);
     const cutShort = file.stopCause !== undefined;
     host.send({

@@ -34,20 +34,23 @@ e2e("avow related follows Jest's aliases, requireActual and what configs load", 
   assert.equal(await filesOf(project, "related", "src/options.js"), "a b c");
 }, ["deno"]);
 
-e2e("avow related follows Vitest's aliases and each of its global setups", async (project) => {
+e2e("avow related follows Vitest's aliases, setup files and global setups", async (project) => {
   const testing = (first) => `import { test } from "vitest"; ${first}; test("passes", () => {});`;
   vitest.writeProject(project, {
     "vitest.config.js": `export default {
       resolve: { alias: { "@": import.meta.dirname + "/src" } },
-      test: { globalSetup: ["./first.js", "./second.js"] },
+      test: { globalSetup: ["./first.js", "./second.js"], setupFiles: ["./before.js"] },
     };`,
     "first.js": "export default () => {};",
     "second.js": 'import "@/port.js"; export default () => {};',
+    "before.js": 'import "./src/clock.js";',
+    "src/clock.js": "",
     "src/port.js": "",
     "src/tax.js": "",
-    "a.test.js": testing('import "./src/port.js"'),
+    "a.test.js": testing('import "./src/port.js"; import "./src/clock.js"'),
     "b.test.js": testing('import "@/tax.js"'),
   });
   assert.equal(await filesOf(project, "related", "src/tax.js"), "b");
   assert.equal(await filesOf(project, "related", "src/port.js"), "a b");
+  assert.equal(await filesOf(project, "related", "src/clock.js"), "a b");
 }, ["deno"]);

@@ -6,6 +6,7 @@ const PROMPT = "q quit\n";
 
 /** Starts a watch. Each step of it gives the text and the marks of the rounds that it caused. */
 function watch(project, args = []) {
+  project.write({ "../marks": "" });
   const running = project.start(["--watch", ...args]);
   let [textSeen, marksSeen] = [0, 0];
   return {
@@ -36,7 +37,7 @@ const marking = (name) => `test("${name}", (t) => { mark("${name}"); t.pass(); }
 const rename = (project, from, to) =>
   Deno.renameSync(join(project.root, from), join(project.root, to));
 
-e2e("watch reruns just the files that load what changed, with fresh code", async (project) => {
+e2e("watch reruns just the files that failed or used what changed", async (project) => {
   project.write({
     "src/one.ts": 'export { value } from "./deep.ts";',
     "src/deep.ts": "export const value: number = 1;",
@@ -47,8 +48,9 @@ e2e("watch reruns just the files that load what changed, with fresh code", async
   }).suite(`import { value } from "./src/one.ts";
     test("static", (t) => { mark("a" + value); t.is(value, 1); });`)
     .suite(
-      `import far from "../shared/far.js";
+      `import far from "../shared/far.js"; import { readFileSync } from "node:fs";
       test("computed", async (t) => {
+        readFileSync("data.txt");
         mark("b" + (await import("./src/" + "two.js")).default + far);
         t.pass();
       });`,
@@ -65,13 +67,14 @@ e2e("watch reruns just the files that load what changed, with fresh code", async
     project.write({ "src/two.js.tmp": "export default 2;" });
     rename(project, "src/two.js.tmp", "src/two.js");
   });
-  assert.deepEqual(other.ran, ["b21"]);
-  assert.match(other.text, /1 earlier failure, not run again:\n +✘ a > static\n[^]*Still failing/);
-  assert.deepEqual((await w.save({ "../shared/far.js": "export default 3;" })).ran, ["b23"]);
+  assert.deepEqual(other.ran, ["a2", "b21"]);
 
   const mended = await w.save({ "src/deep.ts": "export const value: number = 1;" });
-  assert.match(mended.text, /✔ Passed · 1 file/);
-  assert.deepEqual((await w.save({ "data.txt": "read by any test" })).ran, ["a1", "b23"]);
+  assert.match(mended.text, /✔ Passed · 1 file · 1 remembered/);
+  assert.deepEqual((await w.save({ "../shared/far.js": "export default 3;" })).ran, ["b23"]);
+  assert.deepEqual((await w.save({ "data.txt": "read by one test" })).ran, ["b23"]);
+  const idle = "export const value: 1 = 1; // The same to a test.";
+  assert.deepEqual((await w.save({ "src/deep.ts": idle })).ran, []);
 
   const added = await w.after(() => project.suite(marking("c"), "new/deeper/c.test.ts"));
   assert.deepEqual(added.ran, ["c"]);

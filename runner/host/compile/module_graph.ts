@@ -51,7 +51,7 @@ export class ModuleGraph {
   readonly #flags: readonly string[];
   readonly #setting: CompilerSetting;
   /** Sets what a worker holds of this graph apart from what it holds of others. */
-  readonly #key: string;
+  readonly key: string;
   readonly #hooks: ModuleHooks;
   readonly #known = new Map<string, GraphEntry>();
   readonly #reading = new Map<string, Promise<GraphEntry>>();
@@ -82,7 +82,7 @@ export class ModuleGraph {
     this.rootUrl = folderUrl(root);
     this.#flags = flags;
     this.#setting = setting;
-    this.#key = rules?.key ?? "";
+    this.key = rules?.key ?? "";
     const compiler = this.compiler = new Compiler(setting);
     this.resolver = new Resolver({
       ...setting,
@@ -125,6 +125,11 @@ export class ModuleGraph {
     return source;
   }
 
+  /** The module at a URL as it is now, without what it imports. */
+  async sourceAt(url: string): Promise<ModuleSource> {
+    return (await this.#current(url)).source;
+  }
+
   async #followed(): Promise<void> {
     while (this.#following.size > 0) await Promise.all(this.#following);
   }
@@ -145,8 +150,8 @@ export class ModuleGraph {
     for (const pending = [url]; pending.length > 0;) {
       const next = pending.pop()!;
       const known = this.#known.get(next);
-      if (!known || held.get(this.#key + next) === known) continue;
-      held.set(this.#key + next, known);
+      if (!known || held.get(this.key + next) === known) continue;
+      held.set(this.key + next, known);
       const { source, targets } = known;
       delivery.push({ source, targets });
       pending.push(...Object.values(targets.import), ...Object.values(targets.require));
@@ -157,13 +162,13 @@ export class ModuleGraph {
   /** Lets go of a test file that has run, or memory would grow with the number of files. */
   release(url: string, held: SentModules): void {
     this.#known.delete(url);
-    held.delete(this.#key + url);
+    held.delete(this.key + url);
   }
 
   /** The module at a URL as it is now, whatever the worker holds, and then its imports. */
   async renew(url: string, held: SentModules): Promise<Delivered[]> {
     await this.prepare(url);
-    held.delete(this.#key + url);
+    held.delete(this.key + url);
     return this.deliver(url, held);
   }
 

@@ -69,6 +69,8 @@ export const OPTIONS = {
   tagsFilter: { type: "names", value: "TAGS", help: 'Run tests by Vitest\'s tags, as in "db && !slow"' },
   /** Runs only the files that uncommitted changes can reach, or all those since a git reference. */
   changed: { type: "gitReference", value: "REF", help: "Run the files that git's changes can reach" },
+  /** Leaves out the files that have passed before, unless something that they depended on has changed. */
+  sinceLastRun: { type: "switch", help: "Skip files that passed, unless their inputs changed" },
   /** Runs only the test files that these files can reach, as `avow related` does. */
   related: { type: "paths", scope: "call" },
   /** Runs only the files that failed when they last ran, or all if none did. */

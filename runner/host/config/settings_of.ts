@@ -120,6 +120,7 @@ export async function resolveSettings(
     retry: chosen.retry ?? 0,
     changed: chosen.changed === true ? "HEAD" : chosen.changed || undefined,
     related: options.related?.map((path) => resolve(cwd, path)),
+    sinceLastRun: chosen.sinceLastRun,
     lastFailed: options.lastFailed,
     ignoreChanges: config.watchMode?.ignoreChanges ?? [],
     repeat: chosen.repeat ?? 1,

@@ -100,6 +100,11 @@ export interface Suite {
 export interface FilePlan {
   /** What its worker is told, under the name of each dialect that the worker must open. */
   readonly dialects: DialectOptions;
+  /**
+   * `dialects` as data that can be searched for paths and compared between runs: nothing in it is
+   * encoded, and what changes no verdict, such as an unused seed, is left out.
+   */
+  plainOptions?(): unknown;
   /** How its modules are found and compiled, if not as avow's own are. */
   readonly modules?: ModuleRules;
   /** Whether the dialect sees to the file's window and snapshots, so that avow's have no part. */

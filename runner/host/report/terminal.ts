@@ -57,6 +57,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
   const hasDots = options.dots && !options.verbose;
   const isLive = options.terminal.live && options.color && !hasDots;
   const tests = noTests();
+  const remembered = { files: 0, tests: noTests() };
   const problems: Problem[] = [];
   const warnings = new Set<string>();
   const running = new Set<string>();
@@ -115,6 +116,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
 
   function endTest(test: TestEnd): void {
     const { outcome, output } = test;
+    if (test.remembered) return void remembered.tests[outcome]++;
     tests[outcome]++;
     const isDrawnLater = outcome === "failed" || outcome === "flaky";
     if (isDrawnLater) problems.push(test);
@@ -145,15 +147,19 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
       const words = count(number, noun) + rest;
       if (number > 0) text += `  ${style ? paint(style, words) : words}\n`;
     };
+    const ran = (outcome: Outcome): number => end.tests[outcome] - remembered.tests[outcome];
     const hooks = problems.filter((problem) => problem.type === "hook-end").length;
     row(end.tests.failed, "test", " failed", "red");
     row(hooks, "hook", " failed", "red");
     row(problems.filter(({ type }) => type === "fault").length, "error", " outside tests", "red");
-    row(end.tests.passed, "test", " passed", end.passed ? "green" : undefined);
+    row(ran("passed"), "test", " passed", end.passed ? "green" : undefined);
     row(end.tests.flaky, "flaky test", " passed on a retry", "yellow");
-    row(end.tests["known-failure"], "known failure", "", "yellow");
-    row(end.tests.skipped, "test", " skipped", "dim");
-    row(end.tests.todo, "test", " todo", "dim");
+    row(ran("known-failure"), "known failure", "", "yellow");
+    row(ran("skipped"), "test", " skipped", "dim");
+    row(ran("todo"), "test", " todo", "dim");
+    const rememberedTests = Object.values(remembered.tests).reduce((sum, one) => sum + one);
+    const unchanged = ` remembered from an earlier pass, with ${count(rememberedTests, "test")}`;
+    row(remembered.files, "file", unchanged, "dim");
     row(end.tests["not-run"], "test", " did not run", "yellow");
     const more = filesNotRun.length > 3 ? ` and ${filesNotRun.length - 3} more` : "";
     const names = printable(filesNotRun.slice(0, 3).join(", ")) + more;
@@ -173,7 +179,8 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
       text += `  ${paint("yellow", "!")} ${printableLines(warning).join("\n    ")}\n`;
     }
     if (failedTests) text += `\n${failedTests}`;
-    const facts = [count(files.length, "file"), drawDuration(end.duration)];
+    const facts = [count(files.length - remembered.files, "file"), drawDuration(end.duration)];
+    if (remembered.files > 0) facts.splice(1, 0, `${remembered.files} remembered`);
     if (shard) facts.unshift(`shard ${shard.index}/${shard.total}`);
     const verdict = end.passed && earlier.length === 0
       ? paint("green", "✔ Passed")
@@ -219,6 +226,9 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
         return sink.showStatus(() => progress(event.files.length, startedAt));
       }
       case "file-start":
+        if (options.verbose && event.reason !== undefined) {
+          write(paint("dim", `  · ${printable(`${event.file} runs: ${event.reason}`)}`) + "\n");
+        }
         return void running.add(event.file);
       case "tests-selected":
         listLessBeyond(selectedTests += event.titles.length);
@@ -248,6 +258,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
       case "file-end":
         running.delete(event.file);
         endedFiles++;
+        if (event.remembered) remembered.files++;
         if (event.workerReplaced !== undefined) costlyFiles.push(event);
         if (event.outcome !== "not-run") return;
         filesNotRun.push(event.file);

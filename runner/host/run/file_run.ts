@@ -4,6 +4,7 @@ import type { ModuleGraph } from "../compile/module_graph.ts";
 import { nameOf } from "../discover/names.ts";
 import type { PreparedJob } from "./jobs.ts";
 import type { FileCounts } from "../../protocol/coverage.ts";
+import type { SeenInputs } from "../../protocol/inputs.ts";
 import { ISOLATIONS } from "../../protocol/isolation.ts";
 import type { FileEnd } from "../../protocol/events.ts";
 import type {
@@ -33,6 +34,8 @@ export interface RunContext {
   share(url: string, lane: Lane, note: SharedNote): void;
   /** Takes what V8 counted in one file's worker. */
   cover(counts: FileCounts, file: TestFile): void;
+  /** Takes what a worker saw a job depend on. `file` is the job's first. */
+  noteInputs?(file: TestFile, seen: SeenInputs): void;
   /** Takes what the global setup hands to the tests. */
   provide?(provided: Provided): void;
   /** Hears of a failure at once, while its test's cleanup may still hold the verdict back. */
@@ -176,6 +179,7 @@ export class FileRun {
     if (report.type === "shared") this.#context.share(job.url, this.#lane, report.note);
     else if (report.type === "provided") this.#context.provide?.(report.provided);
     else if (report.type === "coverage") this.#context.cover(report, this.#files[0]);
+    else if (report.type === "inputs") this.#context.noteInputs?.(this.#files[0], report.seen);
     else if (report.type === "ask") this.#answer(report.topic, report.subject);
     else if (report.type === "import") {
       this.#imports.add(nameOf(this.#context.settings.root, fileURLToPath(report.url)));

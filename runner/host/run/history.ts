@@ -60,8 +60,8 @@ export class History {
   }
 
   /** A file that `isFiltered` may have passed without the test that fails. */
-  note({ file, outcome, duration }: FileEnd, isFiltered: boolean): void {
-    if (isFiltered && outcome === "passed") return;
+  note({ file, outcome, duration, remembered }: FileEnd, isFiltered: boolean): void {
+    if (remembered || (isFiltered && outcome === "passed")) return;
     const isNotable = outcome === "failed" || duration > SLOW_MILLISECONDS;
     if (outcome === "not-run" || !(isNotable || this.#past[file])) return;
     this.#past[file] = isNotable ? { failed: outcome === "failed", duration } : undefined;

@@ -23,6 +23,8 @@ import { Tally } from "./tally.ts";
 export interface RunControls extends JobMode {
   /** The run closes them when it ends. */
   readonly lanes: Lanes;
+  /** Whether it is a round of a watch, which adds to the record even if it runs every file. */
+  readonly isWatching?: boolean;
   /** Interrupts the run, which then runs its cleanup. */
   readonly signal?: AbortSignal;
   /** Ends the run without waiting for cleanup. */
@@ -141,6 +143,14 @@ async function execute(
     const types = settings.check || runnersCheck
       ? new (await import("./type_check.ts")).TypeChecks(settings, runnersCheck)
       : undefined;
+    const record = settings.sinceLastRun || controls.isWatching
+      ? new (await import("./record/run_record.ts")).RunRecord({
+        ...{ settings, graph, cache, history },
+        isMeasured: coverage !== undefined,
+        isWatching: controls.isWatching === true,
+        needsImports: Boolean(controls.trackImports || runnersCheck?.needsLoaded),
+      })
+      : undefined;
     let switchboard: Promise<Switchboard> | undefined;
     const noticed = new Set<string>();
     const filtered = new Set(
@@ -160,13 +170,14 @@ async function execute(
         );
       }
       if (settings.failFast && tally.failed) stop("fail-fast");
-      send(event);
+      send(record?.take(event) ?? event);
     };
     let provided: Provided | undefined;
     const prepare = async (file: TestFile): Promise<PreparedJob> => ({
       ...await prepareJob(file, settings, graph, controls),
       ...coverage?.job,
       ...runnersCheck?.needsLoaded && { trackImports: true },
+      ...record?.follows(file) && { recordsInputs: true },
       provided,
     });
     const context: RunContext = {
@@ -174,11 +185,13 @@ async function execute(
       graph,
       emit,
       share(url, lane, note) {
+        record?.noteDoubt(url, "uses a shared worker");
         switchboard ??= import("./switchboard.ts")
           .then(({ Switchboard }) => new Switchboard(context, lanes, prepare));
         switchboard.then((board) => board.fromTestFile(url, lane, note));
       },
       cover: (counts, file) => coverage?.add(counts, file),
+      noteInputs: (file, seen) => record?.noteInputs(file, seen),
       foreseeFailure: () => void (settings.failFast && stop("fail-fast")),
     };
     const pool: Pool = new Pool(context, lanes, prepare);
@@ -224,7 +237,9 @@ async function execute(
       );
       provided = await setup?.provided;
       if (setup && !provided) pool.startNothing();
-      await pool.run(history.order(own, settings));
+      const due = record && (provided || !setup) ? await record.sift(own, provided, emit) : own;
+      await pool.run(history.order(due, settings));
+      if (pool.stoppedBy !== "interrupt") await record?.save();
       await (await switchboard)?.close(() => controls.force?.aborted === true);
     } finally {
       await Promise.all([setup?.close(), beside]);

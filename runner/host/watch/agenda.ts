@@ -1,4 +1,4 @@
-// Turns changes into what the next round of a watch has to do.
+// Decides which changes start a round of a watch. The record then says which files the round runs.
 import { existsSync } from "node:fs";
 import { nameOf } from "../discover/names.ts";
 import { Authors } from "./authors.ts";
@@ -10,15 +10,13 @@ import type { Change } from "./tree.ts";
 export interface Due {
   /** The names of the files that changed. */
   readonly causes: Set<string>;
-  /** The test files that are known to be affected. */
-  readonly tests: Set<string>;
   /** Changed files that no test is known to load. Some may turn out to be new test files. */
   readonly untraced: Set<string>;
   readonly configs: Set<string>;
 }
 
 function nothingDue(): Due {
-  return { causes: new Set(), tests: new Set(), untraced: new Set(), configs: new Set() };
+  return { causes: new Set(), untraced: new Set(), configs: new Set() };
 }
 
 /** Collects changes between one round's start and the next. */
@@ -102,10 +100,9 @@ export class Agenda {
   }
 
   #add(name: string): void {
-    const { causes, tests, untraced, configs } = this.#due;
+    const { causes, untraced, configs } = this.#due;
     const affected = [...this.#knowledge.importersOf(name), ...this.#knowledge.ownersOf(name)];
     causes.add(name);
-    for (const test of affected) tests.add(test);
     if (this.rules.configKind(name)) configs.add(name);
     else if (affected.length === 0) untraced.add(name);
   }

@@ -1,4 +1,4 @@
-// What a watch has learnt about each test file: what it depends on, and what fails in it.
+// What a watch has learnt about each test file: which modules it loads, and what fails in it.
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { nameOf } from "../discover/names.ts";
@@ -18,8 +18,6 @@ export type Extent = "all" | "failed" | "some";
 interface Known {
   readonly snapshots: readonly string[];
   imports: Set<string>;
-  /** Whether it stopped short of loading all that it imports, so that anything may matter to it. */
-  isBroken: boolean;
   /** The titles of what failed, each with the number of the round in which it did. */
   readonly failures: Map<string | undefined, { readonly round: number; readonly isTest: boolean }>;
 }
@@ -30,27 +28,24 @@ export class Knowledge {
   readonly #root: string;
   #round = 0;
   #extent: Extent = "all";
-  #failedToLoad = new Set<string>();
 
   constructor(root: string) {
     this.#root = root;
   }
 
-  /** Takes the files that there now are, and forgets the others. Returns the names that are new. */
-  setFiles(files: readonly TestFile[], { root, snapshotDir }: Settings): string[] {
+  /** Takes the files that there now are, and forgets the others. */
+  setFiles(files: readonly TestFile[], { root, snapshotDir }: Settings): void {
     const before = new Map(this.#files);
     this.#files.clear();
     for (const { name, path: file } of files) {
       const { path, avaPath } = snapshotLocation({ root, file, snapshotDir });
       this.#files.set(name, {
         imports: new Set(this.#withTargets([name])),
-        isBroken: false,
         failures: new Map(),
         ...before.get(name),
         snapshots: [path, avaPath, avaPath.replace(/snap$/, "md")].map((to) => nameOf(root, to)),
       });
     }
-    return [...this.#files.keys()].filter((name) => !before.has(name));
   }
 
   isTest(name: string): boolean {
@@ -67,11 +62,6 @@ export class Knowledge {
     return this.#where(({ snapshots }) => snapshots.includes(name));
   }
 
-  /** The test files whose imports are not all known. */
-  broken(): string[] {
-    return this.#where(({ isBroken }) => isBroken);
-  }
-
   /** Every file that a test file loads. */
   allImports(): Set<string> {
     return new Set([...this.#files.values()].flatMap(({ imports }) => [...imports]));
@@ -80,7 +70,6 @@ export class Knowledge {
   startRound(extent: Extent): void {
     this.#round++;
     this.#extent = extent;
-    this.#failedToLoad.clear();
   }
 
   /** Learns from an event. What an `interrupted` round says of a test is not its verdict. */
@@ -91,7 +80,6 @@ export class Knowledge {
     if (event.type === "file-end") {
       const { file, outcome, imports = [] } = event;
       const didNotRun = interrupted || outcome === "not-run";
-      known.isBroken = this.#failedToLoad.has(file) || (didNotRun && known.isBroken);
       // A file that ended early may not have reached its later imports.
       const sawAll = outcome === "passed" && this.#extent === "all" && !interrupted;
       if (sawAll) known.imports.clear();
@@ -106,12 +94,8 @@ export class Knowledge {
         known.failures.set(undefined, failure);
       }
     } else if (interrupted) return;
-    else if (event.type === "fault") {
-      if (event.failure.kind === "load" || event.title === undefined) {
-        this.#failedToLoad.add(event.file!);
-      }
-      known.failures.set(undefined, failure);
-    } else if (event.type === "test-end" || event.type === "hook-end") {
+    else if (event.type === "fault") known.failures.set(undefined, failure);
+    else if (event.type === "test-end" || event.type === "hook-end") {
       const { title, failures } = event;
       const outcome = "outcome" in event ? event.outcome : failures[0] ? "failed" : "passed";
       if (outcome === "failed") known.failures.set(title, failure);

@@ -42,11 +42,10 @@ export class Round {
     this.#force.abort();
   }
 
-  /** Runs and reports the files. `onDone` hears of each that came to a verdict. */
+  /** Runs and reports the files. */
   async run(
     { settings, discovery, isPartial, report, lanes }: RoundPlan,
     knowledge: Knowledge,
-    onDone: (file: string) => void,
   ): Promise<boolean> {
     const { signal } = this.#stop;
     const reporter = await openReporters({
@@ -59,14 +58,17 @@ export class Round {
     });
     // Like a shard, a part of the files may hold no test that matches, and that is no fault.
     const shard = settings.shard ?? (isPartial ? { index: 1, total: 1 } : undefined);
-    const controls = { lanes, signal, force: this.#force.signal, trackImports: true };
+    const controls = {
+      lanes,
+      signal,
+      force: this.#force.signal,
+      trackImports: true,
+      isWatching: true,
+    };
     let passed = false;
     try {
       for await (const event of runFiles({ ...settings, shard }, discovery, controls)) {
         knowledge.take(event, signal.aborted);
-        if (event.type === "file-end" && event.outcome !== "not-run" && !signal.aborted) {
-          onDone(event.file);
-        }
         if (event.type === "run-end") passed = event.passed;
         const hidesShard = event.type === "run-start" && !settings.shard;
         await reporter.report(hidesShard ? { ...event, shard: undefined } : event);

@@ -34,8 +34,6 @@ export class Session {
   readonly #knowledge: Knowledge;
   readonly #agenda: Agenda;
   #tree: TreeWatcher;
-  /** The test files whose last verdict is out of date. */
-  readonly #stale = new Set<string>();
   readonly #mentioned = new Set<string>();
   #discovery: Discovery | undefined;
   #configIsStale = false;
@@ -163,9 +161,8 @@ export class Session {
     ]).catch(() => {/* The round that needs them reports why they cannot be loaded. */});
   }
 
-  /** Brings the config and the list of files up to date, and marks the files that have to run. */
-  async #takeIn({ causes, tests, untraced, configs }: Due, isAskedFor: boolean): Promise<void> {
-    for (const name of [...tests, ...this.#knowledge.broken()]) this.#stale.add(name);
+  /** Brings the config and the list of files up to date. */
+  async #takeIn({ causes, untraced, configs }: Due, isAskedFor: boolean): Promise<void> {
     for (const name of configs) {
       if (this.#project.rules.configKind(name) === "data") this.#configIsStale = true;
       else this.#restartCause = name;
@@ -186,22 +183,12 @@ export class Session {
       this.#tree = this.#watchTree();
       this.#configIsStale = false;
     }
-    const { settings, rules } = this.#project;
+    const { settings } = this.#project;
     const anyIsGone = [...causes].some((name) => !existsSync(resolve(this.#root, name)));
     if (isAfresh || untraced.size > 0 || anyIsGone) {
       this.#discovery = undefined;
       this.#discovery = await discover(settings);
-      for (const name of this.#knowledge.setFiles(this.#discovery.files, settings)) {
-        this.#stale.add(name);
-      }
-    }
-    // A test may read any file, so one that none imports concerns them all.
-    const concernsAll = [...untraced].some((name) =>
-      !this.#knowledge.isTest(name) && !rules.isTest(name)
-    );
-    // Coverage is only of use when it is the whole suite's.
-    if (isAfresh || concernsAll || settings.coverage !== undefined) {
-      for (const { name } of this.#discovery!.files) this.#stale.add(name);
+      this.#knowledge.setFiles(this.#discovery.files, settings);
     }
   }
 
@@ -210,8 +197,7 @@ export class Session {
     const { glob, match, failed } = request?.unfiltered ? NO_FILTERS : this.#filters;
     const discovery = this.#discovery!;
     const chosen = await filesMatching(discovery.files, glob);
-    const due = chosen.filter(({ name }) => this.#stale.has(name));
-    const files = failed ? failedOf(due, this.#knowledge) : due;
+    const files = failed ? failedOf(chosen, this.#knowledge) : chosen;
     const lanes = await this.#project.takeLanes();
     const round = this.round = new Round();
     if (this.#isOver) round.stop();
@@ -224,14 +210,16 @@ export class Session {
           match: match ? [match] : settings.match,
           updateSnapshots: request?.update ?? false,
           ...!request?.isFirst && { changed: undefined, related: undefined, lastFailed: false },
+          // A round that was asked for runs every file.
+          sinceLastRun: request ? request.isFirst && settings.sinceLastRun : true,
           coverageThresholds: glob || match || failed ? undefined : settings.coverageThresholds,
         },
         discovery: { ...discovery, files },
-        isPartial: failed || files.length < chosen.length,
+        isPartial: failed,
         report,
         lanes,
       };
-      this.#passed = await round.run(plan, this.#knowledge, (name) => this.#stale.delete(name));
+      this.#passed = await round.run(plan, this.#knowledge);
     } finally {
       await lanes.close();
       this.#endRound(round);

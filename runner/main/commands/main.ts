@@ -64,7 +64,9 @@ async function carryOut(invocation: Invocation, runtime: HostRuntime): Promise<n
       const { cacheFolders } = await import("../../host/project/cache.ts");
       const { bundleFolder } = await import("../../host/launch/bundle/cached_bundle.ts");
       const root = findRoot(process.cwd());
-      const folders = cacheFolders(root);
+      const { Checkout } = await import("../../host/run/record/checkout.ts");
+      const { storeFolders } = await import("../../host/run/record/store.ts");
+      const folders = [...cacheFolders(root), ...storeFolders(new Checkout(root))];
       for (const path of [...folders, bundleFolder()]) {
         rmSync(path, { recursive: true, force: true });
       }

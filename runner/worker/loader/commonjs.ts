@@ -3,6 +3,7 @@
 // time is kept from file to file: where a request leads, a file's text, and its compiled function.
 import { isProjectUrl } from "../../protocol/urls.ts";
 import { original } from "../platform/builtins.ts";
+import { inputs } from "../platform/input_listener.ts";
 import { builtin, realProcess, rememberedPathOf, urlOf } from "../platform/node_modules.ts";
 import type { CodeCache } from "./code_cache.ts";
 import { withOwnCache } from "./kept_compiler.ts";
@@ -166,7 +167,8 @@ export class CommonJs {
 
   #noted(path: string): string {
     const registry = this.#around.registry();
-    if (registry.owner.noteImport && isAbsolute(path)) registry.noteImport(this.#urlOf(path));
+    const isFollowed = registry.owner.noteImport || inputs.listener;
+    if (isFollowed && isAbsolute(path)) registry.noteImport(this.#urlOf(path));
     return path;
   }
 

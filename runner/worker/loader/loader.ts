@@ -2,6 +2,7 @@
 import type { Job } from "../../protocol/messages.ts";
 import { original } from "../platform/builtins.ts";
 import type { HostLine } from "../platform/host_line.ts";
+import { inputs } from "../platform/input_listener.ts";
 import { builtin, realProcess } from "../platform/node_modules.ts";
 import { loadOwnModulesBy } from "../platform/on_demand.ts";
 import { withRealFiles } from "../platform/real_files.ts";
@@ -81,7 +82,10 @@ export class Loader {
     this.#ownWorkers = new OwnWorkers(this.#around);
     this.#watchOtherWaysIn();
     mapStacks();
-    listenToCode((url, code) => listener.noteCode?.(url, code, this.registry.owner.rootUrl));
+    listenToCode((url, code) => {
+      inputs.listener?.noteCode(url, code, this.#around.sources.held(url)?.code === code);
+      listener.noteCode?.(url, code, this.registry.owner.rootUrl);
+    });
   }
 
   /** The running file's. */
@@ -118,6 +122,7 @@ export class Loader {
   async preload(specifier: string, job: Job): Promise<Record<string, unknown>> {
     const load = (): Promise<Record<string, unknown>> => this.registry.importFromRoot(specifier);
     if (specifier !== KEPT_COMPILER) return await load();
+    inputs.listener?.keepAll();
     await this.#keptCompiler.install(load, job);
     return {};
   }
@@ -157,6 +162,7 @@ export class Loader {
 
   #giveWayToUserHooks(): void {
     this.#listener.replaceWorker("the project has module hooks or preloads of its own");
+    inputs.listener?.noteDoubt("has module hooks or preloads that the runtime runs");
     this.#hasUserHooks = true;
     const providedSpecifiers = (): readonly string[] => this.#provider!.specifiers;
     this.#runtimeHooks ??= new RuntimeHooks({ ...this.#around, providedSpecifiers });

@@ -3,6 +3,7 @@
 import type { ModuleRequest, ModuleSource, RequestKind } from "../../protocol/modules.ts";
 import { bareUrl, isOwnUrl, isProjectUrl } from "../../protocol/urls.ts";
 import { original } from "../platform/builtins.ts";
+import { inputs } from "../platform/input_listener.ts";
 import { builtin, exportedNames, pathOf, realProcess } from "../platform/node_modules.ts";
 import {
   compileModule,
@@ -209,6 +210,7 @@ export class Registry implements Supplier {
 
   /** Notes that the test file depends on the file at a URL. */
   noteImport(url: string): void {
+    inputs.listener?.noteModule(url);
     const { noteImport, rootUrl } = this.owner;
     if (!noteImport) return;
     for (const file of [url, ...this.#around.sources.held(url)?.dependsOn ?? []]) {
@@ -336,6 +338,7 @@ export class Registry implements Supplier {
   }
 
   #fromRuntime(url: string, attributes?: object): Instance {
+    inputs.listener?.noteModule(url);
     return arriving(url, this.#around.importByRuntime(url, this.owner.rootUrl, attributes));
   }
 

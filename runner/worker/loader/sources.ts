@@ -10,6 +10,7 @@ import type {
 } from "../../protocol/modules.ts";
 import { stampOf } from "../../protocol/stamp.ts";
 import type { HostLine } from "../platform/host_line.ts";
+import { inputs } from "../platform/input_listener.ts";
 import { rememberedPathOf } from "../platform/node_modules.ts";
 
 type Table<Value> = Record<string, Value | undefined>;
@@ -71,6 +72,7 @@ export class Sources {
 
   /** Where a specifier is known to lead. */
   target(kind: RequestKind, parent: string, specifier: string): string | undefined {
+    inputs.listener?.noteRequest(kind, parent, specifier);
     return this.#targets[kind][parent]?.[specifier];
   }
 
@@ -105,6 +107,7 @@ export class Sources {
 
   /** What `import.meta.resolve` gives. */
   locate(specifier: string, parent: string): string | Unresolved {
+    inputs.listener?.noteRequest("import", parent, specifier);
     return this.#host.ask("locate", { kind: "import", parent, specifier });
   }
 

@@ -1,5 +1,6 @@
 // Packages that the runner itself takes from a project, such as jsdom and Jest's matchers. They
 // load once for a worker's life and apart from the tests' modules, so no mock or reset reaches them.
+import { inputs } from "../platform/input_listener.ts";
 import { builtin, pathOf, readText, realProcess, urlOf } from "../platform/node_modules.ts";
 import type { CodeCache } from "./code_cache.ts";
 import { PackageFiles } from "./package_files.ts";
@@ -104,6 +105,11 @@ export class Toolbox {
   #load(path: string): unknown {
     const known = this.#loaded.get(path);
     if (known) return known.exports;
+    const { listener } = inputs;
+    return listener ? listener.lasting(path, () => this.#run(path)) : this.#run(path);
+  }
+
+  #run(path: string): unknown {
     const module = { exports: {} as unknown, filename: path, require: this.#requireOf(path) };
     this.#loaded.set(path, module);
     try {

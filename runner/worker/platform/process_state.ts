@@ -53,6 +53,8 @@ function kindOf(descriptor: string): string | undefined {
 export function runtimeInternals(): unknown[] {
   return [
     env,
+    // The recorder of inputs puts a proxy in its place.
+    realProcess.env,
     Reflect.get(realProcess, "moduleLoadList"),
     deno && Reflect.get(deno, Reflect.get(deno, "internal")),
   ];

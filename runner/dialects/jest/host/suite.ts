@@ -54,6 +54,7 @@ export function suiteOf(asked: Asked): Suite {
       const options = optionsOf(project, { ...asked, answer }, { seed, maxWorkers });
       const plan: FilePlan = {
         dialects: { jest: options },
+        plainOptions: () => plainOptionsOf(options),
         isSelfContained: true,
         hasNoLoadTimeout: true,
         modules: {
@@ -187,6 +188,16 @@ function optionsOf(
     isInBand: globalConfig.maxWorkers <= 1 || fileCount <= 1 || globalConfig.detectOpenHandles,
     environment: chosen.environment,
   };
+}
+
+/** What is left out follows from where the project is, from the machine or from chance. */
+function plainOptionsOf({ key: _, projectConfig, globalConfig, ...rest }: JestOptions): unknown {
+  const { randomize, seed } = globalConfig;
+  return [
+    rest,
+    { ...projectConfig, id: undefined, cacheDirectory: undefined },
+    { ...globalConfig, maxWorkers: undefined, seed: randomize && seed },
+  ];
 }
 
 function withoutTypeCheck(config: ProjectAnswer["config"]): ProjectAnswer["config"] {

@@ -3,6 +3,7 @@ import type { Config } from "../types.ts";
 import { RECORDER_NAME } from "../../../../assert/recorder.ts";
 import { replaceText } from "../../../protocol/replace_file.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
+import { inputs } from "../../../worker/platform/input_listener.ts";
 import { builtin, readText, urlOf } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
 import { createConsole } from "./console.ts";
@@ -92,12 +93,10 @@ export class Sandbox {
         testEnvironmentOptions: { ...stated.testEnvironmentOptions, ...JSON.parse(more) },
       }
       : stated;
-    return withAtomicWrites(() =>
-      new Class(
-        version.environmentTakesBothConfigs ? { globalConfig, projectConfig } : stated,
-        context,
-      )
-    );
+    const config = version.environmentTakesBothConfigs ? { globalConfig, projectConfig } : stated;
+    const create = (): JestEnvironment => withAtomicWrites(() => new Class(config, context));
+    // An environment has its own copy of `process`, from `createProcessObject` of jest-util.
+    return inputs.listener?.withEnvCopy(create, ({ global }) => global.process) ?? create();
   }
 
   async #loadEnvironment(name: string | string[] | undefined): Promise<EnvironmentClass> {

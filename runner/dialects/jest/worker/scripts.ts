@@ -2,6 +2,7 @@
 // file. Here a module is compiled once for a worker's life, and only bound to each file's context.
 import type { CompileFunctionOptions, Context, Script, ScriptOptions } from "node:vm";
 import type { CodeCache } from "../../../worker/loader/code_cache.ts";
+import { inputs } from "../../../worker/platform/input_listener.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
 
 type Importer = (...args: unknown[]) => unknown;
@@ -91,6 +92,7 @@ export class CompiledScripts {
       });
       this.#compiled.set(filename, known = { code, parameters, script, importer: undefined });
     }
+    inputs.listener?.noteWrapper(filename, [`(function(${parameters}){\n`, "\n})"]);
     known.importer = importModuleDynamically;
     return known.script;
   }

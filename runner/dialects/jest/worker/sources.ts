@@ -3,10 +3,16 @@ import { isSettled, stampOf } from "../../../protocol/stamp.ts";
 import { isProjectUrl } from "../../../protocol/urls.ts";
 import type { Registry } from "../../../worker/loader/registry.ts";
 import { syntaxError } from "../../../worker/loader/load_errors.ts";
-import { urlOf } from "../../../worker/platform/node_modules.ts";
+import { inputs } from "../../../worker/platform/input_listener.ts";
+import { readText, urlOf } from "../../../worker/platform/node_modules.ts";
 import { type JestOptions, type ModuleUse, transformerFinder } from "../options.ts";
 
 const INSTALLED = /[\\/]node_modules[\\/]/;
+
+/** The runner's look at a module is no input of the test's. */
+function stampNow(path: string): string {
+  return inputs.listener?.unrecorded(() => stampOf(path)) ?? stampOf(path);
+}
 
 /** The text of files, for one test file. A package's, while it is unchanged, is read once for a worker's life. */
 export class FileTexts extends Map<string, string> {
@@ -15,11 +21,15 @@ export class FileTexts extends Map<string, string> {
   override get(path: string): string | undefined {
     if (this.has(path)) return super.get(path);
     const kept = FileTexts.#kept.get(path);
-    return kept?.stamp === stampOf(path) ? kept.text : undefined;
+    const { listener } = inputs;
+    listener?.noteModule(urlOf(path));
+    if (kept?.stamp === stampNow(path)) return kept.text;
+    // Were jest-runtime to read a module, the test would seem to depend on all of its text.
+    return listener && this.set(path, listener.unrecorded(() => readText(path))).get(path);
   }
 
   override set(path: string, text: string): this {
-    const stamp = INSTALLED.test(path) ? stampOf(path) : "";
+    const stamp = INSTALLED.test(path) ? stampNow(path) : "";
     if (isSettled(stamp)) FileTexts.#kept.set(path, { stamp, text });
     return super.set(path, text);
   }

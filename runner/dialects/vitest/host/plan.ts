@@ -5,7 +5,7 @@ import type { FilePlan, SuiteRequest } from "../../../host/dialect/dialect.ts";
 import type { ModuleRules } from "../../../host/dialect/modules.ts";
 import { checksum } from "../../../protocol/checksum.ts";
 import { listOf } from "../../../host/project/json_file.ts";
-import type { EnvironmentChoice, VitestOptions } from "../options.ts";
+import { deserialize, type EnvironmentChoice, type VitestOptions } from "../options.ts";
 import { PLAIN_POOLS } from "../server/known_settings.ts";
 import type { FoundEnvironment, ListedFile, ResolvedProject } from "../server/protocol.ts";
 import { OWN_VERSION } from "../versions.ts";
@@ -87,6 +87,11 @@ export class Planner {
     const modules = this.#rulesOf(project, environment.isClient);
     return {
       dialects: { vitest },
+      plainOptions: () => ({
+        ...vitest,
+        project: deserialize(project.options),
+        seed: project.shufflesTests && vitest.seed,
+      }),
       modules,
       // Vitest gives a worker only files of one project and one environment.
       sharedWorkerKey: isolates ? undefined : modules.key + JSON.stringify(environment),

@@ -2,6 +2,7 @@
 import type { SnapshotClient, SnapshotState } from "@vitest/snapshot";
 import type { Job } from "../../../protocol/messages.ts";
 import { isProjectUrl } from "../../../protocol/urls.ts";
+import { inputs } from "../../../worker/platform/input_listener.ts";
 import { builtin, pathOf, readText, urlOf } from "../../../worker/platform/node_modules.ts";
 import { saveExactly, saveText } from "../../../worker/platform/real_files.ts";
 import { type ApiState, handOver } from "./api_state.ts";
@@ -46,7 +47,10 @@ export class FileSnapshots {
         wholeFiles.add(file);
         return file;
       },
-      readSnapshotFile: (path: string) => existsSync(path) ? readText(path) : null,
+      readSnapshotFile(path: string): string | null {
+        inputs.listener?.notePath("content", path);
+        return existsSync(path) ? readText(path) : null;
+      },
       removeSnapshotFile: (path: string) => rmSync(path, { force: true }),
       saveSnapshotFile: (path: string, text: string) =>
         (wholeFiles.has(path) ? saveExactly : saveText)(path, text),

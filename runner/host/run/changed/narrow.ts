@@ -87,7 +87,7 @@ async function trace(
     if (!hooksByRealm.has(realm)) {
       hooksByRealm.set(realm, realm.filter((path) => TOP_LEVEL_HOOK.test(readSource(path))));
     }
-    const around = [plan.dialects, globalSetups, hooksByRealm.get(realm)];
+    const around = [plan.plainOptions?.() ?? plan.dialects, globalSetups, hooksByRealm.get(realm)];
     for (const specifier of setupOf(around, settings)) {
       const parent = `${graph.rootUrl}package.json`;
       await dependents.follow(file, { kind: "import", specifier, certain: false }, parent);
