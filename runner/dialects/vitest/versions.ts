@@ -49,8 +49,6 @@ const TRAITS = {
   hasSequential: ["0.0", "5.0"],
   /** `vitest` exports `bench`. Later that is a member of a test's context. */
   exportsBench: ["0.0", "5.0"],
-  /** A test or a suite that is declared inside a test is an error that the test may catch. */
-  refusesNestedTests: ["3.0"],
   /** `beforeAll` gets a context first, and its suite second. */
   suiteHooksTakeContext: ["4.1"],
   /** `-t` is tried on titles that are joined by " > ". Before, they are joined by spaces. */
@@ -63,6 +61,8 @@ const TRAITS = {
   hasPlainTitles: ["5.0"],
 
   // Running them.
+  /** With `isolate: false` and one worker, the files of a vm pool share one context. */
+  sharesVmContext: ["0.0", "5.0"],
   /** Code that never yields fails once it ends past its timeout. */
   timesBusyCode: ["3.0"],
   /** A listener on `process` takes an uncaught error or a rejection. */

@@ -75,6 +75,8 @@ function resolveProject(
     ...root.poolOptions?.[config.pool],
     ...config.poolOptions?.[config.pool],
   };
+  const isSerial = [root, config].some(hasOneWorker) || pool.singleFork === true ||
+    pool.singleThread === true || [pool.maxForks, pool.maxThreads].includes(1);
   return {
     name,
     root: config.root,
@@ -86,9 +88,9 @@ function resolveProject(
     poolByGlob: config.poolMatchGlobs ?? [],
     transformModeByGlob: config.testTransformMode ?? {},
     // The vm pools give each file a new context, whatever this option says.
-    isolates: config.pool.startsWith("vm") || (pool.isolate ?? config.isolate) !== false,
-    isSerial: [root, config].some(hasOneWorker) || pool.singleFork === true ||
-      pool.singleThread === true || [pool.maxForks, pool.maxThreads].includes(1),
+    isolates: (config.pool.startsWith("vm") && !(isSerial && session.traits.sharesVmContext)) ||
+      (pool.isolate ?? config.isolate) !== false,
+    isSerial,
     groupOrder: config.sequence.groupOrder ?? 0,
     shufflesTests: session.workerConfigOf(project).sequence.shuffle === true,
     globalSetup: [...root.globalSetup, ...config.globalSetup],

@@ -9,6 +9,12 @@ import { type Fixtures, type FixtureStore, setUp } from "./fixtures.ts";
 import { type ApiState, handOver } from "./api_state.ts";
 import { type Callback, isThenable, type TaskContext, type TestTask } from "./tasks.ts";
 
+/** A test's function, and the fixtures that it names. */
+export interface TestBody {
+  run(context: TaskContext): unknown;
+  names(): readonly string[];
+}
+
 /** What the tests of a file share. */
 export interface FileTools {
   readonly state: ApiState;
@@ -25,6 +31,8 @@ export class Attempt {
   readonly #fixtures: Fixtures;
   readonly #teardowns: Teardowns;
   readonly #store: FixtureStore;
+  readonly #usersCallbacks = new WeakSet<Callback>();
+  #hasBodyFailed = false;
   #ownExpect: ExpectStatic | undefined;
 
   constructor(tools: FileTools, scope: Scope, task: TestTask, fixtures: Fixtures) {
@@ -57,25 +65,44 @@ export class Attempt {
     return setUp(this.#fixtures, names(), stores).then(() => act(this.context));
   }
 
+  /** Runs the test's function. Once it has called `skip`, from wherever, no error of its own counts. */
+  runBody({ run, names }: TestBody, call: Call): unknown {
+    const unlessSkipped = (error: unknown): void => {
+      if (!this.#scope.skipped) throw error;
+    };
+    try {
+      return this.#conclude(this.call(run, names), call)?.catch(unlessSkipped);
+    } catch (error) {
+      unlessSkipped(error);
+    }
+  }
+
   /** Takes what the body returned, and waits for the assertions that it did not wait for. */
-  conclude(result: unknown, call: Call): unknown {
+  #conclude(result: unknown, call: Call): Promise<void> | void {
     const [{ task }, { expects, state: { config } }] = [this, this.#tools];
     const check = (): void => {
       checkCount(this.#ownExpect ?? expects.global, config.expect?.requireAssertions === true);
+      if (task.result!.state !== "fail") task.result!.errors = undefined;
       // This one may be what a test that is meant to fail fails with.
       const soft = task.result!.errors?.shift();
       if (soft) call.task.fail(this.#describeSoft(soft), soft);
     };
-    if (!isThenable(result) && !task.promises?.length) return check();
+    if (!isThenable(result) && !task.promises?.length && !task.fails) return check();
     return (async () => {
-      await result;
-      await Promise.all(task.promises ?? []);
+      try {
+        await result;
+        await Promise.all(task.promises ?? []);
+      } finally {
+        if (task.fails) await this.#checkAwaited();
+      }
       check();
     })();
   }
 
   /** Tells the task how the test has fared so far, since hooks ask it. */
-  updateResult(): void {
+  updateResult(hasBodyPassed = true): void {
+    // Vitest turns the verdict of `test.fails` round only at the very end.
+    this.#hasBodyFailed ||= !hasBodyPassed && !this.#scope.skipped;
     const result = this.task.result!;
     for (const soft of result.errors ?? []) {
       if (!this.task.fails && !this.#scope.errors.includes(soft)) {
@@ -84,7 +111,7 @@ export class Attempt {
       }
     }
     const { failed, skipped, errors } = this.#scope;
-    result.state = failed ? "fail" : skipped ? "skip" : "pass";
+    result.state = failed || this.#hasBodyFailed ? "fail" : skipped ? "skip" : "pass";
     result.errors = failed ? [...errors] : undefined;
   }
 
@@ -102,18 +129,30 @@ export class Attempt {
     };
     const onFinished = callAll("onTestFinished", () => this.task.onFinished);
     const onFailed = callAll("onTestFailed", () => {
-      const callbacks = this.#scope.failed ? this.task.onFailed : [];
+      const callbacks = this.task.result!.state === "fail" ? this.task.onFailed : [];
       return config.sequence.hooks === "stack" ? callbacks : callbacks?.toReversed();
     });
     return andThen(this.#teardowns.run(), () => andThen(onFinished(), onFailed));
+  }
+
+  /** Calls now what the matchers would have called at the end, since `test.fails` excuses its errors. */
+  async #checkAwaited(): Promise<void> {
+    const all = this.task.onFinished ?? [];
+    this.task.onFinished = all.filter((callback) => this.#usersCallbacks.has(callback));
+    for (const callback of all) {
+      if (!this.#usersCallbacks.has(callback)) await callback(this.context);
+    }
   }
 
   #createContext(): TaskContext {
     const [{ task }, { state, expects }] = [this, this.#tools];
     const { engine, file } = state.context;
     const running = (): Call["task"] => engine.owner.getStore()!;
-    const limited = (callback: Callback, timeout?: number): Callback =>
-      withLimit(state, callback, timeout ?? state.config.hookTimeout);
+    const limited = (callback: Callback, timeout?: number): Callback => {
+      const own = withLimit(state, callback, timeout ?? state.config.hookTimeout);
+      this.#usersCallbacks.add(own);
+      return own;
+    };
     const context = (): never => {
       throw new Error("done() callback is deprecated, use promise instead");
     };

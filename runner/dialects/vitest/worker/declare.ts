@@ -62,7 +62,12 @@ export function createDeclarers(
         const [rows, { options, fn }] = [rowsOf(cases, cells), read(rest)];
         const spreads = !takesContext && rows.every(Array.isArray);
         rows.forEach((row, index) => {
-          const title = rowTitle(state, titleOf(name), Array.isArray(row) ? row : [row], index);
+          const title = rowTitle(
+            state,
+            titleOf(name),
+            Array.isArray(row) ? row : takesContext && (row ?? null) === null ? [] : [row],
+            index,
+          );
           const values = spreads ? row as unknown[] : [row];
           declare(title, { ...options, ...marks, each: !takesContext || undefined }, fn, {
             values,

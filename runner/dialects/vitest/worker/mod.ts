@@ -140,6 +140,8 @@ function enterProcess(
       SSR: options.environment.isClient ? "" : "1",
     });
     Error.stackTraceLimit = 100;
+    // Code asks for this to learn whether it runs in a child process.
+    if (/forks/i.test(state.config.pool ?? "")) realProcess.send ??= () => true;
     if (options.hidesGc) Reflect.set(globalThis, "gc", undefined);
     if (realProcess.cwd() !== options.cwd) realProcess.chdir(options.cwd);
     for (

@@ -13,8 +13,9 @@ import {
   type Exports,
   interop,
   lendCommonJs,
+  MockFactoryError,
 } from "./module_objects.ts";
-import type { ApiState } from "./api_state.ts";
+import { type ApiState, handOver } from "./api_state.ts";
 import { viteClient } from "./vite_client.ts";
 
 /** What a module's function is given. */
@@ -91,7 +92,7 @@ export class ModuleRunner {
   /** What an import in the module at `parent` gives. */
   async import(specifier: string, parent: string, importer?: Loading): Promise<Exports> {
     const registry = this.#registry;
-    if (specifier === VITE_CLIENT) return viteClient;
+    if (specifier === VITE_CLIENT || `/${specifier}` === VITE_CLIENT) return viteClient;
     const provided = registry.owner.provide(specifier);
     if (provided) return provided.imported() as Exports;
     // For a browser Vite refuses an import that leads nowhere, though there be a mock for it.
@@ -109,6 +110,10 @@ export class ModuleRunner {
     let loading = this.#modules.get(url);
     if (!loading) {
       const source = url.startsWith("file:") ? this.#registry.sourceAt(url) : undefined;
+      // The runtime would give its imports instances of their own.
+      if (url.endsWith(".wasm") && source?.format === "runtime") {
+        handOver(this.#state, "import WebAssembly");
+      }
       if (source?.format !== "hosted" && source?.format !== "json") {
         return await this.#external(url);
       }
@@ -205,7 +210,17 @@ export class ModuleRunner {
     const maker = factory.getStore();
     const importing = this.import(specifier, parent, maker && !maker.isDone ? maker : own);
     this.unsettled.add(importing);
-    return importing.finally(() => this.unsettled.delete(importing));
+    return importing.finally(() => this.unsettled.delete(importing)).catch((error) => {
+      // A test may catch this one, and look at words that are Vitest's own.
+      if (error instanceof MockFactoryError) {
+        handOver(this.#state, "import a mock whose factory fails");
+      }
+      // Code may tell by Vitest's words that an optional module is absent.
+      if (error?.code === "ERR_MODULE_NOT_FOUND") {
+        error.message = error.message.split("\n")[0].replace(`'${this.#state.config.root}/`, "'/");
+      }
+      throw error;
+    });
   }
 }
 

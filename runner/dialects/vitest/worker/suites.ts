@@ -5,23 +5,12 @@ import type { Scope } from "../../../worker/engine/scope.ts";
 import type { Group, Test } from "../../../worker/engine/tree.ts";
 import { pause } from "../../../worker/platform/builtins.ts";
 import type { Retry, TestOptions, VitestOptions } from "../options.ts";
-import { Attempt, type FileTools, limitOf } from "./attempt.ts";
+import { handOver } from "./api_state.ts";
+import { Attempt, type FileTools, limitOf, type TestBody } from "./attempt.ts";
 import type { FixtureSet } from "./fixtures.ts";
 import { FileHooks, type SuiteNode } from "./hooks.ts";
 import { checkTags, optionsOfTags, tagsFilterOf } from "./tags.ts";
-import {
-  fileIdOf,
-  type FileTask,
-  type SuiteTask,
-  type TaskContext,
-  type TestTask,
-} from "./tasks.ts";
-
-/** A test's function, and the fixtures that it names. */
-export interface TestBody {
-  run(context: TaskContext): unknown;
-  names(): readonly string[];
-}
+import { fileIdOf, type FileTask, type SuiteTask, type TestTask } from "./tasks.ts";
 
 interface Collected extends SuiteNode {
   /** What its children inherit. */
@@ -156,11 +145,8 @@ export class FileSuites {
       ...{ title, policy: this.#policy, serial: !concurrent, only, failing: fails },
       ...{ skip: task.mode === "skip", todo: task.mode === "todo" },
       ...{ timeout: limitOf(timeout), repeats },
-      body: (call) => {
-        const attempt = this.#attempts.get(call.scope)!;
-        return attempt.conclude(attempt.call(body!.run, body!.names), call);
-      },
-      ended: ({ scope }) => this.#attempts.get(scope)!.updateResult(),
+      body: (call) => this.#attempts.get(call.scope)!.runBody(body!, call),
+      ended: ({ scope }, passed) => this.#attempts.get(scope)!.updateResult(passed),
       around: (scope, run) => this.#runTry({ test, task, suite, fixtures }, scope, run),
     });
   }
@@ -221,9 +207,9 @@ export class FileSuites {
     return (!!testNamePattern && !title.match(testNamePattern)) || !this.#fitsTags(tags);
   }
 
+  /** Some versions throw an error that the test may catch, and others drop the declaration. */
   #checkOutsideTests(kind: string): void {
-    if (!this.attempt || !this.#tools.state.traits.refusesNestedTests) return;
-    throw new Error(`Calling the ${kind} function inside test function is not allowed.`);
+    if (this.attempt) handOver(this.#tools.state, `declare a ${kind} inside a test`);
   }
 }
 

@@ -14,20 +14,20 @@ export class FakeTime {
   readonly #state: ApiState;
   #installer: Installer | undefined;
   #clock: Clock | undefined;
-  /** Whether only `Date` is fake, as after `setSystemTime` alone. */
-  #isDateOnly = false;
+  /** Present while only `Date` is fake, as after `setSystemTime` alone. */
+  #onlyDate: Date | undefined;
 
   constructor(state: ApiState) {
     this.#state = state;
   }
 
   get isFake(): boolean {
-    return this.#clock !== undefined && !this.#isDateOnly;
+    return this.#clock !== undefined && !this.#onlyDate;
   }
 
   restore(): void {
     this.#clock?.uninstall();
-    this.#clock = undefined;
+    this.#clock = this.#onlyDate = undefined;
   }
 
   /** Moves a fake clock on, as code that waits in real time must. */
@@ -62,7 +62,8 @@ export class FakeTime {
       getTimerCount: () => clock().countTimers(),
       clearAllTimers: () => void (this.isFake && this.#clock!.reset()),
       getRealSystemTime: () => RealDate.now(),
-      getMockedSystemTime: () => this.#clock ? new RealDate(this.#clock.now) : null,
+      getMockedSystemTime: () =>
+        this.#onlyDate ?? (this.#clock ? new RealDate(this.#clock.now) : null),
       setTimerTickMode(mode: string, delta?: number): void {
         if (!/^(manual|nextTimerAsync|interval)$/.test(mode)) {
           throw new Error(`Invalid tick mode: ${mode}`);
@@ -72,9 +73,13 @@ export class FakeTime {
       setSystemTime: (
         time: number | string | Date | { epochMilliseconds: number } = RealDate.now(),
       ) => {
-        const now = new RealDate(Object(time).epochMilliseconds ?? time);
+        const now = time instanceof RealDate
+          ? time
+          : new RealDate(Object(time).epochMilliseconds ?? time);
+        if (this.isFake) return this.#clock!.setSystemTime(now);
         if (this.#clock) this.#clock.setSystemTime(now);
-        else this.#install({ now, toFake: ["Date", "Temporal"] }, true);
+        else this.#install({ now, toFake: ["Date", "Temporal"] });
+        this.#onlyDate = now;
       },
     };
   }
@@ -86,10 +91,10 @@ export class FakeTime {
     if (options.toFake?.includes("nextTick") && /forks/i.test(config.pool ?? "")) {
       throw new Error('Vitest cannot fake "nextTick" in a child process. Use --pool=threads.');
     }
-    this.#install(options, false);
+    this.#install(options);
   }
 
-  #install({ toNotFake = [], ...options }: ClockOptions, isDateOnly: boolean): void {
+  #install({ toNotFake = [], ...options }: ClockOptions): void {
     const now = Date.now();
     this.restore();
     this.#installer ??= loadOwn<{ fakeTimers: Library }>(
@@ -105,7 +110,6 @@ export class FakeTime {
       toFake: toFake as ClockOptions["toFake"],
       ignoreMissingTimers: true,
     });
-    this.#isDateOnly = isDateOnly;
   }
 }
 

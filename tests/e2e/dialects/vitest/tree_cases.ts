@@ -6,6 +6,17 @@ export const treeCases = (since: Since) => ({
     beforeAll(() => void afterEach(() => mark("never")));
     test("declares", () => { for (const hook of [beforeEach, afterEach, afterAll]) hook(() => mark("never")); });
     test("follows", () => mark("follows"));`,
+  "outcomes.test.js": `
+    test.fails("knows that it failed", () => { onTestFailed(() => mark("failed")); throw new Error("no"); });
+    test("skips from a callback", ({ skip }) => { (async () => skip())().catch(() => {}); throw new Error("no"); });
+    test("keeps its date", () => { const date = new Date(5); vi.setSystemTime(date); mark(vi.getMockedSystemTime() === date); vi.useRealTimers(); });
+    test("names what it cannot import", () => import("./" + "nowhere").catch(({ code }) => mark(code)));
+    ${
+    since(
+      5,
+      `test.fails("forgets to await", () => { expect(sleep(1)).resolves.toBe(undefined); });`,
+    )
+  }`,
   "hooks.test.js": String.raw`
     mark("top");
     beforeAll(() => { mark("all 1"); return () => mark("all 1 undone"); });
