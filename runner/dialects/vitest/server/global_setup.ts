@@ -15,14 +15,17 @@ export async function setUp(
   { provide, teardown }: SetupTools,
   { command, projects }: { command: VitestCommand; projects: string[] },
 ): Promise<void> {
+  // What Vitest prints as it reads the config is no part of the setup.
+  let isOpen = false;
   const vitest = new ToolProcess<ServerCalls>(
     SERVER_URL,
     command.cwd,
     { ...process.env },
-    (stream, text) => process[stream].write(text),
+    (stream, text) => isOpen && process[stream].write(text),
   );
   teardown(() => vitest.close());
   await vitest.call("open", command);
+  isOpen = true;
   // If one setup fails, those before it are still torn down.
   teardown(() => vitest.call("tearDown", undefined));
   const { provided, env } = await vitest.call("setUp", projects);

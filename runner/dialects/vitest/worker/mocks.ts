@@ -3,7 +3,7 @@ import { builtin, pathOf, urlOf } from "../../../worker/platform/node_modules.ts
 import { pause } from "../../../worker/platform/builtins.ts";
 import { callerUrl } from "../../shared/worker/caller.ts";
 import type { TestConfig } from "../options.ts";
-import { emptyModule, type Exports, MockFactoryError, strictMock } from "./module_objects.ts";
+import { emptyModule, type Exports, strictMock } from "./module_objects.ts";
 import type { ModuleRunner } from "./module_runner.ts";
 import { type ApiState, handOver } from "./api_state.ts";
 import type { Callback } from "./tasks.ts";
@@ -88,9 +88,11 @@ async function callFactory(factory: Callback, importOriginal: () => unknown): Pr
   try {
     return await factory(importOriginal);
   } catch (cause) {
-    throw new MockFactoryError(
-      "[vitest] There was an error when mocking a module. The factory of vi.mock runs before the " +
-        "file's own variables have values. Make those that it needs with vi.hoisted.",
+    // Tests make a factory throw to stand for a missing package, and snapshot Vitest's message.
+    throw new Error(
+      '[vitest] There was an error when mocking a module. If you are using "vi.mock" factory, ' +
+        "make sure there are no top level variables inside, since this call is hoisted to top of " +
+        "the file. Read more: https://vitest.dev/api/vi.html#vi-mock",
       { cause },
     );
   }

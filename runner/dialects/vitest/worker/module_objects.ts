@@ -4,9 +4,6 @@ import { isObject } from "../../../worker/platform/builtins.ts";
 /** What a module exports. */
 export type Exports = Record<string | symbol, unknown>;
 
-/** The factory of `vi.mock` has thrown, or has given no module. */
-export class MockFactoryError extends Error {}
-
 /** The exports of a module, before it has any. */
 export function emptyModule(): Exports {
   return Object.create(null, {
@@ -81,8 +78,9 @@ export function lendCommonJs(exports: Exports): { exports: unknown } {
 /** A factory's result. To ask it for an export that it lacks is a mistake in the test. */
 export function strictMock(made: unknown, specifier: string): Exports {
   if (typeof made !== "object" || made === null || Array.isArray(made)) {
-    throw new MockFactoryError(
-      `The factory of vi.mock("${specifier}") must return an object. For a default export, return { default: … }.`,
+    throw new TypeError(
+      `[vitest] vi.mock("${specifier}", factory?: () => unknown) is not returning an object. ` +
+        'Did you mean to return an object with a "default" key?',
     );
   }
   return new Proxy(made as Exports, {

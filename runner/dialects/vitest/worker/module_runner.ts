@@ -13,7 +13,6 @@ import {
   type Exports,
   interop,
   lendCommonJs,
-  MockFactoryError,
 } from "./module_objects.ts";
 import { type ApiState, handOver } from "./api_state.ts";
 import { viteClient } from "./vite_client.ts";
@@ -211,10 +210,6 @@ export class ModuleRunner {
     const importing = this.import(specifier, parent, maker && !maker.isDone ? maker : own);
     this.unsettled.add(importing);
     return importing.finally(() => this.unsettled.delete(importing)).catch((error) => {
-      // A test may catch this one, and look at words that are Vitest's own.
-      if (error instanceof MockFactoryError) {
-        handOver(this.#state, "import a mock whose factory fails");
-      }
       // Code may tell by Vitest's words that an optional module is absent.
       if (error?.code === "ERR_MODULE_NOT_FOUND") {
         error.message = error.message.split("\n")[0].replace(`'${this.#state.config.root}/`, "'/");

@@ -5,12 +5,19 @@ import type { Scope } from "../../../worker/engine/scope.ts";
 import type { Group, Test } from "../../../worker/engine/tree.ts";
 import { pause } from "../../../worker/platform/builtins.ts";
 import type { Retry, TestOptions, VitestOptions } from "../options.ts";
-import { handOver } from "./api_state.ts";
 import { Attempt, type FileTools, limitOf, type TestBody } from "./attempt.ts";
 import type { FixtureSet } from "./fixtures.ts";
 import { FileHooks, type SuiteNode } from "./hooks.ts";
 import { checkTags, optionsOfTags, tagsFilterOf } from "./tags.ts";
 import { fileIdOf, type FileTask, type SuiteTask, type TestTask } from "./tasks.ts";
+
+/** A test can catch these and compare them, so they are in Vitest's words. */
+const NESTING_ERRORS = {
+  test: "Calling the test function inside another test function is not allowed. " +
+    'Please put it inside "describe" or "suite" so it can be properly collected.',
+  suite: "Calling the suite function inside test function is not allowed. " +
+    "It can be only called at the top level or inside another suite function.",
+};
 
 interface Collected extends SuiteNode {
   /** What its children inherit. */
@@ -207,9 +214,8 @@ export class FileSuites {
     return (!!testNamePattern && !title.match(testNamePattern)) || !this.#fitsTags(tags);
   }
 
-  /** Some versions throw an error that the test may catch, and others drop the declaration. */
-  #checkOutsideTests(kind: string): void {
-    if (this.attempt) handOver(this.#tools.state, `declare a ${kind} inside a test`);
+  #checkOutsideTests(kind: keyof typeof NESTING_ERRORS): void {
+    if (this.attempt) throw new Error(NESTING_ERRORS[kind]);
   }
 }
 
