@@ -19,7 +19,7 @@ export const BUNDLE_NAMES: Readonly<Record<"deno" | "node", string>> = {
 export const ENTRIES = "runner/main/entries.ts";
 
 const STARTED_BY_HOST =
-  (["denoLane", "denoWorker", "nodeLane", "nodeThread", "nodeWorker", "hooksThread"] as const)
+  (["denoLane", "denoEarlyWorker", "denoWorker", "nodeLane", "nodeThread", "nodeWorker", "hooksThread"] as const)
     .map((name) => `${OWN_MODULES[name]}.ts`);
 
 /** What a worker loads through its registry: parts of its own, and what imports of avow resolve to. */

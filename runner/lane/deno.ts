@@ -1,33 +1,55 @@
 // The main thread of a lane on Deno.
 import type { EarlyStart, LaneSetup } from "../protocol/messages.ts";
-import { denoState } from "../protocol/process_state.ts";
+import { ownUrl } from "../protocol/own_modules.ts";
+import { denoState, rememberState } from "../protocol/process_state.ts";
 import { HOST_SIGNALS, keepStartingWorkers } from "./workers.ts";
 
-const SETUP_TIMEOUT_MILLISECONDS = 30_000;
+interface Started {
+  readonly worker: Worker;
+  /** Resolves when the worker has finished its files, and rejects if it ended any other way. */
+  readonly ended: Promise<void>;
+}
 
-/** A lane that was started early waits for its setup to appear in a file. */
-function awaitSetup(path: string): LaneSetup {
-  const neverChanged = new Int32Array(new SharedArrayBuffer(4));
-  try {
-    while (performance.now() < SETUP_TIMEOUT_MILLISECONDS) {
-      const text = Deno.readTextFileSync(path);
-      if (text.endsWith("\n")) return JSON.parse(text);
-      Atomics.wait(neverChanged, 0, 0, 1);
-    }
-    throw new Error("The lane was never told what to do.");
-  } finally {
-    Deno.removeSync(path);
-  }
+/** An early worker first sends the setup. Any worker's last message is the setup's marker. */
+function startWorker(
+  url: string,
+  given: LaneSetup | EarlyStart,
+  onSetup?: (setup: LaneSetup) => void,
+): Started {
+  let marker = "marker" in given ? given.marker : undefined;
+  const worker = new Worker(url, {
+    type: "module",
+    name: JSON.stringify({ ...given, location: globalThis.location?.href }),
+  });
+  const ended = new Promise<void>((resolve, reject) => {
+    worker.onmessage = ({ data }) => {
+      if (marker !== undefined) return data === marker && resolve();
+      marker = data.marker;
+      onSetup!(data);
+    };
+    worker.onerror = (event) => {
+      event.preventDefault();
+      reject(new Error(event.message));
+    };
+  });
+  return { worker, ended };
 }
 
 /** Runs files until the host ends the process. */
 export async function runLane(given: LaneSetup | EarlyStart): Promise<void> {
-  const setup = "setupPath" in given ? awaitSetup(given.setupPath) : given;
   for (const signal of Deno.build.os === "windows" ? ["SIGINT"] as const : HOST_SIGNALS) {
     Deno.addSignalListener(signal, () => {});
   }
+  // An early worker does not wait for this thread, so the state is noted before it starts.
+  const restore = rememberState(denoState(Deno));
+  let early: Started | undefined;
+  const setup = "marker" in given ? given : await new Promise<LaneSetup>((resolve, reject) => {
+    early = startWorker(ownUrl("denoEarlyWorker"), given, resolve);
+    early.ended.catch(reject);
+  });
 
   if (!setup.isolation.hasWorker) {
+    early?.worker.terminate();
     Reflect.defineProperty(globalThis, "name", {
       value: JSON.stringify(setup),
       configurable: true,
@@ -36,22 +58,16 @@ export async function runLane(given: LaneSetup | EarlyStart): Promise<void> {
     return;
   }
 
-  const name = JSON.stringify({ ...setup, location: globalThis.location?.href });
   await keepStartingWorkers(setup, {
-    state: denoState(Deno),
+    restore,
     setInterval,
     write,
     remove: Deno.removeSync,
     exit: () => Deno.kill(Deno.pid, "SIGKILL"),
     async runWorker(): Promise<void> {
-      const worker = new Worker(setup.entry, { type: "module", name });
-      await new Promise<void>((resolve, reject) => {
-        worker.onmessage = ({ data }) => data === setup.marker && resolve();
-        worker.onerror = (event) => {
-          event.preventDefault();
-          reject(new Error(event.message));
-        };
-      });
+      const { worker, ended } = early ?? startWorker(setup.entry, setup);
+      early = undefined;
+      await ended;
       worker.terminate();
     },
   });

@@ -3,7 +3,7 @@ import { readFileSync, rmSync, writeSync } from "node:fs";
 import { SHARE_ENV, Worker } from "node:worker_threads";
 import { type LaneSetup, WORKER_FINISHED } from "../protocol/messages.ts";
 import { ownUrl } from "../protocol/own_modules.ts";
-import { nodeState } from "../protocol/process_state.ts";
+import { nodeState, rememberState } from "../protocol/process_state.ts";
 import { serveCalls } from "./node_calls.ts";
 import { stopLoop } from "./stop_loop.ts";
 import { HOST_SIGNALS, keepStartingWorkers } from "./workers.ts";
@@ -58,7 +58,7 @@ const exit = (): void => void process.kill(process.pid, "SIGKILL");
 if (!setup.isolation.hasWorker) await import(setup.entry);
 else {
   await keepStartingWorkers(setup, {
-    state: nodeState(process),
+    restore: rememberState(nodeState(process)),
     runWorker,
     setInterval,
     write,

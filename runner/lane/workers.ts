@@ -1,6 +1,5 @@
 // What the main thread of a lane does on either runtime: start a worker whenever the last has ended.
 import { FRAME_ENDS, type LaneSetup, type Report } from "../protocol/messages.ts";
-import { type ProcessState, rememberState } from "../protocol/process_state.ts";
 
 const WATCH_MILLISECONDS = 250;
 
@@ -9,7 +8,8 @@ export const HOST_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** The runtime, as a lane's main thread sees it. */
 export interface LaneRuntime {
-  readonly state: ProcessState;
+  /** Puts the process back as it was before the first worker. */
+  restore(): void;
   /** Resolves when a new worker has finished its files, and rejects if it ended any other way. */
   runWorker(): Promise<void>;
   setInterval(run: () => void, milliseconds: number): unknown;
@@ -44,8 +44,7 @@ export async function keepStartingWorkers(
   }, WATCH_MILLISECONDS);
   try {
     // One worker runs at a time, so each can have the process to itself.
-    const restore = rememberState(runtime.state);
-    for (;; restore()) await runtime.runWorker();
+    for (;; runtime.restore()) await runtime.runWorker();
   } catch (error) {
     const report: Report = {
       type: "crashed",

@@ -7,6 +7,7 @@
  */
 void (() => [
   import("../lane/deno.ts"),
+  import("../lane/deno_early_worker.ts"),
   import("./deno_worker.ts"),
   import("../lane/node.ts"),
   import("../lane/node_thread.ts"),

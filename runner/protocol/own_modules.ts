@@ -21,6 +21,7 @@ export const OWN_MODULES = {
   eagerForm: "runner/host/launch/bundle/eager",
   prebuilt: "runner/host/launch/bundle/prebuilt",
   denoLane: "runner/lane/deno",
+  denoEarlyWorker: "runner/lane/deno_early_worker",
   nodeLane: "runner/lane/node",
   nodeThread: "runner/lane/node_thread",
   denoWorker: "runner/main/deno_worker",
