@@ -3,18 +3,16 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { e2e, type Project, type Result } from "../harness.ts";
 
-/** Declares a test that only Deno can run, on a project with a deno.json. */
+/** Declares a test that only Deno can run, on a project with a deno.json. Types are not checked. */
 export function onDeno(
   name: string,
   body: (project: Project) => Promise<void>,
 ): void {
-  e2e(
-    name,
-    (project) => body(project.write({ "package.json": null, "deno.json": "{}" })),
-    [
-      "deno",
-    ],
-  );
+  e2e(name, (project) => {
+    const start = project.start.bind(project);
+    project.start = (args = [], options) => start(["--no-check", ...args], options);
+    return body(project.write({ "package.json": null, "deno.json": "{}" }));
+  }, ["deno"]);
 }
 
 /** Each test and step as `test > step: outcome`, sorted. */

@@ -39,7 +39,7 @@ export const read: ReadSuite = ({ root, cwd, command, chosen }) => {
     leavesNodeEnv: typed !== undefined,
     passWithNoTests: typed?.flags.includes("--permit-no-files"),
     handOverAll,
-    typeCheck: denoTypeCheck(typed?.flags ?? [], cwd),
+    typeCheck: denoTypeCheck(typed?.flags, cwd),
     planOf(file, text) {
       const config = configOf(file.path);
       const dialects = { [DENO_TEST]: config };

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { replaceText } from "../../../protocol/replace_file.ts";
 import type { CoverageMap, Provider } from "./api.ts";
-import { prepare } from "./plugins.ts";
+import { prepare, restorePlugins } from "./plugins.ts";
 import type {
   CoverageReport,
   CoverageRequest,
@@ -89,6 +89,7 @@ export class CoverageRun {
     process.stdout.write = (text: string | Uint8Array) => (summary += text, true);
     logger.error = (...parts) => void errors.push(stripVTControlCharacters(parts.join(" ")));
     writeInOneStep(vite.config.configFile);
+    restorePlugins();
     const map = await provider.generateCoverage({ allTestsRun: true });
     await provider.reportCoverage(map, { allTestsRun: true });
     // It also logs errors that fail nothing, such as for a file that it cannot parse.

@@ -21,15 +21,15 @@ const BUILT_IN = new RegExp(
 );
 
 /** avow's SSR transform does the work of these on what the others have made. */
-const REPLACED =
-  /^(vite:(import-analysis|client-inject|define)|vitest:(automock|ssr-replacer|meta-env-replacer))$/;
+const REPLACED = /^(vite:(import-analysis|client-inject)|vitest:(automock|ssr-replacer))$/;
 /** These have a part only in the modules that the coverage provider counts. */
-const FOR_COVERAGE = /^vitest:(mocks|coverage-transform)$/;
+const FOR_COVERAGE = /^(vite:define|vitest:(mocks|meta-env-replacer|coverage-transform))$/;
 
 const HOOKS: readonly HookName[] = ["resolveId", "load", "transform"];
 const EVERYTHING = patternOf(/^/);
 
 const call = new AsyncLocalStorage<{ hadPart: boolean; watchFile?(path: string): void }>();
+let areAllRestored = false;
 const prepared = new WeakSet<VitePlugin>();
 
 /** One of a server's environments. Vite 5 has one set of plugins for both. */
@@ -96,8 +96,11 @@ export function prepare(vite: ViteServer, isClient: boolean): Environment {
   const environment = environmentOf(vite, isClient);
   for (const plugin of environment.plugins.filter((plugin) => !prepared.has(plugin))) {
     prepared.add(plugin);
-    if (REPLACED.test(plugin.name)) plugin.transform &&= () => undefined;
-    if (FOR_COVERAGE.test(plugin.name)) plugin.transform &&= outsideCalls(plugin.transform);
+    if (REPLACED.test(plugin.name)) {
+      plugin.transform &&= onlyIf(() => areAllRestored, plugin.transform);
+    } else if (FOR_COVERAGE.test(plugin.name)) {
+      plugin.transform &&= onlyIf(() => !call.getStore(), plugin.transform);
+    }
     // A compiler of styles may be native code, and so read its imports unseen.
     if (plugin.name === "vite:css") plugin.transform &&= watched(plugin.transform, "transform");
     if (BUILT_IN.test(plugin.name)) continue;
@@ -106,10 +109,15 @@ export function prepare(vite: ViteServer, isClient: boolean): Environment {
   return environment;
 }
 
-function outsideCalls(hook: PluginHook): PluginHook {
+/** Has every plugin take part from now on, since no module that is still to be made will run. */
+export function restorePlugins(): void {
+  areAllRestored = true;
+}
+
+function onlyIf(isOn: () => boolean, hook: PluginHook): PluginHook {
   const original = typeof hook === "function" ? hook : hook.handler;
   return withHandler(hook, function (...args) {
-    return call.getStore() ? undefined : original.apply(this, args);
+    return isOn() ? original.apply(this, args) : undefined;
   });
 }
 

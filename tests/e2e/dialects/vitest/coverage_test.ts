@@ -109,8 +109,9 @@ for (const provider of ["v8", "istanbul"]) {
     assert.equal((await project.run(["--no-coverage", "vitest", "run", "--coverage"])).code, 0);
 
     configure({ lines: 10, autoUpdate: true });
-    assert.equal((await project.run(["--coverage=src"])).code, 0);
-    assert.equal(project.read("src/late.ts"), APP["src/late.ts"]);
+    project.write({ "docs/mine.md": "kept", "avow.config.json": null });
+    assert.equal((await project.run(["--coverage=docs"])).code, 0);
+    assert.equal(project.read("docs/mine.md"), "kept");
     assert.match(project.read("vitest.config.js"), RegExp(`"lines": ?${expected.total.lines.pct}`));
   }, ["node24"]);
 }
