@@ -55,5 +55,6 @@ export async function* run(options: RunOptions = {}): AsyncGenerator<RunEvent, v
   const scripted = { ...plan.options, environmentVariables };
   const { settings } = await resolveSettings(scripted, process.env, HOST_DIALECTS);
   const discovery = await discover(settings);
-  yield* runFiles(settings, discovery, { lanes: await Lanes.open(runtime, settings), signal });
+  const lanes = await Lanes.open(runtime, settings);
+  yield* runFiles(settings, discovery, { lanes, signal, locates: true });
 }

@@ -4,6 +4,7 @@ import type { CommandOptions, ReportChoices } from "../host/config/options.ts";
 import { resolveSettings } from "../host/config/settings_of.ts";
 import { Lanes } from "../host/launch/lanes.ts";
 import type { HostRuntime } from "../host/launch/runtime.ts";
+import { wantsLocations } from "../host/report/reporters.ts";
 import type { Reporter } from "../host/report/types.ts";
 import { standardStreams } from "../host/run/standard_streams.ts";
 import { UsageError } from "../host/usage_error.ts";
@@ -23,6 +24,8 @@ export interface CommandControls {
   /** Ends the run without waiting for cleanup. */
   readonly force: AbortSignal;
   readonly inspector?: Inspector;
+  /** Whether tests get ids and locations, even if none of the run's own reporters wants them. */
+  readonly locates?: boolean;
   openReporter(choices: ReportChoices, root: string, filesGrow?: boolean): Promise<Reporter>;
 }
 
@@ -54,7 +57,14 @@ export async function runDirectly(
       );
     }
     const reporter = await controls.openReporter(report, settings.root);
-    const events = runFiles(settings, discovery, { lanes, signal, force, debug: inspector });
+    const locates = controls.locates || wantsLocations(report.reporters);
+    const events = runFiles(settings, discovery, {
+      lanes,
+      signal,
+      force,
+      locates,
+      debug: inspector,
+    });
     return await reportAll(events, reporter);
   } finally {
     await lanes.close();
@@ -63,7 +73,7 @@ export async function runDirectly(
 
 /** Gives a reporter all of a run's events and closes it. Says whether the run passed. */
 export async function reportAll(
-  events: AsyncIterable<RunEvent>,
+  events: AsyncIterable<RunEvent> | Iterable<RunEvent>,
   reporter: Reporter,
 ): Promise<boolean> {
   let passed = false;

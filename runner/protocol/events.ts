@@ -113,8 +113,20 @@ export interface FileStart {
   readonly remembered?: true;
 }
 
+/** A test or a group. */
+export interface Declared {
+  /** Unique in the run, and the same in every run while its file and titles stay as they are. */
+  readonly id: string;
+  /** The id of the group or the test that holds it. */
+  readonly parent?: string;
+  /** Its own title, after those of its groups and parent tests. */
+  readonly path: readonly string[];
+  /** The call in the test file that declares it, if that is known. */
+  readonly location?: Frame;
+}
+
 /**
- * A file has loaded. Each selected test gets exactly one `test-end`. Subtests, and tests that are
+ * A file has loaded. In a run, each selected test gets exactly one `test-end`. Subtests, and tests that are
  * declared once others have started, come in further events.
  */
 export interface TestsSelected {
@@ -124,8 +136,28 @@ export interface TestsSelected {
   readonly file: string;
   /** The titles of the selected tests. */
   readonly titles: readonly string[];
+  /** The same tests, in the same order. Early reports of format 1 lack it. */
+  readonly tests?: readonly Declared[];
+  /** The groups that hold them, each before those within it. One may be named again later. */
+  readonly groups?: readonly Declared[];
   /** How many of the file's tests `.only` left out. Absent when the file has no `.only`. */
   readonly leftOutByOnly?: number;
+}
+
+/** A test, or the first of its `beforeEach` hooks, has started. A retry sends no second one. */
+export interface TestStart {
+  /** Tells the events apart. */
+  readonly type: "test-start";
+  /** The test file. */
+  readonly file: string;
+  /** See {@link Declared.id}. */
+  readonly id: string;
+  /** The whole title: the parts of `path`, with ` > ` between them. */
+  readonly title: string;
+  /** Its own title, after those of its groups and parent tests. */
+  readonly path: readonly string[];
+  /** The call that declares it, if that is known. */
+  readonly location?: Frame;
 }
 
 /** A test has its verdict. That covers its `beforeEach` and `afterEach` hooks. */
@@ -134,11 +166,13 @@ export interface TestEnd {
   readonly type: "test-end";
   /** The test file. */
   readonly file: string;
+  /** See {@link Declared.id}. Early reports of format 1 lack it. */
+  readonly id?: string;
   /** The whole title: the parts of `path`, with ` > ` between them. */
   readonly title: string;
   /** Its own title, after those of its groups and parent tests. Early reports of format 1 lack it. */
   readonly path?: readonly string[];
-  /** Where it is declared, or else a place within it. Looked up for a test that failed. */
+  /** Where it is declared, or else a place within it. */
   readonly location?: Frame;
   /** The verdict. */
   readonly outcome: Outcome;
@@ -311,6 +345,7 @@ export type RunEvent =
   | RunStart
   | FileStart
   | TestsSelected
+  | TestStart
   | TestEnd
   | HookEnd
   | StrayOutput

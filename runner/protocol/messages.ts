@@ -2,7 +2,7 @@
 import type { FileCounts } from "./coverage.ts";
 import type { DialectOptions } from "./dialects.ts";
 import type { Grep } from "./titles.ts";
-import type { Failure, Outcome, Output, Step } from "./events.ts";
+import type { Declared, Failure, Outcome, Output, Step } from "./events.ts";
 import type { SeenInputs } from "./inputs.ts";
 import type { IsolationRules } from "./isolation.ts";
 import type { Delivered, ModuleRequest, Resolutions, SourceFault } from "./modules.ts";
@@ -80,6 +80,10 @@ export interface Job {
   readonly path: string;
   /** The path from the root. */
   readonly name: string;
+  /** The same without a project's name. Present if a report wants its tests' ids and locations. */
+  readonly sourceName?: string;
+  /** Whether it only says which tests it has, and runs no test and no hook. */
+  readonly lists?: boolean;
   /** The file and what it is known to import, less what this worker has been sent before. */
   readonly modules: readonly Delivered[];
   /** Counts from 1 among the lanes that run at the same time. */
@@ -141,7 +145,13 @@ export interface Job {
 }
 
 /** What sets the files of one job apart. */
-export type JobFile = Pick<Job, "url" | "path" | "name" | "lines" | "match">;
+export type JobFile = Pick<Job, "url" | "path" | "name" | "sourceName" | "lines" | "match">;
+
+/** The tests of a plan, in its order, and the groups that hold them. */
+export interface PlannedTests {
+  readonly tests: readonly Declared[];
+  readonly groups: readonly Declared[];
+}
 
 /** What a worker can ask the host: for each topic, about what and the answer. */
 export interface Questions {
@@ -206,6 +216,9 @@ export type Report =
     readonly type: "plan";
     /** Those of the selected tests. Scopes are numbered in the order in which they are planned. */
     readonly paths: readonly (readonly string[])[];
+    readonly declared?: PlannedTests;
+    /** None of them will get a verdict. */
+    readonly isListOnly?: boolean;
     readonly leftOutByOnly?: number;
     /** How a test of this file asks for more time. */
     readonly moreTime: string;

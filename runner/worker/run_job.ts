@@ -63,6 +63,14 @@ export async function runJob(
     file.fail({ kind: "load", message: "The file declares no tests.", hint });
   }
 
+  if (job.lists) {
+    close();
+    if (loaded) run.list();
+    await announceEnd(file, runtime, dialects, false);
+    leftovers.endChildren(file);
+    return file.gaveUp ? "it did not load" : undefined;
+  }
+
   await run.finish(loaded);
   const lateWork = new LateWork(file, leftovers, runtime);
   const waitForLateWork = (): Promise<void> => lateWork.wait(() => run.hasLateTests);

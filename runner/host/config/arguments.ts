@@ -16,6 +16,13 @@ export type Invocation =
   | { readonly command: "run"; readonly options: CommandOptions; readonly watch: boolean }
   | { readonly command: "compare"; readonly options: CommandOptions }
   | {
+    readonly command: "list";
+    readonly options: CommandOptions;
+    /** Those of the command line alone, since a list must not replace a run's reports. */
+    readonly report: ReportChoices;
+    readonly isFilesOnly: boolean;
+  }
+  | {
     readonly command: "debug";
     /** They name one path, and turn the timeout off. */
     readonly options: CommandOptions;
@@ -35,7 +42,7 @@ export type Invocation =
   | { readonly command: "init" }
   | { readonly command: "reset-cache" };
 
-const COMMANDS = ["compare", "debug", "merge", "related", "init", "reset-cache"] as const;
+const COMMANDS = ["compare", "debug", "list", "merge", "related", "init", "reset-cache"] as const;
 type Command = typeof COMMANDS[number] | "run";
 
 /** The options that stand for some words, if those are the command line of a runner. */
@@ -52,7 +59,7 @@ export function parseArguments(
   const at = positionalsIn(args).find((at) =>
     !/[\\/]/.test(args[at]) && runnerOptionsOf(args.slice(at)) &&
     parseFlags(args.slice(0, at)).positionals.every((word) =>
-      word === "compare" || word === "debug"
+      word === "compare" || word === "debug" || word === "list"
     )
   );
   const runner = at === undefined ? undefined : runnerOptionsOf(args.slice(at));
@@ -65,7 +72,11 @@ export function parseArguments(
   const chosen: Record<string, unknown> = {};
   for (const flag of FLAGS.filter(({ key }) => values.has(key))) {
     if (!takes(command, flag)) {
-      const owner = flag.scope === "debug" ? " It belongs to `avow debug FILE`." : "";
+      const owner = flag.key === "filesOnly"
+        ? " It belongs to `avow list`. To run some files, name them."
+        : flag.scope === "debug"
+        ? " It belongs to `avow debug FILE`."
+        : "";
       const subject = command === "run" ? "A plain run" : `\`avow ${command}\``;
       throw new UsageError(`${subject} does not take --${flag.name}.${owner}`);
     }
@@ -89,17 +100,38 @@ export function parseArguments(
   if (runner?.nodeArguments) chosen.nodeArguments = nodeArguments;
   const options: CommandOptions = { ...runner, ...chosen };
   if (command === "compare") return { command, options };
+  if (command === "list") return listingOf(options, values.get("filesOnly") === true, environment);
   if (command === "debug") return debugOf(options, values, environment);
   if (!values.get("watch")) return { command: "run", options, watch: false };
   checkInteractive("Watch mode", options, environment);
   return { command: "run", options: { ...options, tap: false }, watch: true };
 }
 
+/** The options that bear on which tests there are, and on how files load. */
+const LIST_KEYS = `filesOnly match grep project tagsFilter concurrency environment timeout isolate
+  workerThreads conditions nodeArguments denoArguments config script cache reporters color`
+  .split(/\s+/);
+
 function takes(command: Command, flag: Flag): boolean {
+  if (command === "list") return LIST_KEYS.includes(flag.key);
+  if (flag.key === "filesOnly") return false;
   if (command === "run" || command === "related") return flag.scope !== "debug";
   if (command === "compare") return (flag.scope ?? "call") === "call";
   if (command === "debug") return flag.name !== "watch";
   return command === "merge" && flag.scope === "report";
+}
+
+function listingOf(
+  options: CommandOptions,
+  isFilesOnly: boolean,
+  environment: Environment,
+): Invocation {
+  const cwd = process.cwd();
+  const report = reportChoicesOf(options, {}, { root: cwd, cwd }, environment);
+  if (listOf(options.reporters).some((choice) => choice !== "json")) {
+    throw new UsageError("`avow list` prints text, or with --reporter=json events, and no more.");
+  }
+  return { command: "list", options, report, isFilesOnly };
 }
 
 function mergeOf(files: string[], options: CommandOptions, environment: Environment): Invocation {

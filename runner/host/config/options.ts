@@ -170,7 +170,7 @@ export const OPTIONS = {
 
   /** Each is `name` or `name=file`. */
   reporters: { type: "reporters", scope: "report", flag: "reporter", value: "NAME[=FILE]",
-    help: "tap, junit, json or github; may be repeated" },
+    help: "tap, junit, json, jest-json or github; may be repeated" },
   /** Prints TAP in place of the usual report. */
   tap: { type: "switch", scope: "report", short: "t", help: "The same as --reporter tap" },
   /** Lists every test on a terminal too. */
@@ -178,6 +178,8 @@ export const OPTIONS = {
   /** Forces colour, or forbids it. */
   color: { type: "switch", scope: "report", help: "Force colour; --no-color forbids it" },
 
+  filesOnly: { type: "switch", scope: "flag", flag: "files",
+    help: "With list: name the files, and load none" },
   help: { type: "switch", scope: "flag", short: "h", help: "Show this help" },
   version: { type: "switch", scope: "flag", help: "Show the version" },
   break: { type: "switch", scope: "debug", negated: true,

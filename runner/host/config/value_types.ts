@@ -59,7 +59,7 @@ export interface ValueRule {
   readonly form?: "number" | "optional" | "repeated" | "words";
 }
 
-const REPORTERS = ["tap", "junit", "json", "github"];
+const REPORTERS = ["tap", "junit", "json", "jest-json", "github"];
 const UNITS: readonly (readonly [RegExp, number])[] = [
   [/^(ms|msecs?|milliseconds?)?$/i, 1],
   [/^(s|secs?|seconds?)$/i, 1000],

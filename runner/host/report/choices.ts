@@ -64,6 +64,8 @@ async function open(
       const { jsonLine } = await import("./json.ts");
       return { report: (event) => sink.write(jsonLine(event)), close: release };
     }
+    case "jest-json":
+      return withCauses((await import("./jest_json.ts")).jestJson(sink.write, root), release);
     case "tap":
       return withCauses((await import("./tap.ts")).tap(sink.write, consoleSink.write), release);
     case "junit":

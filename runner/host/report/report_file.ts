@@ -29,7 +29,7 @@ export class ReportFile {
       if (!mayOverwrite(path)) throw new Error("it holds something other than a report");
       return openSync(path, "a");
     });
-    this.#isDocument = format === "junit" && !isStream(path);
+    this.#isDocument = (format === "junit" || format === "jest-json") && !isStream(path);
   }
 
   write(text: string): void {

@@ -3,7 +3,12 @@
 import { withCauses } from "./causes.ts";
 import { Sink } from "./sink.ts";
 import { terminalReporter } from "./terminal.ts";
-import type { Reporter, ReportOptions } from "./types.ts";
+import type { Reporter, ReporterChoice, ReportOptions } from "./types.ts";
+
+/** Whether any of some reporters shows where each test is declared. */
+export function wantsLocations(choices: readonly ReporterChoice[]): boolean {
+  return choices.some(({ name }) => name.endsWith("json"));
+}
 
 /** Opens the reporters. A choice that cannot work is a `UsageError`, and then no report is lost. */
 export async function openReporters(options: ReportOptions): Promise<Reporter> {

@@ -33,6 +33,7 @@ const shape = (fields: Record<string, Check>): Check => {
 
 const OUTCOMES = Object.keys(noTests());
 const output = { stream: oneOf("log", "stdout", "stderr"), text };
+const frame = shape({ file: text, line: amount, column: amount, name: optional(text) });
 const failure: Check = shape({
   kind: (value) => text(value) && /^[a-z-]+$/.test(value as string),
   message: text,
@@ -44,7 +45,7 @@ const failure: Check = shape({
   field: optional(text),
   causes: optional(list((cause) => failure(cause))),
   details: optional(list(shape({ label: text, text }))),
-  frames: list(shape({ file: text, line: amount, column: amount, name: optional(text) })),
+  frames: list(frame),
   excerpt: optional(shape({ firstLine: amount, lines: list(text) })),
 });
 const result = {
@@ -62,8 +63,11 @@ const EVENTS: Record<RunEvent["type"], Check> = {
   }),
   "file-start": shape({ file: text }),
   "tests-selected": shape({ file: text, titles: list(text), leftOutByOnly: optional(amount) }),
+  "test-start": shape({ file: text, id: text, title: text, path: list(text) }),
   "test-end": shape({
     ...result,
+    id: optional(text),
+    location: optional(frame),
     outcome: oneOf(...OUTCOMES),
     duration: amount,
     reason: optional(text),

@@ -3,7 +3,7 @@ import type { RunEvent } from "../../protocol/events.ts";
 
 /** A format other than the terminal report. Without a file it goes to standard output. */
 export interface ReporterChoice {
-  readonly name: "tap" | "junit" | "json" | "github";
+  readonly name: "tap" | "junit" | "json" | "jest-json" | "github";
   readonly file?: string;
 }
 

@@ -1,6 +1,6 @@
 // The host's own account of one job. It gives every test exactly one verdict, even when the worker
 // dies, and never takes the worker's word for a pass against a failure that it has heard of.
-import type { FileEnd, Output } from "../../protocol/events.ts";
+import type { Declared, FileEnd, Output } from "../../protocol/events.ts";
 import { OUTPUT_CUT, OUTPUT_LIMIT, type RawFailure, type Report } from "../../protocol/messages.ts";
 import { wholeTitle } from "../../protocol/titles.ts";
 import type { Activity, RunningTask } from "./activity.ts";
@@ -26,6 +26,8 @@ interface ScopeRecord {
   readonly path: readonly string[];
   readonly isTest: boolean;
   readonly parent: ScopeRecord | undefined;
+  declared?: Declared;
+  hasStarted?: boolean;
   /** The ends of its subtests. They wait for its own, since a retry takes them back. */
   subtests: RawTestEnd[];
   concluded: boolean;
@@ -81,9 +83,21 @@ export class FileRecord {
         return void (this.current = report.index);
       case "plan": {
         this.#file.hasPlan = true;
-        const titles = report.paths.map((path) => this.#plan(path, true).title);
-        const { leftOutByOnly } = report;
-        return this.#emit({ type: "tests-selected", file, titles, leftOutByOnly });
+        const { paths, leftOutByOnly, isListOnly } = report;
+        const declared = paths.length > 0 ? report.declared : undefined;
+        const titles = paths.map((path, at) => {
+          const planned = this.#plan(path, true);
+          planned.declared = declared?.tests[at];
+          planned.concluded = isListOnly === true;
+          return planned.title;
+        });
+        return this.#emit({ type: "tests-selected", file, titles, leftOutByOnly, ...declared });
+      }
+      case "start": {
+        if (!scope?.declared || scope.hasStarted || scope.concluded) return;
+        scope.hasStarted = true;
+        const { file: { name: file }, title, path, declared: { id, location } } = scope;
+        return this.#emit({ type: "test-start", file, id, title, path, location });
       }
       case "scope": {
         const parent = this.#scopes[report.parent!];
@@ -257,7 +271,11 @@ export class FileRecord {
       return this.#emit({ type: "hook-end", file, title, path, failures, output });
     }
     const ends: RawTestEnd[] = [
-      { type: "test-end", file, title, path, outcome, duration, failures, output, reason, steps },
+      {
+        type: "test-end",
+        ...scope.declared && { id: scope.declared.id },
+        ...{ file, title, path, outcome, duration, failures, output, reason, steps },
+      },
       ...subtests,
     ];
     if (parent && !parent.concluded) return void (parent.subtests = parent.subtests.concat(ends));

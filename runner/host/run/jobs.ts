@@ -4,6 +4,7 @@ import { isAbsolute, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { ModuleGraph } from "../compile/module_graph.ts";
 import { readSource } from "../../../compiler/read_text.ts";
+import { nameOf } from "../discover/names.ts";
 import { usesRuntimesTests } from "../discover/signs.ts";
 import { ISOLATIONS } from "../../protocol/isolation.ts";
 import type { Job } from "../../protocol/messages.ts";
@@ -17,6 +18,10 @@ const LOAD_MILLISECONDS = 300_000;
 /** What a mode of the command line asks of each job. */
 export interface JobMode {
   readonly trackImports?: boolean;
+  /** Whether tests get ids, locations and `test-start` events. A location costs a stack. */
+  readonly locates?: boolean;
+  /** Whether files only say which tests they have. */
+  readonly lists?: boolean;
   /** Present under a debugger, which `breaks` at the file's first statement or does not. */
   readonly debug?: { readonly breaks: boolean };
 }
@@ -51,6 +56,8 @@ export async function prepareJob(
     resolvesToItself: await modules.targetOf(request) === url,
     path,
     name: file.name,
+    sourceName: mode.locates ? nameOf(root, path) : undefined,
+    lists: mode.lists,
     snapshots: {
       location,
       directoryUrl: pathToFileURL(location.directory).href,
@@ -99,10 +106,11 @@ export function isFiltered(file: TestFile, { match, grep, only }: Settings): boo
 /** Makes one job of those of several files. */
 export function joinJobs(jobs: readonly PreparedJob[]): PreparedJob {
   if (jobs.length === 1) return jobs[0];
-  const files = jobs.map(({ url, path, name, lines, match }) => ({
+  const files = jobs.map(({ url, path, name, sourceName, lines, match }) => ({
     url,
     path,
     name,
+    sourceName,
     lines,
     match,
   }));

@@ -37,6 +37,8 @@ export async function* runFiles(
   discovery: Discovery,
   controls: RunControls,
 ): AsyncGenerator<RunEvent, void> {
+  const index = controls.locates &&
+    new (await import("./test_index.ts")).TestIndex(settings.root, discovery.files);
   const leave = new AbortController();
   let queue: RawEvent[] = [];
   let wake = (): void => {};
@@ -54,7 +56,7 @@ export async function* runFiles(
       if (queue.length === 0) await new Promise<void>((resolve) => wake = resolve);
       const events = queue;
       queue = [];
-      for (const event of events) {
+      for (const event of index ? await index.complete(events) : events) {
         yield hasFailures(event)
           ? await (await import("./locate.ts")).locateFailures(event, settings.root)
           : event as RunEvent;

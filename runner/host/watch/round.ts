@@ -2,7 +2,7 @@
 import type { Discovery } from "../discover/discover.ts";
 import type { Lanes } from "../launch/lanes.ts";
 import { runFiles } from "../run/run_files.ts";
-import { openReporters } from "../report/reporters.ts";
+import { openReporters, wantsLocations } from "../report/reporters.ts";
 import type { ReportOptions } from "../report/types.ts";
 import type { Settings } from "../settings.ts";
 import type { Knowledge } from "./knowledge.ts";
@@ -63,6 +63,7 @@ export class Round {
       signal,
       force: this.#force.signal,
       trackImports: true,
+      locates: wantsLocations(report.reporters),
       isWatching: true,
     };
     let passed = false;

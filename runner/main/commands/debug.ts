@@ -21,7 +21,8 @@ export async function debugCommand(
 /** A runtime that cannot listen says so in passing, and runs the tests with no debugger. */
 function checkAddress(host: string, port: number): Promise<void> {
   return new Promise((resolve, reject) => {
-    const server = createServer().on("error", ({ message }) => {
+    // An editor may be trying to attach already, and must not hold this server open.
+    const server = createServer((socket) => socket.destroy()).on("error", ({ message }) => {
       const remedy = "End the other debugging session, or choose another --port or --host.";
       reject(new UsageError(`The inspector cannot listen: ${message}. ${remedy}`));
     });

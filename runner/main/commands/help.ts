@@ -6,6 +6,7 @@ const USAGE = `Usage
   avow [FLAGS] RUNNER [ARGUMENTS]         Run a command line of vitest, jest, mocha,
                                           ava, node --test or deno test
   avow related FILE...                    Run the tests that these files can reach
+  avow list [--files] [PATH...]           Name the tests, or their files, and run none
   avow compare [PATH...]                  Run the project's runner, then avow, and compare
   avow init                               Add a test task and a first test
   avow debug FILE                         Wait for a debugger, and run one file

@@ -43,6 +43,8 @@ async function carryOut(invocation: Invocation, runtime: HostRuntime): Promise<n
       return await (await import("./watch.ts")).watchCommand(runtime, invocation.options);
     case "compare":
       return await (await import("./compare.ts")).compareCommand(runtime, invocation.options);
+    case "list":
+      return await (await import("./list.ts")).listCommand(runtime, invocation);
     case "debug":
       return await (await import("./debug.ts")).debugCommand(runtime, invocation);
     case "help":

@@ -23,6 +23,8 @@ export interface Instructions {
   /** Set if the child watches, and reports by itself. */
   readonly watch?: boolean;
   readonly inspector?: Inspector;
+  /** Whether tests get ids and locations. */
+  readonly locates?: boolean;
 }
 
 /** From the parent. */

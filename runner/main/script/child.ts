@@ -81,6 +81,7 @@ async function runAsChild(
       signal: interrupt.signal,
       force: force.signal,
       inspector: instructions.inspector,
+      locates: instructions.locates,
       async openReporter(choices, root, filesGrow) {
         const reporters = choices.reporters
           .filter(({ file }) => file && !instructions.reportFiles.includes(file));

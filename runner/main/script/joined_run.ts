@@ -4,6 +4,7 @@ import { nameOf } from "../../host/project/name_of.ts";
 import { Tally } from "../../host/run/tally.ts";
 import type {
   Coverage,
+  Declared,
   Failure,
   RunEnd,
   RunEvent,
@@ -77,6 +78,14 @@ export class JoinedRun {
       frames: failure.frames.map((frame) => ({ ...frame, file: fromTop(frame.file) })),
       causes: failure.causes?.map(relocated),
     });
+    /** An id starts with the name of its file. */
+    const renamed = (file: string, { id, parent, location }: Partial<Declared>): object => ({
+      ...id && { id: fileOf(file) + id.slice(file.length) },
+      ...parent && { parent: fileOf(file) + parent.slice(file.length) },
+      ...location && { location: { ...location, file: fromTop(location.file) } },
+    });
+    const allRenamed = (file: string, list: readonly Declared[] = []): Declared[] =>
+      list.map((one) => ({ ...one, ...renamed(file, one) }));
     const unended = new Set<string>();
     let end: RunEnd | undefined;
     this.children++;
@@ -108,6 +117,12 @@ export class JoinedRun {
         this.emit({
           ...event,
           ..."file" in event && event.file !== undefined && { file: fileOf(event.file) },
+          ...(event.type === "test-start" || event.type === "test-end") &&
+            renamed(event.file, event),
+          ...event.type === "tests-selected" && event.tests && {
+            tests: allRenamed(event.file, event.tests),
+            groups: allRenamed(event.file, event.groups),
+          },
           ..."failure" in event && { failure: relocated(event.failure) },
           ..."failures" in event && { failures: event.failures.map(relocated) },
         });

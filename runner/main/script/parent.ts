@@ -9,6 +9,7 @@ import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { parseShard } from "../../host/config/value_types.ts";
 import { listOf } from "../../host/project/json_file.ts";
+import { wantsLocations } from "../../host/report/reporters.ts";
 import type { RunEvent } from "../../protocol/events.ts";
 import { addressIn, type Instructions, receive, send, type ToParent } from "./channel.ts";
 import { type ChildRun, JoinedRun } from "./joined_run.ts";
@@ -17,7 +18,7 @@ import type { ShellPlan } from "./shell_plan.ts";
 import { startScript } from "./shell.ts";
 
 /** How a script's run is steered. */
-export interface ScriptControls extends Pick<Instructions, "watch" | "inspector"> {
+export interface ScriptControls extends Pick<Instructions, "watch" | "inspector" | "locates"> {
   /** Interrupts the run, which then runs its cleanup. */
   readonly signal?: AbortSignal;
   /** Ends the run without waiting for cleanup. */
@@ -53,7 +54,7 @@ export async function* runScriptWhole(
   signal?: AbortSignal,
 ): AsyncGenerator<RunEvent, void> {
   const events: RunEvent[] = [];
-  for await (const event of runScript(plan, { signal })) events.push(event);
+  for await (const event of runScript(plan, { signal, locates: true })) events.push(event);
   yield* events;
 }
 
@@ -88,6 +89,7 @@ async function execute(
         ownTests,
         watch,
         inspector,
+        locates: controls.locates || wantsLocations(plan.report.reporters),
       });
       if (signal.aborted) send(socket, { type: "interrupt" });
     });

@@ -123,7 +123,7 @@ function hasNearerConfig(root: string, cwd: string): boolean {
 }
 
 /** The options that stand for a step, if this process can take its place. */
-function optionsOf(step: ScriptStep, scripts: Scripts): CommandOptions | undefined {
+export function optionsOf(step: ScriptStep, scripts: Scripts): CommandOptions | undefined {
   const words = /^(runner|avow)$/.test(step.kind) ? expandedWords(step, scripts) : undefined;
   if (!words) return undefined;
   if (step.kind === "runner") return { ...runnerOptionsOf(words), ownTests: true };

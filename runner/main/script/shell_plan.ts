@@ -49,8 +49,9 @@ export interface ShellRequest extends Pick<ShellPlan, "scripts" | "cwd" | "optio
 // After the tests, these undo what was set up for them.
 const CLEANS_UP = /\b(down|stop|kill|rm|rimraf|del|drop|reset|(tear|shut)down|clean\w*)\b/i;
 
-// These run a script in several packages, and keep the terminal to themselves.
-const IN_PACKAGES = /(^|\s)(-r|-ws|--(workspaces|recursive)|workspaces|turbo|nx|lerna)(\s|$)/;
+/** These run a script in several packages, and keep the terminal to themselves. */
+export const IN_PACKAGES: RegExp =
+  /(^|\s)(-r|-ws|--(workspaces|recursive)|workspaces|turbo|nx|lerna)(\s|$)/;
 
 const CHANGES_SHELL = /^(\.|source|export|eval|cd|pushd)$/;
 

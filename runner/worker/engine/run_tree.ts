@@ -57,6 +57,7 @@ export class TreeRun {
 
   /** Runs what has been declared, even if the file is still loading. */
   start(): Promise<void> {
+    if (this.#file.job.lists) return original.Promise.resolve();
     const ran = new original.Promise<void>((resolve) => this.#waiting.push(resolve));
     this.#start();
     if (!this.hasLateTests && this.#batches === 0) this.#release();
@@ -85,6 +86,15 @@ export class TreeRun {
       return passed;
     };
     this.#running = andThen(this.#runHooks(root, runAll), () => hasStarted || runAll());
+  }
+
+  /** Tells the host of the tests, in place of running them. */
+  list(): void {
+    const file = this.#file;
+    byFile(selectTests(this.#tree.tests, file).tests, file.files.length).forEach((own, at) => {
+      file.turnTo(at);
+      this.#announce(own, undefined);
+    });
   }
 
   /** Runs the rest, now that loading is over. If that failed, only cleanup starts. */
@@ -159,10 +169,21 @@ export class TreeRun {
   }
 
   /** Tells the host of the selected tests of the current file. */
+  #announce(tests: readonly Test[], leftOutByOnly: number | undefined): number {
+    const file = this.#file;
+    return file.plan({
+      type: "plan",
+      paths: tests.map(pathOf),
+      declared: this.#tree.describe(tests),
+      isListOnly: file.job.lists,
+      leftOutByOnly,
+      moreTime: this.#tree.root.policy.moreTime,
+    });
+  }
+
   #plan(tests: readonly Test[], leftOutByOnly: number | undefined): void {
     const file = this.#file;
-    const { moreTime } = this.#tree.root.policy;
-    const first = file.plan({ type: "plan", paths: tests.map(pathOf), leftOutByOnly, moreTime });
+    const first = this.#announce(tests, leftOutByOnly);
     tests.forEach((test, index) => {
       const [skipReason, scope] = [skipReasonOf(test), first + index];
       if (skipReason) file.host.queue({ type: "verdict", scope, duration: 0, ...skipReason });

@@ -1,6 +1,7 @@
 // Picks the tests of a file that a run asks for.
 import type { CallRange, Job } from "../../protocol/messages.ts";
 import type { FileState } from "./file_state.ts";
+import { placesIn } from "./stack_places.ts";
 import { type Group, lineageOf, pathOf, type Test } from "./tree.ts";
 
 type Node = Group | Test;
@@ -23,7 +24,7 @@ export function selectTests(declared: readonly Test[], file: FileState): Selecti
   });
   const isNarrowed = files.some(({ lines }, at) => lines || file.titlesOf(at).isActive);
   const tests = asked.filter((test) => !test.isLeftOut);
-  if (!job.only && isNarrowed) return { tests };
+  if (job.lists || (!job.only && isNarrowed)) return { tests };
   // A mark narrows the run even if the runner's own filter leaves its test out.
   const marked = withinInnermost(asked, (node) => node.only === true);
   if (marked.length === 0) return { tests: job.only ? [] : tests };
@@ -54,7 +55,7 @@ function onLines(
 ): Test[] {
   const known = new Map<Node, CallRange[]>();
   const callsOf = (node: Node): CallRange[] =>
-    known.get(node) ?? known.set(node, callsIn(node.stack ?? "", names, calls)).get(node)!;
+    known.get(node) ?? known.set(node, callsIn(node.stack, names, calls)).get(node)!;
   // A test's stack leads through the calls that declared its groups.
   const ownCallsOf = (node: Node): CallRange[] => {
     const outer = node.parent ? lineageOf(node.parent).flatMap(callsOf) : [];
@@ -69,17 +70,12 @@ function onLines(
 
 /** Every frame in the file counts, so a test that a helper declares is found at either call. */
 function callsIn(
-  stack: string,
+  stack: string | undefined,
   names: readonly string[],
   calls: readonly CallRange[],
 ): CallRange[] {
-  return stack.split("\n").flatMap((frame) => {
-    const place = /:(\d+):(\d+)\)?$/.exec(frame);
-    const file = frame.slice(0, place?.index).replace(/\?avow=\d+$/, "");
-    if (!place || !names.some((name) => file.endsWith(name))) return [];
-    const call = innermostCall(calls, Number(place[1]), Number(place[2]));
-    return call ? [call] : [];
-  });
+  return placesIn(stack, names).map(({ line, column }) => innermostCall(calls, line, column))
+    .filter((call) => call !== undefined);
 }
 
 function innermostCall(

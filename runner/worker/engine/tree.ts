@@ -1,10 +1,13 @@
 // What a file declares: groups, which have hooks and children, and tests, which have a body.
-import type { JobFile, RawFailure } from "../../protocol/messages.ts";
+import type { Declared } from "../../protocol/events.ts";
+import type { JobFile, PlannedTests, RawFailure } from "../../protocol/messages.ts";
+import { TestIds } from "../../protocol/test_ids.ts";
 import { original } from "../platform/builtins.ts";
 import { DEFAULT_POLICY, type Policy } from "./policy.ts";
 import type { Scope } from "./scope.ts";
 import type { Passed } from "./passed.ts";
 import type { HookKind } from "./sequence.ts";
+import { placesIn } from "./stack_places.ts";
 import type { Task } from "./task.ts";
 
 /** One run of a test's body or of a hook. */
@@ -51,7 +54,9 @@ interface Marked {
   skip?: boolean | string;
   /** It is listed, and does not run. */
   todo?: boolean;
-  /** Where it was declared. Only kept when tests are picked by line. */
+  /** The tree fills it in, if a report wants it. */
+  id?: string;
+  /** Where it was declared. Only kept when tests are picked by line, or a report wants it. */
   readonly stack?: string;
 }
 
@@ -153,13 +158,15 @@ export class Tree {
   readonly #job: JobProgress;
   /** Set by a dialect whose runner says what runs when. It plans and runs the tests, hooks included. */
   runInRunnersOrder: (() => Promise<void>) | undefined;
-  readonly #keepsStacks: boolean;
+  /** Whether tests and groups keep the stacks of their declarations. */
+  readonly keepsStacks: boolean;
+  readonly #ids = new TestIds();
   readonly #building = new Set<Promise<unknown>>();
   #refuseLate: ((message: string, hint: string) => Error) | undefined;
 
   constructor(job: JobProgress) {
     this.#job = job;
-    this.#keepsStacks = job.files.some(({ lines }) => lines !== undefined);
+    this.keepsStacks = job.files.some(({ lines, sourceName }) => lines ?? sourceName);
   }
 
   addGroup(parent: Group, spec: GroupSpec): Group {
@@ -188,7 +195,20 @@ export class Tree {
 
   /** The stack that a node which is declared now would keep. */
   stackHere(): string | undefined {
-    return this.#keepsStacks ? new original.Error().stack : undefined;
+    return this.keepsStacks ? new original.Error().stack : undefined;
+  }
+
+  /** Some tests of the current file, and the groups that hold them, if a report wants that. */
+  describe(tests: readonly Test[]): PlannedTests | undefined {
+    const { url, path, sourceName: file } = this.#job.files[this.#job.fileIndex];
+    if (file === undefined) return undefined;
+    const describe = ({ id, parent, title, stack }: Group | Test): Declared => {
+      const [place] = placesIn(stack, [url, path]);
+      const location = place && { file, ...place };
+      return { id: id!, parent: parent!.id, path: [...parent!.path, title], location };
+    };
+    const groups = new Set(tests.flatMap(({ parent }) => lineageOf(parent).slice(1)));
+    return { tests: tests.map(describe), groups: [...groups].map(describe) };
   }
 
   /** Whether a group's function has yet to end, so that no test may start. */
@@ -229,6 +249,8 @@ export class Tree {
     this.checkOpen(node.title);
     if (this.root.policy === DEFAULT_POLICY) this.root.policy = node.policy;
     node.fileIndex ??= parent.fileIndex ?? this.#job.fileIndex;
+    const { name, sourceName } = this.#job.files[node.fileIndex];
+    if (sourceName) node.id = this.#ids.next(parent.id ?? name, `${node.title}`);
     parent.children.push(node);
     return node;
   }

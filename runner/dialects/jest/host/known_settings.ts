@@ -68,7 +68,9 @@ const because = (key: string): string => `avow does not follow its setting "${ke
 export function reasonForCommand({ argv, globalConfig, projects }: JestAnswer): string | undefined {
   // What a flag comes to is judged in the configs.
   const resolved = [globalConfig, ...projects.map(({ config }) => config)].flatMap(Object.keys);
-  const key = unknownKeyOf(globalConfig) ?? unknownKeyOf(argv, [...FLAGS, ...resolved]);
+  // Only Jest's own JSON report holds the coverage map.
+  const reported = globalConfig.json && globalConfig.collectCoverage ? [] : ["json", "outputFile"];
+  const key = unknownKeyOf(globalConfig, reported) ?? unknownKeyOf(argv, [...FLAGS, ...resolved]);
   return key && because(key);
 }
 

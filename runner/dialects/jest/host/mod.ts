@@ -9,6 +9,7 @@ import type { JestAnswer, JestQuestion, Refusal } from "./child/ask.ts";
 
 import { handOver, listedByJest, type Start } from "./hand_over.ts";
 import { findJest } from "./installation.ts";
+import { withJsonReport } from "./json_report.ts";
 import { suiteOf } from "./suite.ts";
 import { CHILD } from "./transformers.ts";
 
@@ -37,7 +38,7 @@ export const read: ReadSuite = async (request) => {
     const [cause] = (error as Error).message.split("\n");
     return handedOver(start, `avow could not ask it for its config (${cause})`);
   }
-  return suiteOf({ request, start, version, answer, ask });
+  return withJsonReport(suiteOf({ request, start, version, answer, ask }), answer, start.cwd);
 };
 
 async function answerTo(question: JestQuestion, request: SuiteRequest): Promise<JestAnswer> {

@@ -49,7 +49,7 @@ export class CircusRun {
   /** Takes an event before the environment's own handler does. */
   before(event: Circus.Event, state: Circus.State): void {
     this.#state = state;
-    if (event.name === "start_describe_definition" && this.#context.file.job.lines) {
+    if (event.name === "start_describe_definition" && this.#context.tree.keepsStacks) {
       this.#stacks.set(state.currentDescribeBlock, event.asyncError.stack);
     }
     const progress = event.name === "test_done" && this.#tests.get(event.test);
@@ -95,10 +95,11 @@ export class CircusRun {
   /** Tells the host of the selected tests. */
   plan(): void {
     const { file } = this.#context;
-    const { tests, leftOutByOnly } = select(this.#state, this.#declared, this.#context);
+    const { tests, declared, leftOutByOnly } = select(this.#state, this.#declared, this.#context);
     const { policy } = file;
     const paths = [...tests.values()];
-    let id = file.plan({ type: "plan", paths, leftOutByOnly, moreTime: policy.moreTime });
+    const { moreTime } = policy;
+    let id = file.plan({ type: "plan", paths, declared, leftOutByOnly, moreTime });
     for (const [test, path] of tests) {
       this.#tests.set(test, { place: { id: id++, path, policy }, thrown: [], tries: 0 });
     }

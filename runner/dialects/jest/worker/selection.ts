@@ -1,5 +1,6 @@
 // Applies avow's own choice of tests, by title or by line, to what a file has declared to jest-circus.
 import type { Circus } from "../types.ts";
+import type { PlannedTests } from "../../../protocol/messages.ts";
 import { shuffled } from "../../../protocol/shuffle.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
 import type { Group, Test } from "../../../worker/engine/tree.ts";
@@ -8,6 +9,7 @@ import type { Group, Test } from "../../../worker/engine/tree.ts";
 export interface SelectedTests {
   /** The path of each, in the order of declaration. */
   readonly tests: ReadonlyMap<Circus.TestEntry, readonly string[]>;
+  readonly declared: PlannedTests | undefined;
   readonly leftOutByOnly: number | undefined;
 }
 
@@ -39,7 +41,7 @@ export function mirror(
       if (child.type !== "test") {
         declare(child, tree.addGroup(group, { ...spec, stack: stacks.get(child) }));
       } else {
-        const stack = job.lines && child.asyncError.stack;
+        const stack = tree.keepsStacks ? child.asyncError.stack : undefined;
         entries.set(tree.addTest(group, { ...spec, stack, body() {} }), child);
       }
     }
@@ -53,7 +55,7 @@ export function mirror(
 export function select(
   state: Circus.State,
   entries: ReadonlyMap<Test, Circus.TestEntry>,
-  { file, engine }: DialectContext,
+  { file, engine, tree }: DialectContext,
 ): SelectedTests {
   // Tests that the user has picked run whatever `.only` says.
   if (!file.job.only && (file.job.lines || file.titles.isActive)) state.hasFocusedTests = false;
@@ -65,5 +67,5 @@ export function select(
   const { tests, leftOutByOnly } = engine.selectTests([...entries.keys()], file);
   const selected = new Map(tests.map((test) => [entries.get(test)!, engine.pathOf(test)]));
   for (const entry of entries.values()) if (!selected.has(entry)) entry.mode = "skip";
-  return { tests: selected, leftOutByOnly };
+  return { tests: selected, declared: tree.describe(tests), leftOutByOnly };
 }

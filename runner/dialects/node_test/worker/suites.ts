@@ -68,6 +68,7 @@ export class Root extends GroupHolder {
     if (name === "after") return super.addOnceHook(name, fn, options);
     const { file, tree } = this.shared;
     tree.checkOpen(undefined);
+    if (file.job.lists) return;
     const scope = new Scope(file, planHook(file, this.group, "before hook"));
     file.keepUntil(andThen(this.startSetup(scope, fn, options), () => concludeHook(scope)));
   }

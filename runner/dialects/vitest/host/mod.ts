@@ -131,12 +131,10 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
       ...isShuffled && resolved.seed === undefined && !resolved.handOver
         ? [`The order is shuffled. "sequence.seed": ${seed} in Vitest's config repeats it.`]
         : [],
-      ...resolved.reportFiles.map((path) =>
-        `Vitest's reporter would write ${path}. To have avow write a report, use --reporter.`
-      ),
     ],
     config: {
       ...configOf(resolved, own),
+      reporters: reportersOf(resolved),
       ...orderOf(request, resolved, names, seed),
       nodeArguments,
     },
@@ -222,4 +220,13 @@ function orderOf(
       ? (left, right) => (ranks.get(left) ?? 0) - (ranks.get(right) ?? 0)
       : undefined,
   };
+}
+
+/** avow's reporters write the files that Vitest's would, and its JSON on the standard output. */
+function reportersOf({ reports }: Resolved): string[] | undefined {
+  const choices = reports.flatMap(({ name, path }) => {
+    if (name === "junit") return path ? `junit=${path}` : [];
+    return path ? `jest-json=${path}` : "jest-json";
+  });
+  return choices.length > 0 ? choices : undefined;
 }

@@ -39,8 +39,8 @@ export interface Resolved {
   /** Vitest's `coverage`, with its defaults. Paths start at `root`. */
   readonly coverage: Readonly<Record<string, unknown>>;
   readonly root: string;
-  /** The files that its reporters would write. */
-  readonly reportFiles: readonly string[];
+  /** Its `json` and `junit` reporters, each with the absolute path that it writes, if any. */
+  readonly reports: readonly { readonly name: "json" | "junit"; readonly path?: string }[];
   /** Why Vitest must run everything itself. */
   readonly handOver?: string;
 }

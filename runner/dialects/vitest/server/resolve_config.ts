@@ -41,7 +41,7 @@ export function resolveConfig(session: Session, startedAt: number): Omit<Resolve
     shufflesFiles: config.sequence.sequencer.name === "RandomSequencer",
     seed: isSeedStated ? seed : undefined,
     coverage: config.coverage,
-    reportFiles: reportFilesOf(config),
+    reports: reportsOf(config),
     handOver: obstacle
       ? `its config ${obstacle}`
       : filters.some((word) => /:\d+$/.test(word))
@@ -50,11 +50,13 @@ export function resolveConfig(session: Session, startedAt: number): Omit<Resolve
   };
 }
 
-function reportFilesOf({ reporters = [], outputFile }: ResolvedConfig): string[] {
-  return reporters.filter(Array.isArray).flatMap(([name, options]) =>
-    !/^(json|junit)$/.test(name) ? [] : options?.outputFile ??
-      (typeof outputFile === "string" ? outputFile : outputFile?.[name] ?? [])
-  );
+function reportsOf({ reporters = [], outputFile, root }: ResolvedConfig): Resolved["reports"] {
+  return reporters.filter(Array.isArray).flatMap(([name, options]) => {
+    if (name !== "json" && name !== "junit") return [];
+    const file: string | undefined = options?.outputFile ??
+      (typeof outputFile === "string" ? outputFile : outputFile?.[name]);
+    return [{ name, path: file && resolve(root, file) }];
+  });
 }
 
 function resolveProject(
