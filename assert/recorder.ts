@@ -30,13 +30,19 @@ interface Recorder {
   /** That call's last argument. */
   last: unknown;
   report: ((error: unknown, call: RecordedCall) => void) | undefined;
+  /** Told of a read on `undefined` or `null` in an argument, with the values until then. */
+  reportBadRead: Recorder["report"];
   apply: typeof Reflect.apply;
   enter(last: unknown, call: RecordedCall): unknown;
   leave(result?: unknown): unknown;
   /** Wraps the callback, if it goes to an array's own method, which cannot tell. */
   watch(watch: WatchedFunction): void;
+  /** Returns the value, which a test is about to await at a place. It is called unbound. */
+  waits(value: unknown, place: string): unknown;
+  /** Takes the values again, after a callback among the arguments has changed them. */
+  update(call: RecordedCall | 0, ...values: unknown[]): void;
   /** `call` is still the bare site if an argument threw. Returns the error. */
-  fail(error: unknown, call: RecordedCall | string): unknown;
+  fail(error: unknown, call: RecordedCall | string, ...values: unknown[]): unknown;
 }
 
 /**
@@ -44,7 +50,7 @@ interface Recorder {
  * function's text into its output, so it may refer to nothing outside itself.
  */
 export function sharedRecorder(name: string): Recorder {
-  const { Array, JSON, Object, Reflect } = globalThis;
+  const { Array, JSON, Object, Reflect, TypeError } = globalThis;
   const { defineProperty, getOwnPropertyDescriptor, getPrototypeOf } = Object;
   const found = getOwnPropertyDescriptor(globalThis, name);
   if (found) return found.value;
@@ -59,7 +65,7 @@ export function sharedRecorder(name: string): Recorder {
     const message = own("message");
     const site = (): StoredSite => parse(typeof call === "string" ? call : call[0]);
     let restored = message;
-    if (typeof call === "string") {
+    if (typeof call === "string" || error instanceof TypeError) {
       restored = message.replace(/\b__+av(\d+)(_\d+)?\b/g, (_: string, index: number) => {
         const stored = site();
         const probe = stored[5][index];
@@ -83,6 +89,7 @@ export function sharedRecorder(name: string): Recorder {
     pending: undefined,
     last: undefined,
     report: undefined,
+    reportBadRead: undefined,
     apply: Reflect.apply,
     enter(last, call) {
       recorder.pending = call;
@@ -101,13 +108,24 @@ export function sharedRecorder(name: string): Recorder {
       watch[2] = (item: unknown, at: number, all: unknown) =>
         callback(watch[3] = item, watch[4] = at, all);
     },
-    fail(error, call) {
+    waits: (value) => value,
+    update(call, ...values) {
+      for (let at = 0; typeof call === "object" && at < values.length; at++) {
+        call[at + 2] = values[at];
+      }
+    },
+    fail(error, call, ...values) {
       recorder.pending = recorder.last = undefined;
       try {
         restoreMessage(error, call);
       } catch { /* Anything can be thrown, and it goes on as it is. */ }
       try {
         if (typeof call !== "string") recorder.report?.(error, call);
+        else if (
+          /^Cannot read properties of /.test(getOwnPropertyDescriptor(error, "message")?.value)
+        ) {
+          recorder.reportBadRead?.(error, [call, 0, ...values]);
+        }
       } catch { /* A fault in reporting must not take the failure's place. */ }
       return error;
     },
@@ -126,6 +144,32 @@ const { is } = Object;
  */
 export function installRecorder(onFailure: (error: unknown, recording: Recording) => void): void {
   recorder.report = (error, call) => onFailure(error, decode(call));
+}
+
+/**
+ * Calls `onBadRead` whenever an argument of a rewritten call throws because it read a property of
+ * `undefined` or `null`. The recording has the values that there were by then.
+ */
+export function watchBadReads(onBadRead: (error: unknown, recording: Recording) => void): void {
+  recorder.reportBadRead = (error, call) => {
+    const { site, values } = decode(call);
+    // A part that was never reached is `undefined` too. The message says which property was read.
+    const isRead = ({ end }: Probe): boolean =>
+      (error as Error).message.endsWith(
+        `'${/^[!)\s]*\.([\w$]+)/.exec(site.source.slice(end))?.[1]}')`,
+      );
+    const culprit = values.find(({ probe, value }) => value === undefined && isRead(probe));
+    onBadRead(error, {
+      site,
+      values: values.filter((it) => it.value !== undefined || it === culprit),
+    });
+  };
+}
+
+/** The recording of the matcher that is being called, for one that fails without throwing at once. */
+export function pendingRecording(): (() => Recording) | undefined {
+  const call = recorder.pending;
+  return call?.[1] === 0 ? () => decode(call) : undefined;
 }
 
 /**

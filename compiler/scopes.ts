@@ -45,6 +45,8 @@ export interface CallInfo {
 export interface ScopeAnalysis {
   /** Every call, an outer one before those inside it. */
   readonly calls: CallInfo[];
+  /** The statements that only read properties, of something that is no call. */
+  readonly reads: CallInfo[];
   /** The origins of each function's parameters, by position. */
   readonly parameters: Map<Node, Origin[][]>;
   readonly top: LexicalScope;
@@ -75,6 +77,7 @@ export function analyzeScopes(
   onIdentifier?: (node: Node, scope: LexicalScope) => void,
 ): ScopeAnalysis {
   const calls: CallInfo[] = [];
+  const reads: CallInfo[] = [];
   const parameters = new Map<Node, Origin[][]>();
   const assignments: { node: Node; scope: LexicalScope }[] = [];
   const commonJsUses: { name: string; scope: LexicalScope }[] = [];
@@ -132,6 +135,15 @@ export function analyzeScopes(
     let root = statementValue = value.type === "ChainExpression" ? value.expression as Node : value;
     while (root.type === "MemberExpression" && !root.computed) root = root.object;
     statementRoot = root;
+    if (root === statementValue || root.type === "CallExpression" || inner !== value) return;
+    reads.push({
+      ...{ node: statementValue, scope, statement, reading: undefined, owner },
+      ...{
+        opensStatement: statementValue.start === statementStart,
+        endsChain: false,
+        suspends: true,
+      },
+    });
   }
 
   function visitFunction(node: Node): void {
@@ -279,5 +291,5 @@ export function analyzeScopes(
     }
   }
   const usesCommonJs = commonJsUses.some(({ name, scope }) => !lookUp(name, scope));
-  return { calls, parameters, top, usesCommonJs };
+  return { calls, reads, parameters, top, usesCommonJs };
 }

@@ -1,9 +1,9 @@
 // Picks out the calls that are assertions, and the arguments of each that are worth recording.
 import { createMatcher, type Matcher } from "../../signature/mod.ts";
 import type { Bindings } from "./bindings.ts";
-import { FOREIGN, SEARCHING_MATCHER, SIGNATURES } from "./libraries.ts";
+import { AFTER_SHOULD, FOREIGN, SEARCHING_MATCHER, SIGNATURES } from "./libraries.ts";
 import type { RecordedArgument } from "./probes.ts";
-import type { CallInfo } from "../../compiler/scopes.ts";
+import type { CallInfo, ScopeAnalysis } from "../../compiler/scopes.ts";
 import { isFunction, keyOf, type Node, unwrap } from "../../compiler/syntax.ts";
 
 /** A call that gets a diagram. */
@@ -56,6 +56,7 @@ export class AssertionFinder {
   /** The assertion that a call is, if it can be rewritten. Ask about outer calls first. */
   match(call: CallInfo): AssertionCall | undefined {
     const { node, scope } = call;
+    if (!node.callee) return this.#matchExpectation(call);
     // A wrapper inside an optional chain would end it, and so would one around the callee.
     const isWrappable = call.endsChain && (call.statement || !call.suspends);
     if (hasLink(node, (link) => link.type === "Super" || (link.optional && !isWrappable))) return;
@@ -74,28 +75,41 @@ export class AssertionFinder {
     );
   }
 
+  /** Matches `expect(x).a.b()` and `x.should.a.b()`, and the same without the last call. */
   #matchExpectation(call: CallInfo): AssertionCall | undefined {
     const { node, statement } = call.reading ?? call;
     const matchers: Node[] = [];
     let subject = node;
+    let above: Node | undefined;
     let path = "";
+    let name: string | undefined;
     while (subject.type === "MemberExpression" || subject.type === "CallExpression") {
-      if (subject.callee && this.#bindings.nameOf(subject.callee, call.scope) === "expect") break;
-      if (subject.optional && call.reading) return undefined;
+      name = subject.callee && this.#bindings.nameOf(subject.callee, call.scope);
+      if (name === "expect" || name === "expect.poll" || isShould(subject, above)) break;
+      if (subject.optional && (call.reading || !node.callee)) return undefined;
       if (subject.callee) matchers.push(subject);
       path += subject.callee ? "callee/" : "object/";
+      above = subject;
       subject = unwrap(subject.callee ?? subject.object);
     }
-    if (subject.type !== "CallExpression" || subject === node) return undefined;
-    if (this.#subjects.has(subject)) return undefined;
-    const recorded = this.#recordedArguments(subject, "expect", path);
-    if (!recorded || isFunction(unwrap(subject.arguments[0]))) return undefined;
+    if (subject === node || this.#subjects.has(subject)) return undefined;
+    let recorded: RecordedArgument[] | undefined;
+    if (isShould(subject, above)) {
+      // A wrapper would end an optional chain.
+      if (hasLink(node, (link) => link.optional || link.type === "Super")) return undefined;
+      recorded = [{ node: subject.object, path: `${path}object` }];
+    } else if (subject.type !== "CallExpression") return undefined;
+    else if (name === "expect.poll") {
+      const [read] = subject.arguments;
+      recorded = read && [{ node: read, path: `${path}arguments/0`, isPolled: true }];
+    } else recorded = this.#recordedArguments(subject, "expect", path);
+    if (!recorded || (isFunction(unwrap(recorded[0].node)) && !recorded[0].isPolled)) return;
     this.#subjects.add(subject);
     // Any matcher of a longer chain may fail, before those after it have their arguments.
     const args: Node[] = matchers.length === 1 && matchers[0] === node ? node.arguments : [];
     const isSought = args.length === 1 && SEARCHING_MATCHER.test(node.callee.property?.name ?? "");
     recorded.push(...args.map((node, index) => ({ node, path: `arguments/${index}`, isSought })));
-    const last = args.at(-1) ?? subject.arguments.at(-1);
+    const last = args.at(-1) ?? subject.arguments?.at(-1) ?? subject.object;
     return { call: { ...call, node, statement }, recorded, last, chained: true };
   }
 
@@ -124,6 +138,18 @@ export class AssertionFinder {
     const names = [spelling(node.callee), name?.replace(`${FOREIGN}.`, "")];
     return names.flatMap((it) => it && this.#added.get(it) || []);
   }
+}
+
+/** A file's calls and its statements like `x.should.be.true`, an outer one before those inside it. */
+export function withReadsOfShould({ calls, reads }: ScopeAnalysis): readonly CallInfo[] {
+  const own = reads.filter(({ node }) => hasLink(node, (link) => isShould(link.object, link)));
+  if (own.length === 0) return calls;
+  return [...calls, ...own].sort(({ node: a }, { node: b }) => a.start - b.start || b.end - a.end);
+}
+
+function isShould(node: Node | undefined, above: Node | undefined): boolean {
+  return node?.type === "MemberExpression" && keyOf(node) === "should" &&
+    above?.type === "MemberExpression" && AFTER_SHOULD.test(keyOf(above) ?? "");
 }
 
 function spelling(expression: Node): string | undefined {

@@ -46,6 +46,10 @@ export const SIGNATURES: readonly string[] = [
 export const SEARCHING_MATCHER: RegExp =
   /^(toContain(Equal)?|(include|contain)s?|assert\.(include|deepInclude)|std\.assertStringIncludes)$/;
 
+/** The words that follow `.should` in chai and in should.js. Any other makes it a plain property. */
+export const AFTER_SHOULD: RegExp =
+  /^(be|not|have|to|deep|eventually|eql|equals?|exist|include|contain\w*|match\w*|(start|end)With|satisfy|respondTo|become)$/;
+
 /** The start of the name of anything that is imported from a module that is not listed here. */
 export const FOREIGN = "#foreign";
 
@@ -100,7 +104,8 @@ export function memberName(object: string, member: string): string | undefined {
       if (member === "test" || member === "it") return "#expect/test";
       return member === "expect" || member === "assert" ? member : undefined;
     case "expect":
-      return member === "default" || member === "expect" ? object : undefined;
+      if (member === "poll") return "expect.poll";
+      return ["default", "expect", "soft"].includes(member) ? object : undefined;
     case "#expect/test":
     case "#node:test":
     case "#qunit":

@@ -19,11 +19,14 @@ export interface RecordedArgument {
   readonly path: string;
   /** Whether the assertion looks for it in its first value. */
   isSought?: boolean;
+  /** Whether it is a function that the assertion calls until it is satisfied. */
+  isPolled?: boolean;
 }
 
 /** The names that the probes of one assertion use. */
 export interface Names {
   readonly recorder: string;
+  readonly site: string;
   variable(index: number): string;
 }
 
@@ -79,12 +82,13 @@ export function placeProbes(
   text: string,
   edits: Edits,
   args: readonly RecordedArgument[],
-  { recorder, variable }: Names,
+  { recorder, site, variable }: Names,
   caught: boolean,
 ): ProbedPart[] {
   const parts: ProbedPart[] = [];
   let wrapped = 0;
   let depth = 0;
+  let isCaught = caught;
 
   function visit(expression: Node, path: string, context: ProbeContext, use: Use = "value"): void {
     const outer = unwrap(expression);
@@ -94,7 +98,7 @@ export function placeProbes(
     if (isFunction(node) || node.type === "ClassExpression") return;
     const drawn = DRAWN.has(node.type);
     const wanted = use !== "reference" && (drawn || (use === "side" && SIDES.has(node.type)));
-    const opening = wanted && (caught || !context.quoted) && edits.wrap(outer, "", ")")[0];
+    const opening = wanted && (isCaught || !context.quoted) && edits.wrap(outer, "", ")")[0];
     if (opening) wrapped++;
     depth++;
     visitChildren(node, path, context);
@@ -137,6 +141,21 @@ export function placeProbes(
     const watch = addClue(argument, path, context, "watch");
     opening.text = `(${watch}=[${variable(list)},"${keyOf(unwrap(call.callee))}",`;
     closing.text = `],${recorder}.watch?.(${watch}),${watch}[2])`;
+  }
+
+  /** Records the body of a concise arrow. It runs after the call was entered, and so says when. */
+  function visitPolled(argument: Node, path: string, context: ProbeContext): void {
+    const { type, expression, body } = unwrap(argument);
+    if (type !== "ArrowFunctionExpression" || !expression || !caught) return;
+    const [opening, closing] = edits.wrap(body, "", "");
+    // No `catch` is around it to put right a message that quotes it.
+    isCaught = false;
+    visit(body, `${path}/body`, maybe(context, true));
+    isCaught = true;
+    if (parts.length === 0) return;
+    const variables = parts.map((_, index) => variable(index));
+    opening.text = `[(${variables.join("=")}=${recorder},`;
+    closing.text = `),${recorder}.update?.(${[site, ...variables]})][0]`;
   }
 
   function visitArguments(call: Node, path: string, context: ProbeContext): void {
@@ -227,9 +246,12 @@ export function placeProbes(
     }
   }
 
-  for (const { node, path, isSought } of args) {
+  for (const { node, path, isSought, isPolled } of args) {
     wrapped = 0;
-    (isSought ? visitSought : visit)(node, path, { conditional: false, quoted: false });
+    (isPolled ? visitPolled : isSought ? visitSought : visit)(node, path, {
+      conditional: false,
+      quoted: false,
+    });
   }
   return parts;
 }

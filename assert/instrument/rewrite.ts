@@ -2,12 +2,13 @@
 //
 //   {let R=…,s='[site]',v0,v1,v2;try{
 //     R.leave(t.is((v1=(v0=a).b), R.enter((v2=c),s=[s,2,v0,v1,v2])));
-//   }catch(e){throw R.fail(e,s)}s=v0=v1=v2=0}
+//   }catch(e){throw R.fail(e,s,v0,v1,v2)}s=v0=v1=v2=0}
 //
 // on the same line. The call stays where it was, so its receiver and its stack are as typed. The
 // values sit in local variables, so loops, recursion and interleaved awaits cannot mix them.
 import { RECORDER_NAME } from "../recorder.ts";
-import { type AssertionCall, AssertionFinder } from "./assertions.ts";
+import { type AssertionCall, AssertionFinder, withReadsOfShould } from "./assertions.ts";
+import { markAwaits } from "./awaits.ts";
 import { Bindings } from "./bindings.ts";
 import { countAssertion } from "./counting.ts";
 import type { Edits } from "../../compiler/edits.ts";
@@ -50,6 +51,8 @@ export interface RewriteOptions {
   readonly recorder?: string;
   /** Whether an assertion that gets no diagram still enters the recorder, so that it is counted. */
   readonly countsAll?: boolean;
+  /** Whether tests and hooks tell the recorder at which `await` they stand. */
+  readonly marksAwaits?: boolean;
 }
 
 /** Adds the edits that rewrite a file's assertions, and returns how many there are. */
@@ -83,27 +86,30 @@ export function rewrite(
     const { node, owner } = call;
     const statement = watchedArrows.has(call.statement) ? undefined : call.statement;
     const inPlace = !statement && call.suspends;
-    if (inPlace && arrowsWithBlocks.has(owner)) return;
+    if (inPlace && (!node.callee || arrowsWithBlocks.has(owner))) return;
     const suffix = inPlace ? `_${count}` : "";
     const site = `${prefix}s${suffix}`;
     const receiver = `${prefix}t${suffix}`;
     const error = `${prefix}e`;
     const variable = (index: number) => prefix + index + suffix;
-    const handler = `}catch(${error}){throw ${recorder}.fail(${error},${site})}`;
+    const handlerWith = (variables: string[]) =>
+      `}catch(${error}){throw ${recorder}.fail(${[error, site, ...variables]})}`;
     count++;
 
     const isArrow = statement?.type === "ArrowFunctionExpression";
     if (isArrow) arrowsWithBlocks.add(statement);
     const [opening, closing] = edits.wrap(isArrow ? statement.body : statement ?? node, "", "");
     if (statement) edits.wrap(node, `${recorder}.leave(`, ")");
-    if (inPlace) guardCallee(node.callee, receiver, handler);
+    if (inPlace) guardCallee(node.callee, receiver, handlerWith([]));
     // A spread runs the user's code too, so the call is entered by an empty one that follows it.
     const endsInSpread = last.type === "SpreadElement";
     const [, afterLast] = edits.wrap(last, endsInSpread ? "" : `${recorder}.enter(`, "");
-    const parts = placeProbes(text, edits, recorded, { recorder, variable }, !inPlace);
+    const parts = placeProbes(text, edits, recorded, { recorder, site, variable }, !inPlace);
     values += parts.length + 1;
     for (const part of parts) if (part.clue === "watch") watchedArrows.add(unwrap(part.node));
+    for (const { node, isPolled } of recorded) if (isPolled) watchedArrows.add(unwrap(node));
     const variables = parts.map((_, index) => variable(index));
+    const handler = handlerWith(variables);
     const state = [site, chained ? 0 : countArguments(node), ...variables];
     afterLast.text = `${endsInSpread ? `,...${recorder}.enter([]` : ""},${site}=[${state}])`;
     const setUp = [
@@ -144,15 +150,18 @@ export function rewrite(
     if (isMethod) edits.wrap(target.object, `(${receiver}=`, ")");
   }
 
-  for (const call of scopes.calls) {
+  for (const call of withReadsOfShould(scopes)) {
     const { start, end } = call.node;
     const fits = values < MAX_RECORDED_VALUES && end - start <= MAX_ASSERTION_LENGTH;
     const assertion = fits && assertions.match(call);
     if (assertion) rewriteOne(assertion);
     // The calls of one chain, such as `expect(x).a().b()`, all start at one place.
-    if (options.countsAll && !rewrittenStarts.has(start)) {
+    if (options.countsAll && call.node.callee && !rewrittenStarts.has(start)) {
       countAssertion(call, bindings, edits, `(${found}).enter()`);
     }
+  }
+  for (const call of options.marksAwaits ? scopes.calls : []) {
+    markAwaits(call, bindings, parsed, edits, options.displayName);
   }
   for (const [owner, variables] of hoisted) {
     const declaration = `var ${variables};`;

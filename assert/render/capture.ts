@@ -16,6 +16,7 @@ import { compareLines } from "./lines.ts";
 import { brief, type BriefOptions, type Limits, pretty, typeName } from "./print.ts";
 import { isObject } from "./shape.ts";
 import { sketchOf } from "./sketch.ts";
+import { explainSpies, type StackOfCall } from "./spies.ts";
 import { compareCharacters, countLineEnds } from "./text.ts";
 
 /** How the values of an assertion are turned into text. */
@@ -152,17 +153,33 @@ export function explain(recording: Recording, options: ExplainOptions = {}): Exp
   return { file, line, column, source, indent, values, equalities };
 }
 
+/** The `shop` of `shop.total()` tells nothing if it was imported with `*`. */
+function isNamespace(value: unknown): boolean {
+  const tag = () => Object.getOwnPropertyDescriptor(value, Symbol.toStringTag)?.value;
+  return isObject(value) && attempt(tag, () => undefined) === "Module";
+}
+
 /** Adds what the runner's report shows beyond power-assert's diagram. */
-export function explainInFull(recording: Recording): Explanation {
+export function explainInFull(
+  recording: Recording,
+  stackOfCall: StackOfCall = () => undefined,
+): Explanation {
   const plain = explain(recording, { lineDiffThreshold: 1 });
   return attempt(() => {
     const { findings, values: inner } = explainSearches(recording);
-    const values = [...drawn(recording.values), ...inner].map((observed, index) => {
+    const values = [...drawn(recording.values), ...inner].flatMap((observed, index) => {
       const { probe, value } = observed;
+      if (probe.path.endsWith("callee/object") && isNamespace(value)) return [];
       const text = plain.values[index]?.text ?? brief(value);
       const sketch = sketchOf(value, fieldReadFrom(recording, observed));
       return { ...placed(probe, text), ...(sketch !== text && { sketch }) };
     });
-    return { ...plain, values, ...(findings.length > 0 && { findings }) };
+    const spies = attempt(() => explainSpies(recording, stackOfCall), () => []);
+    return {
+      ...plain,
+      values,
+      ...(findings.length > 0 && { findings }),
+      ...(spies.length > 0 && { spies }),
+    };
   }, () => plain);
 }

@@ -32,6 +32,20 @@ export interface Finding {
   readonly value?: Sketch;
 }
 
+/** The first calls of a spy. */
+export interface SpyCalls {
+  /** The spy, as it was typed. */
+  readonly spy: string;
+  /** How often it was called. */
+  readonly count: number;
+  /** Each call's arguments, and where it was made: as a stack, and in a report as `file:line:column`. */
+  readonly calls: readonly {
+    readonly args: Sketch;
+    readonly stack?: string;
+    readonly place?: string;
+  }[];
+}
+
 /** The value of one part of an assertion. Offsets are UTF-16 units into `Explanation.source`. */
 export interface ExplainedValue {
   /** Where the expression starts. */
@@ -98,4 +112,8 @@ export interface Explanation {
   readonly equalities: readonly FailedEquality[];
   /** What decided each `every`, `some`, `includes` and `has`. */
   readonly findings?: readonly Finding[];
+  /** The spies among the values. */
+  readonly spies?: readonly SpyCalls[];
+  /** Set if an argument threw, so that the assertion itself was never made. */
+  readonly isUnfinished?: boolean;
 }

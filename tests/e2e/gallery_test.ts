@@ -1,4 +1,4 @@
-// Twenty realistic failures, each with its whole report as a terminal of 80 columns shows it.
+// Realistic failures, each with its whole report as a terminal of 80 columns shows it.
 import assert from "node:assert/strict";
 import { e2e } from "./harness.ts";
 
@@ -17,6 +17,6 @@ e2e("the gallery's failures are reported as gallery/report.txt has them", async 
   const { stdout, code } = await project.cli(["examples/gallery"], { env: { COLUMNS: "80" } });
   const [entries, expected] = [stdout, read("gallery/report.txt")].map(entriesOf);
   expected.forEach((entry, index) => assert.equal(entries[index], entry));
-  assert.deepEqual([entries.length, expected.length, code], [20, 20, 1]);
+  assert.deepEqual([entries.length, expected.length, code], [31, 31, 1]);
   assert.deepEqual(stdout.split("\n").filter((line) => line.length > 80), []);
 }, ["deno", "node24"]);

@@ -69,6 +69,7 @@ export function translate(
       ? (specifier, importer) => types.find(specifier, importer, consulted)
       : undefined,
     countsAll: true,
+    marksAwaits: true,
     expectsCommonJs: recipe.expectsCommonJs,
   }, compilerOptions);
   if (!lowered) return { ...facts, code, consulted };

@@ -1,13 +1,18 @@
-// Draws what follows a diagram: the items that decided a search, and differences.
+// Draws what follows a diagram: the items that decided a search, differences, and a spy's calls.
 import { expressionText } from "../../../assert/render/diagram.ts";
 import { drawComparison } from "../../../assert/render/draw.ts";
-import type { Comparison, FailedEquality, Finding } from "../../../assert/render/explanation.ts";
+import type {
+  Comparison,
+  FailedEquality,
+  Finding,
+  SpyCalls,
+} from "../../../assert/render/explanation.ts";
 import { cut } from "../../../assert/render/fit.ts";
 import type { Failure } from "../../protocol/events.ts";
 import { drawValue } from "./diagram.ts";
 import { widthOptions } from "./locale.ts";
 import { type Look, measure, narrowed, type Paragraph, wrap } from "./look.ts";
-import { printable, type Style } from "./text.ts";
+import { count, printable, type Style } from "./text.ts";
 
 const STYLES = { actual: "red", expected: "green" } as const;
 /** The eye finds the difference between two strings that are no longer than this. */
@@ -71,6 +76,26 @@ export function drawFindings({ explanation, comparison }: Failure, look: Look): 
   const findings = (explanation?.findings ?? []).map((finding) => drawFinding(finding, look));
   const equalities = comparison ? [] : explanation?.equalities ?? [];
   return [...findings, ...equalities.map((equality) => drawEquality(equality, look))];
+}
+
+function drawSpy({ spy, count: total, calls }: SpyCalls, look: Look): Paragraph {
+  const lines = calls.flatMap(({ args, place }, index) => {
+    const number = `  ${index + 1}. `;
+    const rows = drawValue(args, look.columns - number.length).join("\n")
+      .replace(/^\[ ?([^]*?) ?\]$/, "($1)").split("\n");
+    const at = place ? `at ${printable(place)}` : "";
+    const fits = measure(`${number}${rows.at(-1)}  ${at}`) <= look.columns;
+    const drawn = rows.map((row) => look.paint("cyan", row));
+    if (at) drawn.push((fits ? `${drawn.pop()}  ` : "") + look.paint("dim", at));
+    return drawn.map((row, at) => (at === 0 ? number : " ".repeat(number.length)) + row);
+  });
+  const more = total > calls.length ? [`  and ${total - calls.length} more`] : [];
+  return [`${printable(expressionText(spy))} had ${count(total, "call")}:`, ...lines, ...more];
+}
+
+/** The calls of each spy in the assertion. */
+export function drawSpies({ explanation }: Failure, look: Look): Paragraph[] {
+  return (explanation?.spies ?? []).map((spy) => drawSpy(spy, look));
 }
 
 /** The difference between two values, under its legend. Empty when there is none. */

@@ -1,6 +1,7 @@
 // Draws failures in full. Every format takes its wording from here.
 import type { Failure, Frame } from "../../protocol/events.ts";
-import { drawDiff, drawFindings } from "./diff.ts";
+import { AWAIT_FRAME } from "../../protocol/failure_words.ts";
+import { drawDiff, drawFindings, drawSpies } from "./diff.ts";
 import { type Look, narrowed, type Paragraph, PLAIN_LOOK, wrap } from "./look.ts";
 import { drawSource, hasDiagram, isInDiagram } from "./source.ts";
 import { printable, printableLines, type Problem } from "./text.ts";
@@ -72,6 +73,7 @@ function drawAccount(failure: Failure, look: Look, lead = ""): Paragraph[] {
     ],
     ...drawFindings(failure, look),
     drawDiff(failure, look),
+    ...drawSpies(failure, look),
     details.flatMap(({ label, text }) => {
       const name = printable(label.replace(/:?$/, ":"));
       // In a value a colour code is data, so it is spelled out and not dropped.
@@ -89,6 +91,7 @@ function drawAccount(failure: Failure, look: Look, lead = ""): Paragraph[] {
 export function describe(failure: Failure, file: string | undefined, look: Look): Paragraph[] {
   const [frame] = failure.frames;
   const place = frame ? [placeOf(frame)] : file === undefined ? [] : [printable(file)];
+  if (frame?.name === AWAIT_FRAME) place.push("waiting here");
   if (failure.hook !== undefined) place.push(`in ${printable(failure.hook)}`);
   return [
     place.length > 0 ? [look.paint("dim", place.join(" · "))] : [],

@@ -49,7 +49,7 @@ function withStart(line: Line, length: number, start = ""): Line {
     ...line,
     text: start + line.text.slice(length),
     values: line.values.map((value) => ({ ...value, anchor: value.anchor + shift })),
-    opening: (line.opening ?? 0) + shift,
+    opening: line.opening && Math.max(0, line.opening + shift),
   };
 }
 
@@ -122,6 +122,15 @@ function withinExcerpt(
     : undefined;
 }
 
+/** The line that failed. Of a very long one, the part from the call at `column` on. */
+function markedLine(text: string, column: number): Line {
+  if (text.length <= LONGEST_CONTEXT) return { text, values: [], isContext: false };
+  const start = text.slice(0, column - 1).search(/[\w$.]{0,40}$/);
+  const lead = /^\s*/.exec(text)![0];
+  const rest = start < LONGEST_LEAD + lead.length ? text : `${lead}… ${text.slice(start)}`;
+  return { text: cut(rest, LONGEST_CONTEXT), values: [], isContext: false };
+}
+
 /** The numbered source around a failure. The diagram is part of it, or else follows it. */
 export function drawSource(failure: Failure, look: Look): Paragraph[] {
   const { excerpt, explanation, frames } = failure;
@@ -130,7 +139,7 @@ export function drawSource(failure: Failure, look: Look): Paragraph[] {
   const place = (frames[0]?.line ?? 0) - excerpt.firstLine;
   const merged = explanation && withinExcerpt(excerpt, explanation, shownValues(failure));
   const lines = merged ?? excerpt.lines.map((text, index) => (
-    { text, values: [], isContext: index !== place || text.length > LONGEST_CONTEXT }
+    index === place ? markedLine(text, frames[0].column) : { text, values: [], isContext: true }
   ));
   // An empty line is no context.
   const skipped = lines[0]?.text.trim() === "" && place > 0 ? 1 : 0;

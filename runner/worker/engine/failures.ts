@@ -3,21 +3,34 @@
 import { undecoratedMessage } from "../../../assert/message.ts";
 import type { Recording } from "../../../assert/recording.ts";
 import type { Explanation } from "../../../assert/render/explanation.ts";
+import { THROWN_FIELD } from "../../protocol/failure_words.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
 import { isObject, original } from "../platform/builtins.ts";
 import { capture } from "../platform/on_demand.ts";
+import { stackOfCall } from "./spy_calls.ts";
 
 const MESSAGE_LIMIT = 20_000;
 const MOST_CAUSES = 10;
+/** The assertions of node:assert whose `actual` is an error that they caught. */
+const CATCHES = /^(throws|rejects|doesNotThrow|doesNotReject)$/;
 
 // Diagrams are kept beside their errors, so that a test that inspects an error sees no change.
 const explanations = new WeakMap<object, Explanation>();
 const additions = new WeakMap<object, Partial<RawFailure>>();
 
 /** Remembers the values behind an assertion that has just thrown. */
-export function rememberRecording(error: unknown, recording: Recording): void {
+export function rememberRecording(error: unknown, recording: Recording, isUnfinished?: true): void {
   if (!isObject(error) || explanations.has(error)) return;
-  explanations.set(error, capture().explainInFull(recording));
+  explanations.set(error, { ...capture().explainInFull(recording, stackOfCall), isUnfinished });
+}
+
+/** Describes what an assertion caught in place of the error that it wanted, as the `causes` of its failure. */
+export function describeCaught(caught: unknown): RawFailure[] | undefined {
+  if (!isErrorLike(caught)) return undefined;
+  return [
+    { ...describeError("thrown", caught), field: THROWN_FIELD },
+    ...causesOf(caught, new Set([caught])),
+  ];
 }
 
 /** Adds to what is reported if this error fails a test. The error itself stays as it is. */
@@ -90,6 +103,9 @@ function errorsIn(error: object): [field: string, error: Error][] {
     return errors.length <= MOST_CAUSES && errors.every(isErrorLike) ? errors : [];
   }, []);
   const fields = ["error", "suppressed", "cause"].map((key) => [key, ownValue(error, key)]);
+  if (CATCHES.test(textAt(error, "operator") ?? "")) {
+    fields.push([THROWN_FIELD, ownValue(error, "actual")]);
+  }
   return [...aggregated.map((inner, index) => [`errors[${index}]`, inner]), ...fields]
     .filter((entry): entry is [string, Error] => isErrorLike(entry[1]));
 }
@@ -115,7 +131,8 @@ function describeError(kind: RawFailure["kind"], error: Error): RawFailure {
     return hasValues && !isDrawn(error) ? capture().mismatchOf(error) : undefined;
   }, undefined);
   // An assertion's fields repeat what its message and its diagram say.
-  const isAssertion = explanation !== undefined || name === "AssertionError" ||
+  const isAssertion = (explanation !== undefined && !explanation.isUnfinished) ||
+    name === "AssertionError" ||
     ownValue(error, "matcherResult") !== undefined;
   const shown = errorsIn(error).map(([field]) => field.replace(/\[.*/, ""));
   if (mismatch) shown.push("actual", "expected");

@@ -35,6 +35,7 @@ export interface TaskInfo {
   giveUp(failure?: RawFailure, own?: boolean): void;
   expire(): boolean;
   waitingFor(): string;
+  whereItWaits(): Partial<RawFailure> | undefined;
 }
 
 /** The file that this worker is running. It is global for the sake of modules outside the bundle. */
@@ -241,6 +242,7 @@ export class FileState {
         kind: "timeout",
         message: `Timed out: nothing in this file finished for ${limit} ms.${task.waitingFor()}`,
         hint: `If it needs longer, ${task.scope.policy.moreTime} or pass --timeout.`,
+        ...task.whereItWaits(),
       });
     }
   }
@@ -257,7 +259,10 @@ export class FileState {
       });
     }
     for (const task of [...this.running]) {
-      task.giveUp({ kind: "timeout", message: message + task.waitingFor() }, true);
+      task.giveUp(
+        { kind: "timeout", message: message + task.waitingFor(), ...task.whereItWaits() },
+        true,
+      );
     }
   }
 
@@ -330,6 +335,7 @@ export class FileState {
       task.giveUp({
         kind: "interrupted",
         message: "The run was interrupted while this was running.",
+        ...task.whereItWaits(),
       });
     }
   }

@@ -1,6 +1,11 @@
 // Puts the runner between the user's code and the runtime: whatever that code throws, prints or
 // tries to end is charged to the task that started it.
-import { installRecorder, RECORDER_NAME, sharedRecorder } from "../../../assert/recorder.ts";
+import {
+  installRecorder,
+  RECORDER_NAME,
+  sharedRecorder,
+  watchBadReads,
+} from "../../../assert/recorder.ts";
 import { type BusyLoop, cleanUpAfter, seeLoop } from "./busy_loop.ts";
 import { describeHere, describeThrown, rememberRecording } from "./failures.ts";
 import { type FileState, runningFile } from "./file_state.ts";
@@ -16,6 +21,12 @@ import { timerOwnerOf, watchTimers } from "./timers.ts";
 export function installGuards(runtime: WorkerRuntime, setup: LaneSetup): void {
   if (setup.isolation.hasWorker) runtime.actAsMainProgram(setup);
   installRecorder(rememberRecording);
+  watchBadReads((error, recording) => rememberRecording(error, recording, true));
+  sharedRecorder(RECORDER_NAME).waits = (value, place) => {
+    const task = owner.getStore();
+    if (task) task.lastAwait = place;
+    return value;
+  };
   countRewrittenAssertions();
   watchTimers();
   if (setup.isolation.hasWorker && !runtime.prepareToUnwind) {

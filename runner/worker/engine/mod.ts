@@ -1,6 +1,16 @@
 // What a dialect may call. A dialect that is loaded outside the worker's bundle would get a second,
 // unconnected copy of whatever it imported from the engine, so it is handed this one.
-export { addToFailure, describeHere, describeThrown, isError, show } from "./failures.ts";
+export {
+  addToFailure,
+  describeCaught,
+  describeHere,
+  describeThrown,
+  isError,
+  rememberRecording,
+  show,
+} from "./failures.ts";
+export { pendingRecording } from "../../../assert/recorder.ts";
+export { noteCallSites } from "./spy_calls.ts";
 export { nextTurn, original } from "../platform/builtins.ts";
 export { urlOf } from "../platform/node_modules.ts";
 export { andThen, Slots } from "./passed.ts";

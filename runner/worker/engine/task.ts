@@ -1,4 +1,5 @@
 // The life of one piece of the user's code: a test's body, a hook, a teardown or a part of one.
+import { AWAIT_FRAME } from "../../protocol/failure_words.ts";
 import { type Job, NO_TIMEOUT, type RawFailure } from "../../protocol/messages.ts";
 import { type AsyncContext, createAsyncContext } from "../platform/async_context.ts";
 import { isObject, original, type Timer } from "../platform/builtins.ts";
@@ -54,6 +55,8 @@ export class Task {
   dependents: Task[] | undefined;
   /** Its body sets this, as to `done()`, to end at {@link Task.end} and not when it returns. */
   awaitedCall: string | undefined;
+  /** The last `await` that its own function has reached, as a URL from the root with a line and a column. */
+  lastAwait: string | undefined;
   /** Its body may set this, to say what is wrong once it has ended without a failure. */
   verify: (() => RawFailure | undefined) | undefined;
   readonly #options: TaskOptions;
@@ -173,7 +176,7 @@ export class Task {
   /** Gives the task up if its own limit has run out, and says whether it had. */
   expire(): boolean {
     if (this.#deadline > this.scope.file.host.now()) return false;
-    this.giveUp(this.#timedOut(), true);
+    this.giveUp({ ...this.#timedOut(), ...this.whereItWaits() }, true);
     return true;
   }
 
@@ -190,6 +193,12 @@ export class Task {
     return this.awaitedCall
       ? ` It did not call ${this.awaitedCall}.`
       : " Its promise did not settle.";
+  }
+
+  /** What places a failure at the `await` at which the task stands, if that is known. */
+  whereItWaits(): Partial<RawFailure> | undefined {
+    if (this.lastAwait === undefined || this.awaitedCall) return undefined;
+    return { stack: `    at ${AWAIT_FRAME} (${this.scope.file.job.rootUrl}${this.lastAwait})` };
   }
 
   /**

@@ -1,5 +1,5 @@
 import type { RawFailure } from "../../../protocol/messages.ts";
-import { bounded, orElse, show, stackOf } from "../../../worker/engine/failures.ts";
+import { bounded, describeCaught, orElse, show, stackOf } from "../../../worker/engine/failures.ts";
 import { capture } from "../../../worker/platform/on_demand.ts";
 import type { Complaint } from "./expect/ledger.ts";
 
@@ -12,6 +12,7 @@ export function describeComplaint(complaint: Complaint, error: Error): RawFailur
     message: bounded(message ? `${message}\n${reason}` : reason),
     stack: stackOf(origin ?? error),
     hint,
+    causes: /^t\.(notT|t)hrows/.test(assertion) ? describeCaught(values?.[0]?.value) : undefined,
     details: values?.map(({ label, value }) => ({ label, text: show(value) })),
     comparison: orElse(() => {
       if (compared) return capture().compareValues(compared.actual, compared.expected);

@@ -10,6 +10,6 @@ export function assertionEdits(text: string, path: string, options: AssertionOpt
   // Babel takes JSX in any file.
   const parsed = parseSource(text, path.replace(/\.js$/, ".jsx"));
   const edits = new Edits(parsed.text, parsed.lines);
-  rewrite(parsed, analyzeScopes(parsed), edits, options);
+  rewrite(parsed, analyzeScopes(parsed), edits, { ...options, marksAwaits: true });
   return edits;
 }

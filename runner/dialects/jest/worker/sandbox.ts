@@ -10,6 +10,7 @@ import { createConsole } from "./console.ts";
 import type { JestEnvironment, JestRuntime } from "./packages.ts";
 import { type LoadedProject, scripts } from "./project.ts";
 import { FileTexts } from "./sources.ts";
+import { watchSpies } from "./spies.ts";
 
 type EnvironmentClass = new (config: object, context: object) => JestEnvironment;
 
@@ -55,6 +56,7 @@ export class Sandbox {
       globalConfig,
     );
     this.#connect();
+    watchSpies(environment, this.#context);
     for (const file of projectConfig.setupFiles) {
       if (runtime.unstable_shouldLoadAsEsm(file)) await runtime.unstable_importModule(file);
       else {

@@ -73,7 +73,7 @@ function diagramsFor({ path, text, assertions }: ViteSource): Edits | undefined 
   try {
     const parsed = parseSource(text, filename);
     const edits = new Edits(parsed.text, parsed.lines);
-    rewrite(parsed, analyzeScopes(parsed), edits, assertions);
+    rewrite(parsed, analyzeScopes(parsed), edits, { ...assertions, marksAwaits: true });
     return edits;
   } catch {
     // The file is in a language that only a plugin knows.

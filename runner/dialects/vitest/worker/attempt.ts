@@ -4,6 +4,7 @@ import type { Passed } from "../../../worker/engine/passed.ts";
 import type { Scope } from "../../../worker/engine/scope.ts";
 import type { Teardowns } from "../../../worker/engine/teardowns.ts";
 import type { Call } from "../../../worker/engine/tree.ts";
+import { capture } from "../../../worker/platform/on_demand.ts";
 import { checkCount, type Expects } from "./expect.ts";
 import { type Fixtures, type FixtureStore, setUp } from "./fixtures.ts";
 import { type ApiState, handOver } from "./api_state.ts";
@@ -189,7 +190,11 @@ export class Attempt {
 
   #describeSoft(error: unknown): Parameters<Scope["fail"]>[0] {
     const { engine } = this.#tools.state.context;
-    return { ...engine.describeThrown("thrown", error), kind: "assertion" };
+    const failure = engine.describeThrown("thrown", error);
+    // Vitest has turned both values into text already.
+    const { actual, expected } = error as { actual: string; expected: string };
+    const comparison = failure.comparison && capture().compareTexts(actual, expected);
+    return { ...failure, comparison, kind: "assertion" };
   }
 }
 

@@ -1,6 +1,7 @@
 // `expect`, put together from chai and Vitest's matchers for it.
 import type { ExpectStatic, MatchersObject, MatcherState } from "@vitest/expect";
 import { type ApiState, handOver } from "./api_state.ts";
+import { diagramOfPending, reportCaughtErrors, taskForSoft } from "./failure_details.ts";
 import type { Callback, TestTask } from "./tasks.ts";
 import type { Waiting } from "./waiting.ts";
 
@@ -40,6 +41,7 @@ export class Expects {
     chai.use(library.JestChaiExpect);
     if (traits.hasChaiStyleAssertions) chai.use(library.ChaiStyleAssertions);
     chai.use(library.JestAsymmetricMatchers);
+    reportCaughtErrors(state);
     Object.assign(chai.config, config.chaiConfig);
     this.global = this.create();
     Object.defineProperty(globalThis, library.GLOBAL_EXPECT, {
@@ -74,8 +76,11 @@ export class Expects {
           Reflect.get(chai.expect, "extend").call(chai.expect, expect, matchers),
         addEqualityTesters: library.addCustomEqualityTesters,
         addSnapshotSerializer: state.libraries.snapshot.addSerializer,
-        soft: (value: unknown, message?: string) =>
-          start(value, message).withContext({ soft: true }),
+        soft(value: unknown, message?: string): Marked {
+          const [task, assertion] = [own ?? state.currentTest(), start(value, message)];
+          if (task) assertion.withTest(taskForSoft(state, task));
+          return assertion.withContext({ soft: true });
+        },
         poll: (read: Callback, options: PollOptions = {}) =>
           this.#poll(start(null, options.message).withContext({ poll: true }), read, options),
         unreachable: (message?: string) =>
@@ -125,6 +130,7 @@ export class Expects {
             util.flag(assertion, "object", await read.call(assertion, { signal }));
             return await member.apply(assertion, args);
           };
+          const draw = diagramOfPending(state);
           let running: Promise<unknown> | undefined;
           const start = (): Promise<unknown> =>
             running ??= this.#waiting.poll(
@@ -132,7 +138,7 @@ export class Expects {
               timeout,
               interval,
               state.traits.pollCutsShort,
-            );
+            ).catch((error) => (draw(error), Promise.reject(error)));
           (task.onFinished ??= []).push(() => running ? undefined : Promise.reject(forgotten));
           return {
             then: (passed?: Callback, failed?: Callback) => start().then(passed, failed),

@@ -3,6 +3,7 @@ import type { Mock } from "@vitest/spy";
 import { realProcess } from "../../../worker/platform/node_modules.ts";
 import type { TestConfig } from "../options.ts";
 import { type ApiState, guarded } from "./api_state.ts";
+import { withCallSites } from "./failure_details.ts";
 import { type Callback, isThenable } from "./tasks.ts";
 import type { FakeTime } from "./timers.ts";
 import type { Waiting, WaitOptions } from "./waiting.ts";
@@ -73,8 +74,8 @@ export function createVi(
   };
   const members: Methods = {
     ...modules,
-    fn: spy.fn,
-    spyOn: spy.spyOn,
+    fn: withCallSites(state, spy.fn),
+    spyOn: withCallSites(state, spy.spyOn),
     isMockFunction: spy.isMockFunction,
     waitFor: (check: Callback, options: WaitOptions = {}) => waiting.waitFor(check, options, false),
     waitUntil: (check: Callback, options: WaitOptions = {}) =>
