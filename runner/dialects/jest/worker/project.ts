@@ -41,15 +41,12 @@ export class LoadedProject {
     const pinned = (): Record<string, unknown> => ({
       FinalizationRegistry: engine.original.FinalizationRegistry,
     });
-    const toolbox: Toolbox = this.toolbox = loader.toolbox(`jest ${hasEsModules}`, pinned, {
+    this.toolbox = loader.toolbox(`jest ${hasEsModules}`, pinned, {
       substitute(request, from): unknown {
         const [, asker] = /[\\/]jest-(runtime|resolve)[\\/]/.exec(from) ?? [];
         if (asker && /^(node:)?vm$/.test(request)) return vm;
-        if (
-          asker === "runtime" && options.version.loadsBabelEarly &&
-          FOR_INLINE_SNAPSHOTS.test(request)
-        ) {
-          return lazyFunctions(() => toolbox.require(request, request));
+        if (asker === "runtime" && request === "module" && options.version.loadsBabelEarly) {
+          return withLazyBabel(realProcess.getBuiltinModule(request));
         }
         // jest-runtime passes these on to the tests, so they must be put back after each file.
         return asker === "runtime" ? realProcess.getBuiltinModule(request) : undefined;
@@ -78,6 +75,17 @@ export class LoadedProject {
   require<Name extends keyof Packages>(name: Name): Packages[Name] {
     return this.toolbox.require(name, this.#options.projectConfig.runner);
   }
+}
+
+/** jest-runtime loads Babel for jest-snapshot through `createRequire`, and so again for each file. */
+function withLazyBabel(Module: typeof import("node:module")): object {
+  const createRequire = (from: string) => (request: string): unknown => {
+    const load = (): never => Module.createRequire(from)(request) as never;
+    return FOR_INLINE_SNAPSHOTS.test(request) ? lazyFunctions(load) : load();
+  };
+  return new Proxy(Module, {
+    get: (_, key) => key === "createRequire" ? createRequire : Reflect.get(Module, key),
+  });
 }
 
 /** A module of functions, which loads when the first is called. */
