@@ -26,7 +26,7 @@ export class VitestServer {
   readonly command: VitestCommand;
   readonly cache: Cache;
   readonly env: Variables;
-  /** Sets the cache's entries apart from those of other command lines. */
+  /** Names the cache's modules. Command lines that differ only in their paths share them. */
   readonly name: string;
   #answer!: Answer;
   #started: Started | undefined;
@@ -35,11 +35,15 @@ export class VitestServer {
   /** Throws a `UsageError` if Vitest cannot read its config. */
   static async open(command: VitestCommand, env: Variables, cache: Cache): Promise<VitestServer> {
     const server = new VitestServer(command, env, cache);
-    const [name, inputs] = [`${server.name} config`, VERSION + process.version + SERVER_URL];
+    const [name, inputs] = [
+      `vitest config ${JSON.stringify(command)}`,
+      VERSION + process.version + SERVER_URL,
+    ];
     const cached = cache.read(name, inputs) as Answer | undefined;
     if (cached && areUnchanged(cached.inputs, env)) server.#answer = cached;
     else {
-      server.#answer = { ...await server.#start().opened, generation: `${Math.random()}` };
+      const opened = await server.#start().opened;
+      server.#answer = { ...opened, generation: digestOf(opened) };
       cache.write(name, inputs, server.#answer);
     }
     return server;
@@ -49,7 +53,8 @@ export class VitestServer {
     this.command = command;
     this.env = env;
     this.cache = cache;
-    this.name = `vitest ${JSON.stringify(command)}`;
+    const flags = command.args.filter((word) => word.startsWith("-"));
+    this.name = `vitest ${JSON.stringify({ ...command, args: flags })}`;
   }
 
   get resolved(): Resolved {
@@ -70,7 +75,7 @@ export class VitestServer {
     // Vitest and its plugins remember what they have read, so each round of watch mode starts anew.
     if (this.#hasListed) this.stop();
     this.#hasListed = true;
-    const name = `${this.name} files`;
+    const name = `vitest files ${JSON.stringify(this.command)}`;
     const cached = this.cache.read(name, this.generation) as Observed<ListedFile[]> | undefined;
     if (cached && areUnchanged(cached.inputs, this.env)) return cached.value;
     const listed = await (await this.process()).call("listFiles", undefined).catch(refuse);
@@ -95,6 +100,11 @@ export class VitestServer {
     this.#started?.process.close();
     this.#started = undefined;
   }
+}
+
+function digestOf({ value, inputs }: Observed<Resolved>): string {
+  const text = JSON.stringify([value, inputs.map((input) => input.join("\n")).sort()]);
+  return process.getBuiltinModule("node:crypto").createHash("sha1").update(text).digest("hex");
 }
 
 function refuse(cause: Error): never {
