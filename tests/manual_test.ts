@@ -27,7 +27,12 @@ Deno.test("the README's report is what the failing example prints", async () => 
 });
 
 e2e("the test files in the manual pass", async (project) => {
-  const examples = ["README.md", "docs/writing-tests.md", "docs/mocks-and-dom.md"]
+  const examples = [
+    "README.md",
+    "docs/writing-tests.md",
+    "docs/mocks-and-dom.md",
+    "docs/recipes.md",
+  ]
     .flatMap((page) => blocks(page, "ts")).filter((code) =>
       code.includes('from "@avow/test";') && !code.includes("SetupContext")
     );

@@ -4,8 +4,9 @@ import type { CallInfo } from "../../compiler/scopes.ts";
 import { unwrap } from "../../compiler/syntax.ts";
 import type { Bindings } from "./bindings.ts";
 
+// Whatever a library calls `assert` is one, such as those of fast-check and sinon.
 const ASSERTION =
-  /^(assert(\.(?!customize$)[a-z]\w*)?|std\.assert\w*|#foreign\.assert(SpyCall\w*|\w*Snapshot))$/;
+  /^(assert(\.(?!customize$)[a-z]\w*)?|std\.assert\w*|#foreign\.(default\.)?assert(\.\w+|SpyCall\w*|\w*Snapshot)?)$/;
 
 /** If the call is an assertion, evaluates `count` before it. The call itself stays as typed. */
 export function countAssertion(

@@ -20,6 +20,10 @@ void (() => [
   import("../dialects/shared/host/ts_node_process.ts"),
   // What a worker loads on first need.
   import("../dialects/ava/worker/snapshot/store.ts"),
+  import("../dialects/ava/worker/snapshot/inline.ts"),
+  import("../dialects/ava/worker/snapshot/inline_edit.ts"),
+  import("../dialects/ava/worker/clock.ts"),
+  import("../dialects/ava/worker/spy.ts"),
   import("../dialects/mocha/worker/mod.ts"),
   import("../dialects/vitest/worker/own_libraries.ts"),
   import("../dialects/vitest/worker/own_mocker.ts"),

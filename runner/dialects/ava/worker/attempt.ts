@@ -52,6 +52,7 @@ export async function runAttempt(
       passed: () => !task.failed,
       log: (text) => logs.push(text),
       addTeardown: setting.addTeardown,
+      stub: setting.stub,
     })
   );
   if (!task.ended) (parent.task.dependents ??= []).push(task);

@@ -6,13 +6,16 @@ import { Score } from "./score.ts";
 import type { AnyImplementation, Setting } from "./setting.ts";
 import { SharedContext } from "./shared_context.ts";
 import type { SnapshotKeeper } from "./snapshot/keeper.ts";
+import type { Stubs } from "./stubs.ts";
 
 /** Makes the bodies of one file, and keeps what each group and each test has in `t.context`. */
 export class Bodies {
   readonly #contexts = new WeakMap<Group | Scope, SharedContext>();
   readonly #snapshots: SnapshotKeeper;
+  readonly #stubs: Stubs;
 
-  constructor(snapshots: SnapshotKeeper) {
+  constructor(snapshots: SnapshotKeeper, stubs: Stubs) {
+    this.#stubs = stubs;
     this.#snapshots = snapshots;
   }
 
@@ -63,6 +66,7 @@ export class Bodies {
         test ? this.#contextOf(scope, test.parent) : this.#contextOf(group, group.parent),
       log: (text) => scope.file.write("log", text, scope.id),
       addTeardown: (teardown) => call.teardown(teardown, "t.teardown()"),
+      stub: (object, key, value) => this.#stubs.add(call, object, key, value),
     };
   }
 

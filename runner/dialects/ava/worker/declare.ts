@@ -5,7 +5,7 @@ import { DEFAULT_POLICY, type Policy } from "../../../worker/engine/policy.ts";
 import type { HookKind } from "../../../worker/engine/sequence.ts";
 import { settleReported } from "../../../worker/engine/task.ts";
 import { type Group, pathOf, type Tree } from "../../../worker/engine/tree.ts";
-import { isObject } from "../../../worker/platform/builtins.ts";
+import { isObject, original } from "../../../worker/platform/builtins.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
 import type { AvaOptions } from "../options.ts";
 import { Bodies } from "./bodies.ts";
@@ -13,6 +13,8 @@ import { isMeantAsTimeout, parseDeclaration } from "./declaration.ts";
 import { createModuleMocks } from "./module_mocks.ts";
 import { Context } from "./execution_context.ts";
 import { SnapshotKeeper } from "./snapshot/keeper.ts";
+import { Stubs } from "./stubs.ts";
+import { casesOf } from "./table.ts";
 import { registerCompletionHandler, setRegistry } from "./test.ts";
 import { createTestModule } from "./test_module.ts";
 import type { Modifiers } from "./test_chain.ts";
@@ -40,9 +42,10 @@ export function createAva(context: DialectContext): Dialect {
   const { file, tree } = context;
   const { job } = file;
   const snapshots = new SnapshotKeeper(job);
+  const stubs = new Stubs();
   const declarations = new Declarations(
     tree,
-    new Bodies(snapshots),
+    new Bodies(snapshots, stubs),
     job.serial,
     (message) => file.notice(`${job.name}: ${message}`),
   );
@@ -105,6 +108,7 @@ class Declarations {
   }
 
   take(modifiers: Modifiers, given: readonly unknown[]): void {
+    if (modifiers.rows) return this.#addTable(modifiers, given);
     const { title, body, args } = parseDeclaration(given);
     const [tree, group] = [this.#tree, this.#group];
     tree.checkOpen(title);
@@ -151,6 +155,14 @@ class Declarations {
       body: run,
       ended,
     });
+  }
+
+  #addTable({ rows, ...modifiers }: Modifiers, [template, body]: readonly unknown[]): void {
+    for (const { title, args } of casesOf(rows!, template)) {
+      const withRow = (...before: unknown[]): unknown =>
+        original.apply(body as () => unknown, undefined, [...before, ...args]);
+      this.take(modifiers, [title, typeof body === "function" ? withRow : undefined]);
+    }
   }
 
   #addGroup(title: string | undefined, body: unknown, modifiers: Modifiers): void {

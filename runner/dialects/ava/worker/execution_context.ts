@@ -2,6 +2,7 @@
 import { assertions } from "./assertions/assertions.ts";
 import { isObject, original } from "../../../worker/platform/builtins.ts";
 import { runAttempt } from "./attempt.ts";
+import { clock, spy, stub } from "./doubles.ts";
 import type { Body } from "./declaration.ts";
 import { describeHere, describeThrown, show } from "../../../worker/engine/failures.ts";
 import type { Task } from "../../../worker/engine/task.ts";
@@ -81,6 +82,9 @@ function createContext(score: Score, setting: Setting, cb: boolean): object {
   }, nothing);
   t.plan = withSkip((count: number) => score.plan(count), nothing);
   t.teardown = (cleanup: unknown) => setting.addTeardown(teardownOf(score, cleanup));
+  t.spy = spy.bind(undefined, score);
+  t.stub = stub.bind(undefined, score, setting);
+  t.clock = clock.bind(undefined, score, setting);
   t.try = (...given: unknown[]) => runAttempt(score, setting, given, callWithContext);
   t.end = cb ? ending(score) : () => {
     throw score.misuse("t.end() only ends a test.cb().", "Use test.cb(), or return a promise.");

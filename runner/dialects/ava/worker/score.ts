@@ -2,9 +2,10 @@
 import type { Complaint, Ledger, SnapshotRequest } from "./expect/ledger.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import { original } from "../../../worker/platform/builtins.ts";
-import { describeHere } from "../../../worker/engine/failures.ts";
+import { addToFailure, describeHere } from "../../../worker/engine/failures.ts";
 import { markReported, type Task } from "../../../worker/engine/task.ts";
 import { describeComplaint } from "./describe_complaint.ts";
+import { isInProperty } from "./callers.ts";
 import type { SnapshotKeeper } from "./snapshot/keeper.ts";
 
 /** Where a score's snapshots go. An attempt holds them back until it is committed. */
@@ -26,6 +27,8 @@ export class Score implements Ledger {
   undecided = 0;
   #count = 0;
   #pending = 0;
+  /** The last failure inside a property. It fails the test even if nothing throws it. */
+  #heldBack: RawFailure | undefined;
   #plan: { readonly count: number; readonly stack?: string } | undefined;
 
   constructor(task: Task, sink?: SnapshotSink) {
@@ -53,7 +56,13 @@ export class Score implements Ledger {
     const error = new original.Error(complaint.message || complaint.reason);
     error.name = "AssertionError";
     this.count();
-    this.task.fail(describeComplaint(complaint, error), error);
+    const failure = describeComplaint(complaint, error);
+    if (!this.task.ended && isInProperty()) {
+      // fast-check goes on to smaller cases, and then throws with the last failure as its cause.
+      addToFailure(error, this.#heldBack = failure);
+      return error;
+    }
+    this.task.fail(failure, error);
     return markReported(error, this.task);
   }
 
@@ -68,10 +77,10 @@ export class Score implements Ledger {
       const reason = "A hook cannot take a snapshot.";
       return { assertion: "t.snapshot", reason, hint: "Take it in a test." };
     }
-    const { title, firstIndex } = this.sink;
-    const index = firstIndex + this.snapshotsTaken++;
-    const { store } = this.sink.snapshots;
-    const { complaint, record } = store.compare({ ...request, title, index });
+    const { title, firstIndex, snapshots } = this.sink;
+    const { complaint, record } = request.inline
+      ? snapshots.inline.compare(request.value, request.inline.stored)
+      : snapshots.store.compare({ ...request, title, index: firstIndex + this.snapshotsTaken++ });
     if (record) this.sink.keep(record);
     return complaint;
   }
@@ -96,6 +105,7 @@ export class Score implements Ledger {
       message,
       hint,
     });
+    if (this.#heldBack) return this.#heldBack;
     if (this.undecided > 0) {
       return misuse("An attempt was left undecided.", "Await t.try(), then commit or discard it.");
     }

@@ -1,6 +1,7 @@
 // What the `t` of a test, a hook or an attempt is made from.
 import type { Body } from "./declaration.ts";
 import type { SharedContext } from "./shared_context.ts";
+import type { Stubs } from "./stubs.ts";
 
 /** A function as it was declared. */
 export interface AnyImplementation {
@@ -17,4 +18,5 @@ export interface Setting {
   passed(): boolean | undefined;
   log(text: string): void;
   addTeardown(teardown: () => unknown): void;
+  stub(object: object, key: PropertyKey, value: unknown): ReturnType<Stubs["add"]>;
 }

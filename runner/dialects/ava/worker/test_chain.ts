@@ -1,14 +1,18 @@
 // The words of `test`, declared once for run time and for types.
 import { optionChain } from "../../../../chain/option_chain.ts";
 import type { NextWord, Reached, UnmetWord } from "../../../../chain/option_types.ts";
+import { rowsOf } from "./table.ts";
 import type {
+  CallbackExecutionContext,
   DeclareCallbackHook,
   DeclareCallbackTest,
   DeclareGroup,
   DeclareHook,
   DeclareMacro,
+  DeclareTable,
   DeclareTest,
   DeclareTodo,
+  ExecutionContext,
   TestMeta,
 } from "./types.ts";
 
@@ -22,6 +26,8 @@ export interface Modifiers {
   failing: boolean;
   cb: boolean;
   always: boolean;
+  /** The table of `test.each`. */
+  rows?: readonly unknown[];
 }
 
 /** @internal The words of `test` and the rules for combining them. */
@@ -56,6 +62,7 @@ const TEST_WORDS = {
       isMet("skipIf", args) ? { skippedByCondition: true } : {},
     runIf: (...args: [condition: unknown]): Conditional =>
       isMet("runIf", args) ? {} : { skippedByCondition: true },
+    each: (...args: [rows: unknown]): Pick<Modifiers, "rows"> => ({ rows: rowsOf(args) }),
   },
   rules: {
     once: true,
@@ -65,6 +72,7 @@ const TEST_WORDS = {
       ["before", "after", "beforeEach", "afterEach", "group"],
       ["before", "after", "beforeEach", "afterEach", "todo", "only"],
       ["before", "after", "beforeEach", "afterEach", "todo", "failing"],
+      ["before", "after", "beforeEach", "afterEach", "todo", "each"],
     ],
     needs: { always: ["after", "afterEach"] },
     // A condition has no effect on a hook or a todo, so it must not read as if it had.
@@ -88,16 +96,26 @@ export type TestFn<Context = unknown> = TestChain<Context, never> & {
   readonly meta: TestMeta;
 };
 
-/** @internal `test` after the words `Used`. */
-type TestChain<Context, Used extends string> =
-  & Declare<Context, Used>
+/** @internal `test` after the words `Used`. `Row` is the arguments from a table, if one is among them. */
+type TestChain<Context, Used extends string, Row extends unknown[] = []> =
+  & ("each" extends Used ? DeclareTable<Row, Before<Context, Used>> : Declare<Context, Used>)
   & {
-    readonly [Word in NextWord<typeof TEST_WORDS, Used>]: Reached<
-      typeof TEST_WORDS,
-      Word,
-      TestChain<Context, Used | Word>
-    >;
+    readonly [Word in NextWord<typeof TEST_WORDS, Used>]: Word extends "each" ? Each<Context, Used>
+      : Reached<typeof TEST_WORDS, Word, TestChain<Context, Used | Word, Row>>;
   };
+
+/** @internal `test.each`. The items of a row that is a list are arguments of their own. */
+interface Each<Context, Used extends string> {
+  <Row extends readonly unknown[] | []>(
+    rows: Iterable<Row>,
+  ): TestChain<Context, Used | "each", [...Row]>;
+  <Row>(rows: Iterable<Row>): TestChain<Context, Used | "each", [Row]>;
+}
+
+/** @internal What a table's function gets before its row. */
+type Before<Context, Used extends string> = "group" extends Used ? []
+  : "cb" extends Used ? [t: CallbackExecutionContext<Context>]
+  : [t: ExecutionContext<Context>];
 
 /** @internal The call signatures of `test` after the words `Used`. */
 type Declare<Context, Used extends string> = [UnmetWord<typeof TEST_WORDS, Used>] extends [never]

@@ -21,6 +21,50 @@ export interface ExecutionContext<Context = unknown> extends Assertions {
   readonly teardown: (cleanup: (() => unknown) | Disposable | AsyncDisposable) => void;
   /** Runs assertions that count only if you commit them. */
   readonly try: Try<Context>;
+  /** Makes a function that records its calls, and does what `implementation` does. */
+  readonly spy: <Args extends unknown[] = unknown[], Result = undefined>(
+    implementation?: (...args: Args) => Result,
+  ) => Spy<Args, Result>;
+  /** Replaces a property until the test ends. Tests that overlap this one do not see that. */
+  readonly stub: <Target extends object, Key extends keyof Target, Value extends Target[Key]>(
+    object: Target,
+    key: Key,
+    replacement: Value,
+  ) => Value;
+  /** Stops time for this test: its timers, `Date` and `performance.now` move only by the clock. */
+  readonly clock: (options?: { readonly now?: number | string | Date }) => Clock;
+}
+
+/** A function that records its calls. It is one of Vitest's mock functions. */
+export interface Spy<Args extends unknown[] = unknown[], Result = unknown> {
+  /** Calls the implementation. */
+  (...args: Args): Result;
+  /** What has happened to it. */
+  readonly mock: {
+    /** The arguments of each call. */
+    readonly calls: Args[];
+    /** Those of the last. */
+    readonly lastCall: Args | undefined;
+    /** How each call ended. */
+    readonly results: (
+      | { readonly type: "return"; readonly value: Result }
+      | { readonly type: "throw" | "incomplete"; readonly value: unknown }
+    )[];
+  };
+  /** Has it do something else from now on. */
+  mockImplementation(implementation: (...args: Args) => Result): this;
+  /** Has it do something else at one call. */
+  mockImplementationOnce(implementation: (...args: Args) => Result): this;
+  /** Forgets the calls so far. */
+  mockClear(): this;
+}
+
+/** The clock of one test. */
+export interface Clock {
+  /** Moves time on, and runs the timers that become due. */
+  readonly tick: (milliseconds: number) => void;
+  /** The same, and lets promises settle before, between and after the timers. Await it. */
+  readonly tickAsync: (milliseconds: number) => Promise<void>;
 }
 
 /** The `t` of a `cb` test or hook. */
@@ -64,6 +108,12 @@ export interface DeclareTest<Context = unknown> {
   /** With a macro that makes the title. */
   <Args extends unknown[]>(macro: Macro<Args, Context>, ...args: Args): void;
 }
+
+/** Declares a test or a group for each row of a table. `Before` is what precedes the row, such as `t`. */
+export type DeclareTable<Row extends unknown[], Before extends unknown[]> = (
+  title: string | ((...row: Row) => string),
+  body: (...args: [...Before, ...Row]) => unknown,
+) => void;
 
 /** Declares a test that ends at `t.end()`. */
 export interface DeclareCallbackTest<Context = unknown> {

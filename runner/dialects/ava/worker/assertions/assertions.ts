@@ -124,6 +124,48 @@ function like(ledger: Ledger, actual: unknown, selector: unknown, message?: stri
   return compare(ledger, { assertion, reason, message }, selected.part, selector);
 }
 
+const { abs, max } = Math;
+// Far above the error of a sum of floats, and far below a cent in a million.
+const RELATIVE_TOLERANCE = 1e-9;
+// Without it nothing but zero would be close to zero.
+const LEAST_TOLERANCE = 1e-12;
+
+function closeTo(
+  ledger: Ledger,
+  actual: number,
+  expected: number,
+  given?: number,
+  message?: string,
+): true {
+  const assertion = "t.closeTo";
+  checkMessage(ledger, assertion, message);
+  const hint = "Write t.closeTo(actual, expected), or t.closeTo(actual, expected, 0.01).";
+  for (const value of [actual, expected]) {
+    if (typeof value === "number") continue;
+    throw ledger.fail(misuse(assertion, "Both values must be numbers.", value, hint));
+  }
+  if (given !== undefined && !(typeof given === "number" && given >= 0)) {
+    throw ledger.fail(
+      misuse(assertion, "The tolerance must be a number that is not negative.", given, hint),
+    );
+  }
+  const tolerance = given ??
+    max(RELATIVE_TOLERANCE * max(abs(actual), abs(expected)), LEAST_TOLERANCE);
+  const difference = abs(actual - expected);
+  if (actual === expected || (difference <= tolerance && difference < Infinity)) {
+    return pass(ledger);
+  }
+  throw ledger.fail({
+    assertion,
+    reason: `The numbers differ by ${difference}, which is more than the tolerance.`,
+    message,
+    values: [{ label: "Actual", value: actual }, { label: "Expected", value: expected }, {
+      label: "Tolerance",
+      value: tolerance,
+    }],
+  });
+}
+
 function checkMatch(
   ledger: Ledger,
   wanted: boolean,
@@ -192,6 +234,16 @@ function snapshot(ledger: Ledger, value: unknown, second?: unknown, third?: unkn
   return pass(ledger);
 }
 
+function inlineSnapshot(ledger: Ledger, value: unknown, stored?: unknown): true {
+  if (stored !== undefined && typeof stored !== "string") {
+    const hint = "Leave the second argument out, and avow writes it.";
+    throw ledger.fail(misuse("t.inlineSnapshot", "The snapshot must be a string.", stored, hint));
+  }
+  const complaint = ledger.snapshot({ value, inline: { stored } });
+  if (complaint) throw ledger.fail(complaint);
+  return pass(ledger);
+}
+
 /** An assertion before it is bound to a test. It checks its arguments itself. */
 // deno-lint-ignore no-explicit-any
 export type UnboundAssertion = (ledger: Ledger, ...args: any[]) => unknown;
@@ -199,10 +251,12 @@ export type UnboundAssertion = (ledger: Ledger, ...args: any[]) => unknown;
 /** Every assertion, by its name on `t`. */
 export const assertions: Readonly<Record<keyof Assertions, UnboundAssertion>> = {
   assert,
+  closeTo,
   deepEqual,
   fail,
   false: isFalse,
   falsy,
+  inlineSnapshot,
   is,
   like,
   not,

@@ -147,6 +147,18 @@ export interface Assertions {
     skip(actual: unknown, selector: unknown, message?: string): void;
   };
 
+  /** Passes when two numbers differ by at most the tolerance, which is 1e-9 of the larger by default. */
+  closeTo: {
+    (actual: number, expected: number, tolerance?: number, message?: string): true;
+    skip(actual: number, expected: number, tolerance?: number, message?: string): void;
+  };
+
+  /** Passes when the value matches the text after it. Outside CI, a missing text is written there. */
+  inlineSnapshot: {
+    (value: unknown, snapshot?: string): true;
+    skip(value: unknown, snapshot?: string): void;
+  };
+
   /** Passes when the string matches the pattern. */
   regex: {
     (string: string, pattern: RegExp, message?: string): true;

@@ -39,4 +39,6 @@ export interface SnapshotRequest {
   readonly formatAsCodeBlock?: boolean | string;
   /** Takes the snapshot's position and keeps what is stored there, but compares nothing. */
   readonly skip?: boolean;
+  /** Present for `t.inlineSnapshot`, with the text that stands in the call. */
+  readonly inline?: { readonly stored?: string };
 }

@@ -97,17 +97,7 @@ function createSnapshots(
       try {
         return judge(request.title, request.index, request);
       } catch (error) {
-        const hint = "Take a snapshot of the part that matters, as plain data.";
-        const complaint = error instanceof SealedValue
-          ? {
-            reason: `${error.message}, so a snapshot would never notice a change in it.`,
-            values: [{ label: "Value", value: request.value }],
-          }
-          : {
-            reason: "The value could not be read for a snapshot.",
-            values: [{ label: "Reading it threw", value: error }],
-          };
-        return { complaint: { assertion, ...complaint, hint } };
+        return { complaint: { assertion, ...unreadable(request.value, error) } };
       }
     },
     save(run) {
@@ -117,6 +107,17 @@ function createSnapshots(
       return { written: 0, removed: 0, notices };
     },
   };
+}
+
+/** Why a value has no snapshot, given what its serializing threw. */
+export function unreadable(value: unknown, error: unknown): Omit<Complaint, "assertion"> {
+  const hint = "Take a snapshot of the part that matters, as plain data.";
+  if (error instanceof SealedValue) {
+    const reason = `${error.message}, so a snapshot would never notice a change in it.`;
+    return { reason, values: [{ label: "Value", value }], hint };
+  }
+  const reason = "The value could not be read for a snapshot.";
+  return { reason, values: [{ label: "Reading it threw", value: error }], hint };
 }
 
 function verdict(comparedText: Complaint["comparedText"]): SnapshotComparison {
