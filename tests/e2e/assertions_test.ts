@@ -13,6 +13,7 @@ const ASSERTIONS = {
   deepEqual: ["[{ a: 1 }], [{ a: 1 }]", "new URL('file:///a'), new URL('file:///b')"],
   notDeepEqual: ["{ a: undefined }, {}", "new Set([1]), new Set([1])"],
   like: ["{ a: 1, b: 2 }, { a: 1 }", "{ a: 1 }, { b: 2 }"],
+  closeTo: ["0.1 + 0.2, 0.3", "1, 1.1"],
   regex: ["'abc', /b/", "'abc', /d/"],
   notRegex: ["'abc', /d/", "'abc', /b/"],
   throws: ["() => JSON.parse('{'), { instanceOf: SyntaxError }", "() => {}"],

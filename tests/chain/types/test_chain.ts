@@ -46,3 +46,21 @@ test("title", (t) => t.end());
 test(body);
 // @ts-expect-error: the condition is missing
 test.skipIf("title", body);
+
+test.each([[1, "a"], [2, "b"]]).serial("%d", (t, count, name) => {
+  typeOf([t.context.port, count]).is<number[]>(true);
+  typeOf(name).is<string>(true);
+});
+test.skip.each([{ count: 1 }])(
+  ({ count }) => `${count}`,
+  (_, row) => typeOf(row.count).is<number>(true),
+);
+test.group.each(["a"])("%s", (name) => typeOf(name).is<string>(true));
+test("doubles", (t) => {
+  const spy = t.stub(Math, "abs", t.spy((value: number) => value));
+  typeOf(spy.mock.calls).is<[value: number][]>(true);
+  // @ts-expect-error: the replacement must fit
+  t.stub(Math, "abs", "text");
+});
+// @ts-expect-error: a hook has no table
+test.before.each;
