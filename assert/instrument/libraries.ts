@@ -18,6 +18,7 @@ function declare(object: string, members: string, parameters: string): string[] 
 export const SIGNATURES: readonly string[] = [
   ...declare("t", "assert truthy falsy true false", ONE),
   ...declare("t", "is not deepEqual notDeepEqual like regex notRegex", TWO),
+  "t.closeTo(actual, expected, [tolerance], [message])",
   `assert${ONE}`,
   ...declare("assert", "ok notOk true false", ONE),
   "assert.ifError(value)",
@@ -119,6 +120,8 @@ export function memberName(object: string, member: string): string | undefined {
 
 /** The name of what a known function returns. */
 export function resultName(callee: string): string | undefined {
+  // Such as `test.each(rows)`.
+  if (callee === "#test") return callee;
   return callee === "#empower" || callee === "assert.customize" ? "assert" : undefined;
 }
 

@@ -42,7 +42,7 @@ for (const form of ["staged", "plain"] as const) {
     assert.match((await succeed(dryRun, await FORMS[form]())).stderr, /Checking for slow types/);
     const files = await UPLOADS[form]();
     const needed =
-      /^\/(LICENSE|README\.md|deno\.json|mod\.ts|(assert|chain|runner|signature)\/.*)$/;
+      /^\/(LICENSE|README\.md|deno\.json|mod\.ts|(assert|chain|compiler|runner|signature)\/.*)$/;
     assert.deepEqual([...files.keys()].filter((path) => !needed.test(path)), []);
     assert.equal(files.has("/runner/host/launch/bundle/deno.avow-worker.mjs"), form === "staged");
     for (const [path, bytes] of files) {
