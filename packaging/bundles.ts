@@ -18,9 +18,16 @@ export const BUNDLE_NAMES: Readonly<Record<"deno" | "node", string>> = {
 /** The module that lists all those that are started by their URLs. */
 export const ENTRIES = "runner/main/entries.ts";
 
-const STARTED_BY_HOST =
-  (["denoLane", "denoEarlyWorker", "denoWorker", "nodeLane", "nodeThread", "nodeWorker", "hooksThread"] as const)
-    .map((name) => `${OWN_MODULES[name]}.ts`);
+const STARTED_BY_HOST = ([
+  "denoLane",
+  "denoEarlyWorker",
+  "denoWorker",
+  "nodeLane",
+  "nodeThread",
+  "nodeWorker",
+  "hooksThread",
+] as const)
+  .map((name) => `${OWN_MODULES[name]}.ts`);
 
 /** What a worker loads through its registry: parts of its own, and what imports of avow resolve to. */
 function librariesIn(root: string): string[] {

@@ -13,11 +13,11 @@ import { type Rules, rulesOf } from "./rules.ts";
 const MOST_WAITING_LANES = 4;
 
 /** A project under one reading of its config. */
-export class Project {
+export class WatchedProject {
   readonly settings: Settings;
   readonly report: ReportOptions;
   readonly rules: Rules;
-  readonly #reopen: () => Promise<Project>;
+  readonly #reopen: () => Promise<WatchedProject>;
   readonly #runtime: HostRuntime;
   #lanes: Lanes | undefined;
 
@@ -27,11 +27,12 @@ export class Project {
     options: CommandOptions,
     terminal: Terminal,
     dialects: readonly HostDialect[],
-  ): Promise<Project> {
+  ): Promise<WatchedProject> {
     const resolved = await resolveSettings(options, process.env, dialects);
     const rules = await rulesOf(resolved, options);
-    const reopen = (): Promise<Project> => Project.open(runtime, options, terminal, dialects);
-    return new Project(runtime, resolved, rules, terminal, reopen);
+    const reopen = (): Promise<WatchedProject> =>
+      WatchedProject.open(runtime, options, terminal, dialects);
+    return new WatchedProject(runtime, resolved, rules, terminal, reopen);
   }
 
   private constructor(
@@ -39,7 +40,7 @@ export class Project {
     { settings, report }: ResolvedSettings,
     rules: Rules,
     terminal: Terminal,
-    reopen: () => Promise<Project>,
+    reopen: () => Promise<WatchedProject>,
   ) {
     this.settings = settings;
     this.report = reportOptions(report, settings.root, terminal);
@@ -49,7 +50,7 @@ export class Project {
   }
 
   /** The project as its config now has it. Lanes that started under the old one are ended. */
-  async reopen(): Promise<Project> {
+  async reopen(): Promise<WatchedProject> {
     await this.close();
     return await this.#reopen();
   }

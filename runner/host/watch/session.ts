@@ -8,7 +8,7 @@ import { Agenda, type Due } from "./agenda.ts";
 import { failedOf, filesMatching, NO_FILTERS } from "./filters.ts";
 import type { Command } from "./keys.ts";
 import { Knowledge } from "./knowledge.ts";
-import type { Project } from "./project.ts";
+import type { WatchedProject } from "./project.ts";
 import { Round } from "./round.ts";
 import { Screen, someOf } from "./screen.ts";
 import { type Change, TreeWatcher } from "./tree.ts";
@@ -25,10 +25,10 @@ interface Request {
 const PATIENCE_MILLISECONDS = 1000;
 
 /** A watch of one project. */
-export class Session {
+export class WatchSession {
   /** The round that is running. */
   round: Round | undefined;
-  #project: Project;
+  #project: WatchedProject;
   readonly #root: string;
   readonly #screen: Screen;
   readonly #knowledge: Knowledge;
@@ -45,7 +45,7 @@ export class Session {
   #isOver = false;
   #wake = (): void => {};
 
-  constructor(project: Project) {
+  constructor(project: WatchedProject) {
     this.#project = project;
     this.#root = project.settings.root;
     this.#screen = new Screen(project.report);

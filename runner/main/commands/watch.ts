@@ -7,8 +7,8 @@ import { standardStreams } from "../../host/run/standard_streams.ts";
 import type { CommandOptions } from "../../host/config/options.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
 import { listen } from "../../host/watch/keyboard.ts";
-import { Project } from "../../host/watch/project.ts";
-import { Session } from "../../host/watch/session.ts";
+import { WatchedProject } from "../../host/watch/project.ts";
+import { WatchSession } from "../../host/watch/session.ts";
 
 // What a shell reports for a process that wrote to a closed pipe.
 const CLOSED_PIPE = 141;
@@ -42,7 +42,9 @@ async function watchDirectly(
   options: CommandOptions,
 ): Promise<number> {
   const terminal = standardStreams(() => interrupts.interrupt(CLOSED_PIPE));
-  const session = new Session(await Project.open(runtime, options, terminal, HOST_DIALECTS));
+  const session = new WatchSession(
+    await WatchedProject.open(runtime, options, terminal, HOST_DIALECTS),
+  );
   const interrupts: Interrupts = new Interrupts({
     ...terminal,
     // Between rounds there is no cleanup to announce.

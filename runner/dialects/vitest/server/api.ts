@@ -1,7 +1,7 @@
 // The parts of `vitest/node` and of Vite that avow uses. The project chooses their versions, and
 // avow does not depend on either package, so it cannot import their types.
 import type { TestConfig } from "../options.ts";
-import type { CoverageReport, ReportedError, ReportedTask } from "./protocol.ts";
+import type { ProviderReport, ReportedError, ReportedTask } from "./protocol.ts";
 
 /** `vitest/node`. */
 export interface VitestNode {
@@ -32,7 +32,7 @@ export interface Vitest extends SpecificationFilter {
   readonly vite: ViteServer;
   readonly server: ViteServer;
   readonly logger: { error(...parts: unknown[]): void };
-  readonly coverageProvider: Provider;
+  readonly coverageProvider: VitestProvider;
   initCoverageProvider(): Promise<unknown>;
   readonly state: {
     getFiles(): (ReportedTask & {
@@ -51,7 +51,7 @@ export interface Vitest extends SpecificationFilter {
 }
 
 /** @vitest/coverage-v8 or @vitest/coverage-istanbul. */
-export interface Provider {
+export interface VitestProvider {
   /** Before Vitest 4. */
   readonly testExclude: { shouldInstrument(path: string): boolean };
   readonly coverageFilesDirectory: string;
@@ -69,7 +69,7 @@ export interface Provider {
 /** The `CoverageMap` of istanbul-lib-coverage. */
 export interface CoverageMap {
   merge(other: object): void;
-  toJSON(): CoverageReport["files"];
+  toJSON(): ProviderReport["files"];
 }
 
 /** One of its projects. */

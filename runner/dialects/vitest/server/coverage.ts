@@ -4,11 +4,11 @@ import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import { replaceText } from "../../../protocol/replace_file.ts";
-import type { CoverageMap, Provider } from "./api.ts";
+import type { CoverageMap, VitestProvider } from "./api.ts";
 import { prepare, restorePlugins } from "./plugins.ts";
 import type {
-  CoverageReport,
   CoverageRequest,
+  ProviderReport,
   SuiteCounts,
   ViteTransformResult,
 } from "./protocol.ts";
@@ -19,7 +19,7 @@ const fs = process.getBuiltinModule("node:fs");
 /** The coverage of one run. */
 export class CoverageRun {
   readonly #session: Session;
-  readonly #provider: Provider;
+  readonly #provider: VitestProvider;
   #suites = 0;
 
   /** Follows `start` in Vitest's node/core.ts. */
@@ -30,7 +30,7 @@ export class CoverageRun {
     return new CoverageRun(session, provider);
   }
 
-  private constructor(session: Session, provider: Provider) {
+  private constructor(session: Session, provider: VitestProvider) {
     this.#session = session;
     this.#provider = provider;
   }
@@ -69,7 +69,7 @@ export class CoverageRun {
   }
 
   /** `others` are the results of the files that Vitest ran itself. Follows its `reportCoverage`. */
-  async finish(hasFailed: boolean, others: readonly object[]): Promise<CoverageReport | null> {
+  async finish(hasFailed: boolean, others: readonly object[]): Promise<ProviderReport | null> {
     const provider = this.#provider;
     if (hasFailed) {
       await provider.onTestFailure?.();

@@ -155,7 +155,7 @@ export interface SuiteCounts extends Pick<Target, "project" | "isClient"> {
 }
 
 /** What the provider has made of all counts. */
-export interface CoverageReport {
+export interface ProviderReport {
   readonly files: Readonly<Record<string, IstanbulFile>>;
   readonly summary: string;
   readonly failures: readonly string[];
@@ -181,7 +181,7 @@ export interface ServerCalls {
   /** `others` are the `coverage` of {@link RunReport}s. */
   finishCoverage(
     run: { hasFailed: boolean; others: readonly object[] },
-  ): Promise<CoverageReport | null>;
+  ): Promise<ProviderReport | null>;
   /** Runs the global setup of some projects, and of the root. */
   setUp(projects: readonly string[]): Promise<SetUp>;
   tearDown(): Promise<void>;

@@ -4,13 +4,13 @@ import { pathToFileURL } from "node:url";
 import type { TestConfig } from "../options.ts";
 import { type Traits, traitsOf } from "../versions.ts";
 import type {
-  Provider,
   Specification,
   SpecificationFilter,
   TestProject,
   ViteServer,
   Vitest,
   VitestNode,
+  VitestProvider,
 } from "./api.ts";
 import type { ListedFile, VitestCommand } from "./protocol.ts";
 
@@ -51,7 +51,7 @@ export class Session {
     this.traits = traits;
   }
 
-  async coverageProvider(): Promise<Provider> {
+  async coverageProvider(): Promise<VitestProvider> {
     await this.vitest.initCoverageProvider();
     return this.vitest.coverageProvider;
   }
