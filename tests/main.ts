@@ -15,6 +15,7 @@ const QUICK = [
   "tests/signature",
   "tests/runner/main/init_test.ts",
   "tests/runner/main/script/plan_test.ts",
+  "tests/runner/layout_test.ts",
   "tests/runner/host/config/arguments_test.ts",
   "tests/runner/host/config/flag_aliases_test.ts",
   "tests/runner/host/config/settings_of_test.ts",

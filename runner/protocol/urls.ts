@@ -4,7 +4,7 @@ import { type OwnModule, ownUrl, PACKAGE_URL } from "./own_modules.ts";
 /** How the name of a worker's bundle ends, wherever it is kept. */
 export const BUNDLE_SUFFIX = ".avow-worker.mjs";
 
-const OWN_PART = /^(?:(?:runner|assert|chain|signature)\/|mod\.[jt]s$)/;
+const OWN_PART = /^(?:(?:runner|assert|chain|compiler|signature)\/|mod\.[jt]s$)/;
 const OWN_NAME = /^(?:jsr:\/?|npm:\/?)?(ava|@avow\/test|@jsr\/avow__test)(?:@[^/]+)?(\/\w+)?$/;
 const DENO_PACKAGE_CACHE = /\/npm\/[^/]+\/(?:@[^/]+\/)?[^/]+\/\d+\.\d+\.\d+[^/]*\//;
 

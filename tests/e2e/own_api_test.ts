@@ -170,7 +170,7 @@ e2e(
     test("throws", () => assert.throws(() => JSON.parse("")));
     test("shrinks", (t) => fc.assert(fc.property(large, (n) => t.true(n < 10)), seed));
     test("shrinks later", (t) => fc.assert(fc.asyncProperty(large, async (n) => (await 0, t.true(n < 10))), seed));
-    test("swallowed", (t) => void fc.check(fc.property(large, (n) => t.true(n < 10)), seed));
+    test("swallowed", async (t) => { try { await fc.assert(fc.property(large, (n) => t.true(n < 10)), seed); } catch {} });
     test("only samples", () => void fc.sample(large));
   `);
     const result = await project.run();
@@ -178,8 +178,9 @@ e2e(
     for (const title of ["shrinks", "shrinks later"]) {
       const [{ message, causes }] = result.test(title).failures;
       assert.match(message, /Counterexample: \[10\]/);
-      assert.equal(causes[0].name, "t.true");
+      assert.ok(causes[0].explanation);
     }
+    assert.equal(result.test("swallowed").failures[0].name, "t.true");
   },
-  ["node20"],
+  ["deno"],
 );

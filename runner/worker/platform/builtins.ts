@@ -25,15 +25,15 @@ export interface Timer {
 }
 
 /** The runner's own timers. */
-export interface Clock {
+export interface TimeFunctions {
   setTimeout(run: () => void, milliseconds: number): Timer;
   setInterval(run: () => void, milliseconds: number): Timer;
   clearTimeout(timer: Timer | undefined): void;
   setImmediate(run: () => void): unknown;
 }
 
-function globalClock(): Clock {
-  const global = globalThis as unknown as Clock;
+function globalClock(): TimeFunctions {
+  const global = globalThis as unknown as TimeFunctions;
   return {
     setTimeout: global.setTimeout.bind(global),
     setInterval: global.setInterval.bind(global),
