@@ -1,4 +1,5 @@
 // What the tasks of one file share: the line to the host, the clock and the order to stop.
+import { TitleFilter } from "../../protocol/title_filter.ts";
 import type { Output } from "../../protocol/events.ts";
 import {
   CLEANUP_MILLISECONDS,
@@ -14,7 +15,6 @@ import { original } from "../platform/builtins.ts";
 import type { HostLine } from "../platform/host_line.ts";
 import type { Passed } from "./passed.ts";
 import { DEFAULT_POLICY, type Policy } from "./policy.ts";
-import { TitleFilter } from "./titles.ts";
 
 /** A scope, as its file sees it. */
 export interface ScopeInfo {

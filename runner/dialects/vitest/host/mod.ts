@@ -224,7 +224,9 @@ function orderOf(
 
 /** avow's reporters write the files that Vitest's would, and its JSON on the standard output. */
 function reportersOf({ reports }: Resolved): string[] | undefined {
-  const choices = reports.flatMap(({ name, path }) => {
+  // One `outputFile` may stand for both, and the last to write it wins.
+  const byPath = new Map(reports.map((report) => [report.path, report]));
+  const choices = [...byPath.values()].flatMap(({ name, path }) => {
     if (name === "junit") return path ? `junit=${path}` : [];
     return path ? `jest-json=${path}` : "jest-json";
   });

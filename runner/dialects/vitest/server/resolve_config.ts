@@ -55,7 +55,8 @@ function reportsOf({ reporters = [], outputFile, root }: ResolvedConfig): Resolv
     if (name !== "json" && name !== "junit") return [];
     const file: string | undefined = options?.outputFile ??
       (typeof outputFile === "string" ? outputFile : outputFile?.[name]);
-    return [{ name, path: file && resolve(root, file) }];
+    // Beside another reporter, it must not take the place of the report that people read.
+    return file || reporters.length === 1 ? [{ name, path: file && resolve(root, file) }] : [];
   });
 }
 

@@ -1,1 +1,0 @@
-export { TitleFilter } from "../../protocol/title_filter.ts";
