@@ -19,6 +19,8 @@ import { sketchOf } from "./sketch.ts";
 import { explainSpies, type StackOfCall } from "./spies.ts";
 import { compareCharacters, countLineEnds } from "./text.ts";
 
+export { sketchOf };
+
 /** How the values of an assertion are turned into text. */
 export interface ExplainOptions extends BriefOptions {
   readonly lineDiffThreshold?: number;

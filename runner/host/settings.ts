@@ -50,6 +50,8 @@ export interface Settings {
   /** Whether that is the user's choice, and not the default. */
   readonly isTimeoutChosen: boolean;
   readonly retry: number;
+  /** Whether failed tests are run again, to find out more about them. */
+  readonly explain?: boolean;
   /** The git reference since which changes choose the files. */
   readonly changed?: string;
   /** Absolute paths that choose the files, as changes to them would. */

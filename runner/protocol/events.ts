@@ -1,6 +1,6 @@
 // The event stream: all that reporters, watch mode and the exit code read. Every event survives
 // JSON. File names are relative to the project's root and use forward slashes.
-import type { Comparison, Explanation } from "../../assert/render/explanation.ts";
+import type { Comparison, Explanation, Sketch } from "../../assert/render/explanation.ts";
 
 /** A place in the source as it was typed. Lines and columns count from 1. */
 export interface Frame {
@@ -281,7 +281,13 @@ export interface FileCoverage {
     readonly count: number;
   }[];
   /** Each choice, such as an `if`, with a count for each of its ways. */
-  readonly branches: readonly { readonly line: number; readonly counts: readonly number[] }[];
+  readonly branches: readonly {
+    readonly line: number;
+    readonly counts: readonly number[];
+    /** Where each way starts, with its columns on that line, from 0. `null` for a missing `else`. */
+    readonly ways?:
+      readonly ({ readonly line: number; readonly from: number; readonly to?: number } | null)[];
+  }[];
 }
 
 /** The least share of each measure that must run, from 0 to 100. */
@@ -308,6 +314,49 @@ export interface Coverage {
   readonly files: readonly FileCoverage[];
   /** What the run is held to. A shard leaves that to the merge. */
   readonly thresholds?: CoverageThresholds;
+}
+
+/** A variable, with its value at the moment of a throw. */
+export interface Variable {
+  /** Its name. */
+  readonly name: string;
+  /** Its value. */
+  readonly value: Sketch;
+}
+
+/** The variables of one of the user's functions. */
+export interface FrameVariables {
+  /** Where the function stood. */
+  readonly frame: Frame;
+  /** Its own variables, and the outer ones that its line names. */
+  readonly variables: readonly Variable[];
+}
+
+/**
+ * How a failed test behaved when it ran again.
+ *
+ * - `flaky`: the same tests gave it different verdicts.
+ * - `fails-alone`: it fails without the other tests too.
+ * - `depends-on-others`: it passes alone, and fails with `others`.
+ * - `fails-again`: it failed again, and was not tried alone.
+ * - `unknown`: it could not be run again.
+ */
+export type Behaviour = "flaky" | "fails-alone" | "depends-on-others" | "fails-again" | "unknown";
+
+/** Under `--explain`, more about a test that has failed. It changes no verdict. */
+export interface Diagnosis {
+  /** Tells the events apart. */
+  readonly type: "diagnosis";
+  /** The test file. */
+  readonly file: string;
+  /** The test's whole title. */
+  readonly title: string;
+  /** What came of running it again. */
+  readonly behaviour: Behaviour;
+  /** The tests that break it. Where no single one does, those among which they are. */
+  readonly others?: readonly { readonly file: string; readonly title: string }[];
+  /** The user's frames at the throw, innermost first. Only Node gives them. */
+  readonly frames: readonly FrameVariables[];
 }
 
 /** Under `--repeat` a run has passed, and the next starts. The other events are of the last. */
@@ -353,5 +402,6 @@ export type RunEvent =
   | Notice
   | FileEnd
   | Coverage
+  | Diagnosis
   | Repetition
   | RunEnd;

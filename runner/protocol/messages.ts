@@ -2,7 +2,7 @@
 import type { FileCounts } from "./coverage.ts";
 import type { DialectOptions } from "./dialects.ts";
 import type { Grep } from "./titles.ts";
-import type { Declared, Failure, Outcome, Output, Step } from "./events.ts";
+import type { Declared, Failure, FrameVariables, Outcome, Output, Step } from "./events.ts";
 import type { SeenInputs } from "./inputs.ts";
 import type { IsolationRules } from "./isolation.ts";
 import type { Delivered, ModuleRequest, Resolutions, SourceFault } from "./modules.ts";
@@ -38,12 +38,17 @@ export interface EarlyStart {
   readonly setupPath: string;
 }
 
+/** The variables of a function as a worker sends them, with the frame as a line of a stack. */
+export type RawFrameVariables = Omit<FrameVariables, "frame"> & { readonly stack: string };
+
 /** A failure whose stack the host has yet to read. */
 export type RawFailure = Omit<Failure, "frames" | "excerpt" | "causes"> & {
   readonly stack?: string;
   readonly causes?: readonly RawFailure[];
   /** Set if its test ran at the same time as another. */
   readonly overlapped?: boolean;
+  /** Those at the throw, if the job asked for them. */
+  readonly variables?: readonly RawFrameVariables[];
 };
 
 /** A module that is loaded before each test file. An exported function is called with `args`. */
@@ -135,6 +140,8 @@ export interface Job {
   readonly debug: boolean;
   readonly breakpoint?: Breakpoint;
   readonly trackImports: boolean;
+  /** Present if `--explain` runs the file again. It must then write no snapshot. */
+  readonly rerun?: { readonly readsVariables: boolean };
   /** Whether the worker reports what the job depends on. */
   readonly recordsInputs?: boolean;
   readonly coverage?: boolean;

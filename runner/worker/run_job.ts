@@ -13,6 +13,7 @@ import { LateWork } from "./engine/late_work.ts";
 import { Leftovers } from "./engine/leftovers.ts";
 import { loadTestFile } from "./load.ts";
 import type { Loader } from "./loader/loader.ts";
+import { placeAsTyped } from "./loader/stacks.ts";
 import { OfferedModules } from "./offered_modules.ts";
 
 /** Runs the file, and says why the worker cannot go on, if it cannot. */
@@ -46,6 +47,12 @@ export async function runJob(
   }
   runtime.enter(job);
   if (job.breakpoint) await (await import("./breakpoint.ts")).setBreakpoint(job, job.breakpoint);
+  if (job.rerun?.readsVariables) {
+    (await import("./variables.ts")).watchThrows(job.rootUrl, {
+      placeOf: placeAsTyped,
+      take: (error, variables) => engine.addToFailure(error, { variables }),
+    });
+  }
   const takeCoverage = job.coverage
     ? await (await import("./coverage.ts")).startCoverage(job)
     : undefined;
@@ -86,7 +93,7 @@ export async function runJob(
   await announceEnd(file, runtime, dialects, isWhole());
   await file.finishLateCleanup();
   file.judgeRejections();
-  if (loaded) saveSnapshots(file, dialects, isWhole());
+  if (loaded && !job.rerun) saveSnapshots(file, dialects, isWhole());
   lateWork.announceDropped();
   if (takeCoverage) file.host.send({ type: "coverage", scripts: await takeCoverage() });
   if (leftovers.endChildren(file)) return "it left a child process running";

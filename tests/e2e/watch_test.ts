@@ -273,3 +273,14 @@ e2e("f runs just what failed until it passes, and then all", async (project) => 
   assert.deepEqual((await w.type("p C.TE\n")).ran, ["two"]);
   assert.equal(await w.quit(), 0);
 }, ["deno"]);
+
+e2e("e explains the failed files, and h lists the keys", async (project) => {
+  project.suite(marking("a")).suite('test("b", (t) => t.is(1, 2));', "b.test.ts");
+  const w = watch(project);
+  await w.after();
+  const explained = await w.type("e\n");
+  assert.match(explained.text, /Explaining what failed[^]*It fails every time, and alone too/);
+  assert.deepEqual(explained.ran, []);
+  assert.match((await w.type("h\n")).text, /\n {2}t +Filter by part of a title\n/);
+  assert.equal(await w.quit(), 1);
+}, ["deno"]);

@@ -76,14 +76,15 @@ export async function checkSmoke(
       const printed = event.output.map(({ text }) => ` printed ${text.length}`);
       return [`${event.title}:`, ...places, ...printed].join("");
     });
-    assert.deepEqual(told.sort(), [
+    // Deno cannot say where a loop spins, so there the place is that of its test.
+    assert.deepEqual(told.map((line) => line.replace(/^(spins: .*):[12]$/, "$1")).sort(), [
       "a has its own instances: printed 5001",
       "b has its own instances: printed 5001",
       "fails in CommonJS: assertion at c.test.cjs:4 drawn",
       "fails with a diagram: assertion at d.test.ts:4 drawn",
       "rejects: rejection at d.test.ts:7",
       "requires a module:",
-      "spins: timeout at e.test.ts:2",
+      "spins: timeout at e.test.ts",
       "stores:",
       "throws from a timer: uncaught at d.test.ts:6",
       "tidy: printed 7",

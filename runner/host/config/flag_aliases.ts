@@ -41,7 +41,7 @@ const ALIASES = byEachName({
 
 const REPORTER_ALIASES = byEachName({
   "verbose spec list tree": "--verbose",
-  "default dot basic pretty": "--no-verbose",
+  "default basic pretty": "--no-verbose",
   "github-actions": "--reporter=github",
 });
 

@@ -114,6 +114,8 @@ export const OPTIONS = {
   repeat: { type: "positiveCount", value: "N", help: "Run everything N times, or until it fails" },
   /** Runs files and tests in a random order. A number is the seed that gives an order again. */
   shuffle: { type: "seed", value: "SEED", help: "Run files and tests in a random order" },
+  /** Runs each failed file again, for its variables and for what a failure depends on. */
+  explain: { type: "switch", help: "Run failed tests again to find out why they fail" },
   /** Records snapshots anew. */
   updateSnapshots: { type: "switch", short: "u", help: "Record snapshots anew" },
   /** One folder for all snapshots, which mirrors the project's tree. */
@@ -170,11 +172,13 @@ export const OPTIONS = {
 
   /** Each is `name` or `name=file`. */
   reporters: { type: "reporters", scope: "report", flag: "reporter", value: "NAME[=FILE]",
-    help: "tap, junit, json, jest-json or github; may be repeated" },
+    help: "dot, tap, junit, json, jest-json or github; may be repeated" },
   /** Prints TAP in place of the usual report. */
   tap: { type: "switch", scope: "report", short: "t", help: "The same as --reporter tap" },
-  /** Lists every test on a terminal too. */
-  verbose: { type: "switch", scope: "report", short: "v", help: "List every test on a terminal too" },
+  /** Lists every test, however many there are. */
+  verbose: { type: "switch", scope: "report", short: "v", help: "List every test, however many" },
+  /** Leaves what tests print out of the terminal report. */
+  silent: { type: "switch", scope: "report", help: "Leave out what tests print" },
   /** Forces colour, or forbids it. */
   color: { type: "switch", scope: "report", help: "Force colour; --no-color forbids it" },
 
@@ -222,6 +226,8 @@ export const DECLARATIONS: ReadonlyMap<string, OptionDeclaration> = new Map(
 export interface ReportChoices {
   readonly reporters: readonly ReporterChoice[];
   readonly verbose: boolean;
+  readonly dots: boolean;
+  readonly silent: boolean;
   /** Undefined leaves it to whether the output is a terminal. */
   readonly color: boolean | undefined;
 }

@@ -12,8 +12,13 @@ export function reportChoicesOf(
   { root, cwd }: { readonly root: string; readonly cwd: string },
   environment: Environment,
 ): ReportChoices {
+  const choices = reporterChoices(options, config);
+  // It is the terminal report in another shape.
+  const formats = choices.filter((choice) => choice !== "dot");
   return {
-    reporters: parseReporters(reporterChoices(options, config), options.reporters ? cwd : root),
+    dots: formats.length < choices.length,
+    silent: options.silent ?? config.silent ?? false,
+    reporters: parseReporters(formats, options.reporters ? cwd : root),
     verbose: options.verbose ?? config.verbose ?? false,
     color: options.color ?? config.color ?? colorOf(environment),
   };

@@ -118,6 +118,7 @@ export async function resolveSettings(
     timeout: parseTimeout(chosen.timeout) ?? suites.main?.timeout ?? 10_000,
     isTimeoutChosen: chosen.timeout !== undefined,
     retry: chosen.retry ?? 0,
+    explain: chosen.explain,
     changed: chosen.changed === true ? "HEAD" : chosen.changed || undefined,
     related: options.related?.map((path) => resolve(cwd, path)),
     sinceLastRun: chosen.sinceLastRun,

@@ -102,7 +102,7 @@ const isGlob: Predicate = (value) => isText(value) && value !== "!";
 const isExtension: Predicate = (value) => isText(value) && /^[^./\\*][^/\\*]*$/.test(value);
 const isPreload: Predicate = (value) => isText(Array.isArray(value) ? value[0] : value);
 const isReporter: Predicate = (value) =>
-  isText(value) && REPORTERS.includes(value.replace(/=.+$/s, ""));
+  value === "dot" || (isText(value) && REPORTERS.includes(value.replace(/=.+$/s, "")));
 
 const isBoolean: Predicate = (value) => typeof value === "boolean";
 const FUNCTION: ValueRule = {
@@ -156,8 +156,8 @@ export const VALUE_RULES: Readonly<Record<keyof ValueTypes, ValueRule>> = {
   names: oneOrMore("a name, or a list of them", isText),
   modules: oneOrMore("the path of a module, or a list of them", isText),
   reporters: {
-    ...oneOrMore(`${either(REPORTERS)}, alone or followed by =FILE`, isReporter),
-    words: REPORTERS,
+    ...oneOrMore(`${either(REPORTERS)}, alone or followed by =FILE, or dot`, isReporter),
+    words: [...REPORTERS, "dot"],
   },
   preloads: oneOrMore("a module, or a list of modules and [module, ...arguments] lists", isPreload),
   extensions: {

@@ -1,5 +1,7 @@
 // Coverage as one HTML page that needs no script and no other file.
+import { posix } from "node:path";
 import type { FileCoverage } from "../../protocol/events.ts";
+import { compareNaturally } from "../discover/names.ts";
 import { gradeOf, MEASURES, percentOf, shareOf } from "../report/coverage_share.ts";
 import { STYLE } from "./page_style.ts";
 
@@ -11,9 +13,24 @@ export function pageOf(
   files: readonly FileCoverage[],
   sourceOf: (file: string) => string | undefined,
 ): string {
-  const rows = files.map((file, index) =>
-    `<tr><th><a href="#file-${index}">${escape(file.file)}</a>` +
-    MEASURES.map((measure) => `<td>${drawShare([file], measure)}`).join("")
+  const ids = new Map(files.map((file, index) => [file, `file-${index}`]));
+  const folders = new Map<string, FileCoverage[]>();
+  for (const file of files) {
+    const folder = posix.dirname(file.file);
+    if (!folders.get(folder)?.push(file)) folders.set(folder, [file]);
+  }
+  const groups = [...folders].sort(([a], [b]) => compareNaturally(a, b)).map(([folder, own]) => {
+    const rows = own.map((file) =>
+      drawRow(`<a href="#${ids.get(file)}">${escape(posix.basename(file.file))}</a>`, [file])
+    );
+    return `<tbody style="${ranksOf(own)}">${drawRow(`${escape(folder)}/`, own)}\n${
+      rows.join("\n")
+    }`;
+  });
+  const headings = ["file", ...MEASURES].map((name, index) =>
+    `<th><label><input type="radio" name="sort" id="by-${name}"${
+      index === 0 ? " checked" : ""
+    }>${name}</label>`
   );
   return `<!doctype html>
 <html lang="en">
@@ -22,12 +39,12 @@ ${SIGNATURE}
 <meta name="viewport" content="width=device-width">
 <title>Coverage</title>
 <style>${STYLE}</style>
-${files.map((file, index) => drawFile(file, `file-${index}`, sourceOf(file.file))).join("\n")}
+${files.map((file) => drawFile(file, ids.get(file)!, sourceOf(file.file))).join("\n")}
 <main>
 <header><h1>Coverage</h1>${drawTotals(files)}</header>
 <table class="files">
-<thead><tr><th>File${MEASURES.map((measure) => `<th>${measure}`).join("")}
-<tbody>${rows.join("\n")}
+<thead><tr>${headings.join("")}
+${groups.join("\n")}
 </table>
 </main>
 `;
@@ -35,6 +52,19 @@ ${files.map((file, index) => drawFile(file, `file-${index}`, sourceOf(file.file)
 
 function escape(text: string): string {
   return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+/** The numbers by which the style sheet sorts: the least covered first, and last what has nothing to count. */
+function ranksOf(files: readonly FileCoverage[]): string {
+  return MEASURES.map((measure) => {
+    const { covered, total } = shareOf(files, measure);
+    return `--${measure}:${total === 0 ? 1001 : Math.floor(1000 * covered / total)}`;
+  }).join(";");
+}
+
+function drawRow(heading: string, files: readonly FileCoverage[]): string {
+  return `<tr style="${ranksOf(files)}"><th>${heading}` +
+    MEASURES.map((measure) => `<td>${drawShare(files, measure)}`).join("");
 }
 
 function drawShare(files: readonly FileCoverage[], measure: typeof MEASURES[number]): string {
@@ -61,13 +91,40 @@ function drawFile(file: FileCoverage, id: string, source: string | undefined): s
 function drawLines(file: FileCoverage, source: string): string {
   const counts = new Map(file.lines.map(({ line, count }) => [line, count]));
   const remarks = remarksOn(file);
+  const untaken = untakenIn(file);
   return source.replace(/\r?\n$/, "").split(/\r\n|[\n\r]/).map((text, index) => {
     const [count, remark] = [counts.get(index + 1), remarks.get(index + 1)];
     const state = count === 0 ? "missed" : remark ? "partly" : count ? "run" : "";
     return `<tr${state && ` class="${state}"`}><th>${index + 1}` +
-      `<td>${count === undefined ? "" : `${count}×`}<td>${escape(text)}` +
+      `<td>${count === undefined ? "" : `${count}×`}<td>` +
+      drawCode(text, count === 0 ? [] : untaken.get(index + 1) ?? []) +
       (remark && count !== 0 ? `<em>${remark.join(", ")}</em>` : "");
   }).join("\n");
+}
+
+/** By line, the columns of the ways that were not taken. */
+function untakenIn({ branches }: FileCoverage): Map<number, [from: number, to: number][]> {
+  const byLine = new Map<number, [number, number][]>();
+  for (const { counts, ways = [] } of branches) {
+    // The lines of a choice that was never reached are marked as a whole.
+    if (counts.every((count) => count === 0)) continue;
+    ways.forEach((way, index) => {
+      if (!way || counts[index] > 0) return;
+      const { line, from, to = Infinity } = way;
+      byLine.set(line, [...byLine.get(line) ?? [], [from, to]]);
+    });
+  }
+  return byLine;
+}
+
+function drawCode(text: string, marks: readonly [number, number][]): string {
+  let [html, done] = ["", 0];
+  for (const [from, to] of marks.toSorted(([a], [b]) => a - b)) {
+    if (from < done) continue;
+    html += `${escape(text.slice(done, from))}<mark>${escape(text.slice(from, to))}</mark>`;
+    done = to;
+  }
+  return html + escape(text.slice(done));
 }
 
 /** By line, what was missed there that the line's own count does not show. */
@@ -76,10 +133,12 @@ function remarksOn({ functions, branches }: FileCoverage): Map<number, string[]>
   const remark = (line: number, text: string) =>
     remarks.set(line, [...remarks.get(line) ?? [], text]);
   for (const { line, count } of functions) if (count === 0) remark(line, "never called");
-  for (const { line, counts } of branches) {
+  for (const { line, counts, ways } of branches) {
     const missed = counts.flatMap((count, way) => count === 0 ? [way + 1] : []);
     if (missed.length === 0) continue;
-    remark(line, `branch ${missed.join(" and ")} of ${counts.length} not taken`);
+    if (missed.length === 1 && ways?.[missed[0] - 1] === null) {
+      remark(line, "the condition was never false");
+    } else remark(line, `branch ${missed.join(" and ")} of ${counts.length} not taken`);
   }
   return remarks;
 }

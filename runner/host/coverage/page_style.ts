@@ -20,8 +20,18 @@ dd { margin: 0 }
 dt, thead th, small { color: var(--dim); font-size: .85rem; text-transform: capitalize }
 table { border-collapse: collapse; width: 100% }
 th { font-weight: normal; text-align: left }
+.files, .files tbody { display: flex; flex-direction: column; min-width: fit-content }
+.files thead { display: block }
+.files tr { display: grid; grid-template-columns: minmax(10rem, 1fr) repeat(3, 14.5rem) }
 .files tr > * { padding: .35rem .75rem .35rem 0; border-bottom: 1px solid var(--rule) }
-.files tbody th { width: 100%; min-width: 10rem; overflow-wrap: anywhere }
+.files tbody th { overflow-wrap: anywhere; padding-left: 1.25rem }
+.files tbody tr:first-child { order: -1 !important; margin-top: .75rem }
+.files tbody tr:first-child th { font-weight: 600; padding-left: 0 }
+.files label { cursor: pointer }
+.files input { margin: 0 .4em 0 0; vertical-align: -.1em }
+.files:has(#by-lines:checked) :is(tbody, tr) { order: var(--lines) }
+.files:has(#by-functions:checked) :is(tbody, tr) { order: var(--functions) }
+.files:has(#by-branches:checked) :is(tbody, tr) { order: var(--branches) }
 .share { display: grid; grid-template-columns: 4.2em 4.5em 4.5em; gap: .5em; align-items: center }
 .share i { height: 6px; background: linear-gradient(90deg, currentColor var(--done), var(--rule) 0) }
 .green { color: var(--green) }
@@ -37,6 +47,7 @@ th { font-weight: normal; text-align: left }
   border-left: 3px solid var(--state, transparent);
 }
 .source em { color: var(--state); font-family: system-ui, sans-serif; margin-left: 2em; user-select: none }
+mark { color: inherit; background: color-mix(in srgb, var(--red) 35%, transparent) }
 .run { --state: var(--green) }
 .partly { --state: var(--yellow) }
 .missed { --state: var(--red) }

@@ -18,7 +18,7 @@ export function sumCoverage(parts: readonly FileCoverage[]): FileCoverage[] {
         lines: pairUp(sum.lines, part.lines, addCounts),
         functions: pairUp(sum.functions, part.functions, addCounts),
         branches: pairUp(sum.branches, part.branches, (a, b) => ({
-          line: a.line,
+          ...a,
           counts: a.counts.map((count, index) => count + (b.counts[index] ?? 0)),
         })),
       },

@@ -1,6 +1,7 @@
 // The entries of the terminal report. One error that failed many tests gets one, under all titles.
 import { cut } from "../../../assert/render/fit.ts";
-import type { Failure, Frame } from "../../protocol/events.ts";
+import type { Diagnosis, Failure, Frame } from "../../protocol/events.ts";
+import { drawDiagnosis } from "./diagnosis.ts";
 import { describe, drawTrace, failuresOf, join, placeOf } from "./failure.ts";
 import { type Look, measure, narrowed, wrap } from "./look.ts";
 import { afterItsEnd, drawOutput, printable, type Problem } from "./text.ts";
@@ -45,6 +46,7 @@ function drawEntry(
   group: readonly Problem[],
   titleOf: (it: Problem) => string,
   look: Look,
+  diagnosis: Diagnosis | undefined,
 ): string {
   const { paint } = look;
   const [first] = group;
@@ -70,6 +72,7 @@ function drawEntry(
     ];
   });
   if (failures.length === 0) blocks.push(output);
+  if (diagnosis) blocks.push(join(drawDiagnosis(diagnosis, inner), INDENT));
   return headings.join("") + blocks.filter(Boolean).join("\n");
 }
 
@@ -78,13 +81,20 @@ export function drawProblems(
   problems: readonly Problem[],
   titleOf: (problem: Problem) => string,
   look: Look,
+  diagnoses: readonly Diagnosis[] = [],
 ): string[] {
+  const byTest = new Map(diagnoses.map((it) => [`${it.file}\0${it.title}`, it]));
+  const diagnosisOf = ({ type, file, title }: Problem) =>
+    type === "test-end" ? byTest.get(`${file}\0${title}`) : undefined;
   const groups = new Map<string, Problem[]>();
   for (const problem of problems) {
-    const identity = identityOf(problem);
+    const { behaviour, others, frames } = diagnosisOf(problem) ?? {};
+    const identity = identityOf(problem) + JSON.stringify([behaviour, others, frames]);
     if (!groups.get(identity)?.push(problem)) groups.set(identity, [problem]);
   }
-  return [...groups.values()].map((group) => drawEntry(group, titleOf, look));
+  return [...groups.values()].map((group) =>
+    drawEntry(group, titleOf, look, diagnosisOf(group[0]))
+  );
 }
 
 /** The failed tests, each after a place that the command line takes to run it again. */

@@ -98,6 +98,13 @@ const EVENTS: Record<RunEvent["type"], Check> = {
       branches: list(shape({ line: position, counts: list(amount) })),
     })),
   }),
+  diagnosis: shape({
+    file: text,
+    title: text,
+    behaviour: oneOf("flaky", "fails-alone", "depends-on-others", "fails-again", "unknown"),
+    others: optional(list(shape({ file: text, title: text }))),
+    frames: list(shape({ frame: shape({ file: text }), variables: list(shape({ name: text })) })),
+  }),
   repetition: shape({ number: position, total: position, duration: amount }),
   "run-end": shape({
     passed: oneOf(true, false),

@@ -1,6 +1,7 @@
 // The terminal report as far as a passing run needs it.
 import type {
   Coverage,
+  Diagnosis,
   FileEnd,
   Outcome,
   RunEnd,
@@ -59,6 +60,7 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
   const tests = noTests();
   const remembered = { files: 0, tests: noTests() };
   const problems: Problem[] = [];
+  const diagnoses: Diagnosis[] = [];
   const warnings = new Set<string>();
   const running = new Set<string>();
   const filesNotRun: string[] = [];
@@ -201,7 +203,9 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
       const { drawProblems, listFailedTests } = await import("./problems.ts");
       const rule = `  ${paint("dim", "─".repeat(Math.max(1, Math.min(columns, 80) - 4)))}\n\n`;
       const look = { paint, columns, wraps: Boolean(options.terminal.columns) };
-      for (const entry of drawProblems(problems, titleOf, look)) write(`${rule}${entry}\n`);
+      for (const entry of drawProblems(problems, titleOf, look, diagnoses)) {
+        write(`${rule}${entry}\n`);
+      }
       write(rule);
       failedTests = listFailedTests(problems, look);
     }
@@ -263,6 +267,8 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
         if (event.outcome !== "not-run") return;
         filesNotRun.push(event.file);
         return listsAll ? write(line("not-run", printable(event.file))) : undefined;
+      case "diagnosis":
+        return void diagnoses.push(event);
       case "repetition":
         return write(line("passed", `Run ${event.number} of ${event.total}`, event.duration));
       case "coverage":

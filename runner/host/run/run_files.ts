@@ -154,6 +154,9 @@ async function execute(
       })
       : undefined;
     let switchboard: Promise<Switchboard> | undefined;
+    const explainer = settings.explain
+      ? new (await import("./explain/explainer.ts")).Explainer()
+      : undefined;
     const noticed = new Set<string>();
     const filtered = new Set(
       files.filter((file) => isFiltered(file, settings)).map(({ name }) => name),
@@ -164,6 +167,7 @@ async function execute(
         noticed.add(event.message);
       }
       tally.count(event);
+      explainer?.take(event);
       if (event.type === "file-end") {
         history.note(event, filtered.has(event.file));
         types?.noteLoaded(event.imports);
@@ -201,6 +205,7 @@ async function execute(
     const stop = (cause: "fail-fast" | "interrupt"): void => {
       pool.stop(cause);
       handOvers?.stop(cause);
+      if (cause === "interrupt") explainer?.interrupt();
     };
     const handOver = async (files: readonly HandedOver[], whole?: string): Promise<void> => {
       if (files.length === 0 && !whole) return;
@@ -212,6 +217,7 @@ async function execute(
     whenAborted(controls.signal, () => stop("interrupt"), listening.signal);
     whenAborted(controls.force, () => {
       pool.kill("The run was ended at once.");
+      explainer?.kill("The run was ended at once.");
       handOvers?.kill({ kind: "interrupted", message: "The run was ended at once." });
     }, listening.signal);
 
@@ -242,6 +248,10 @@ async function execute(
       const due = record && (provided || !setup) ? await record.sift(own, provided, emit) : own;
       await pool.run(history.order(due, settings));
       if (pool.stoppedBy !== "interrupt") await record?.save();
+      const ranHere = own.filter(({ name }) =>
+        !pool.handedOver.some(({ file }) => file.name === name)
+      );
+      await explainer?.explain(ranHere, context, lanes, provided);
       await (await switchboard)?.close(() => controls.force?.aborted === true);
     } finally {
       await Promise.all([setup?.close(), beside]);

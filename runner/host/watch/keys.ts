@@ -4,13 +4,32 @@ type Filter = "glob" | "match";
 
 /** What was asked for. An empty pattern takes its filter away. */
 export type Command =
-  | { readonly type: "rerun" | "enter" | "all" | "failed" | "update" | "quit" | "help" }
+  | { readonly type: "rerun" | "enter" | "all" | "failed" | "update" | "explain" | "quit" | "help" }
   | { readonly type: Filter; readonly pattern: string }
   /** A question is open, and `answer` is what stands on its line. */
   | { readonly type: "ask"; readonly question: string; readonly answer: string }
   | { readonly type: "cancel" };
 
-const PLAIN = { r: "rerun", rs: "rerun", a: "all", f: "failed", u: "update", q: "quit" } as const;
+const PLAIN = {
+  r: "rerun",
+  rs: "rerun",
+  a: "all",
+  f: "failed",
+  u: "update",
+  e: "explain",
+  q: "quit",
+} as const;
+/** What `h` lists. */
+export const KEY_HELP: readonly (readonly [keys: string, action: string])[] = [
+  ["r, Enter", "Run again"],
+  ["f", "Run only the failed tests, until they pass"],
+  ["e", "Run the failed files again, and explain each failure"],
+  ["u", "Run again, and update snapshots"],
+  ["p", "Filter by part of a path, or a glob"],
+  ["t", "Filter by part of a title"],
+  ["a", "Run everything once, without the filters"],
+  ["q", "Quit"],
+];
 // g and m are AVA's keys, p and t those of Vitest and Jest.
 const QUESTIONS = {
   p: "Part of a file's path, or a glob",

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { discover, type Discovery } from "../discover/discover.ts";
 import { nameOf } from "../discover/names.ts";
+import type { TestFile } from "../settings.ts";
 import { UsageError } from "../usage_error.ts";
 import { Agenda, type Due } from "./agenda.ts";
 import { failedOf, filesMatching, NO_FILTERS } from "./filters.ts";
@@ -17,6 +18,8 @@ import { type Change, TreeWatcher } from "./tree.ts";
 interface Request {
   readonly heading?: string;
   readonly update?: boolean;
+  /** Whether it runs just the files that have failed, whole, under `--explain`. */
+  readonly explain?: boolean;
   /** Whether the flags that choose among the files hold for it, as they do for the first. */
   readonly isFirst?: boolean;
   readonly unfiltered?: boolean;
@@ -82,7 +85,10 @@ export class WatchSession {
     if (type === "ask") return this.#screen.ask(command.question, command.answer);
     this.#screen.endQuestion();
     if (type === "quit") return this.end();
-    if (type === "help") return this.#screen.prompt(this.#filters);
+    if (type === "help") {
+      this.#screen.listKeys();
+      return this.#screen.prompt(this.#filters);
+    }
     if (type === "cancel" || (type === "enter" && (this.round || this.#hasWork()))) return;
     if (type === "rerun" && this.round?.isOverdue) return this.round.kill();
     if ("pattern" in command) this.#filters = { ...this.#filters, [type]: command.pattern };
@@ -91,9 +97,14 @@ export class WatchSession {
       if (failed && !this.#anyFails()) return this.#screen.say("Nothing has failed.");
       this.#filters = { ...this.#filters, failed };
     }
-    const update = type === "update";
-    const heading = update ? "Updating snapshots" : "Running again";
-    this.#request = { heading, update, unfiltered: type === "all" };
+    const [update, explain] = [type === "update", type === "explain"];
+    if (explain && !this.#anyFails()) return this.#screen.say("Nothing has failed.");
+    const heading = update
+      ? "Updating snapshots"
+      : explain
+      ? "Explaining what failed"
+      : "Running again";
+    this.#request = { heading, update, explain, unfiltered: type === "all" };
     this.#supersede();
     this.#wake();
   }
@@ -194,10 +205,16 @@ export class WatchSession {
 
   async #runRound(request: Request | undefined): Promise<void> {
     const { settings, report } = this.#project;
-    const { glob, match, failed } = request?.unfiltered ? NO_FILTERS : this.#filters;
+    const explain = request?.explain === true;
+    const { glob, match, failed } = request?.unfiltered || explain ? NO_FILTERS : this.#filters;
     const discovery = this.#discovery!;
     const chosen = await filesMatching(discovery.files, glob);
-    const files = failed ? failedOf(chosen, this.#knowledge) : chosen;
+    const hasFailed = (file: TestFile): boolean => failedOf([file], this.#knowledge).length > 0;
+    const files = failed
+      ? failedOf(chosen, this.#knowledge)
+      : explain
+      ? chosen.filter(hasFailed)
+      : chosen;
     const lanes = await this.#project.takeLanes();
     const round = this.round = new Round();
     if (this.#isOver) round.stop();
@@ -208,14 +225,17 @@ export class WatchSession {
         settings: {
           ...settings,
           match: match ? [match] : settings.match,
+          explain: explain || settings.explain,
           updateSnapshots: request?.update ?? false,
           ...!request?.isFirst && { changed: undefined, related: undefined, lastFailed: false },
           // A round that was asked for runs every file.
           sinceLastRun: request ? request.isFirst && settings.sinceLastRun : true,
-          coverageThresholds: glob || match || failed ? undefined : settings.coverageThresholds,
+          coverageThresholds: glob || match || failed || explain
+            ? undefined
+            : settings.coverageThresholds,
         },
         discovery: { ...discovery, files },
-        isPartial: failed,
+        isPartial: failed || explain,
         report,
         lanes,
       };

@@ -38,6 +38,11 @@ export function addToFailure(error: unknown, more: Partial<RawFailure>): void {
   if (isObject(error)) additions.set(error, { ...additions.get(error), ...more });
 }
 
+/** The variables at an error's throw, if `--explain` has taken them down. */
+export function variablesOf(error: unknown): RawFailure["variables"] {
+  return isObject(error) ? additions.get(error)?.variables : undefined;
+}
+
 /** The diagram of the assertion that threw an error, if it was rewritten. */
 export function explanationOf(error: unknown): Explanation | undefined {
   return isObject(error) && !isDrawn(error) ? explanations.get(error) : undefined;
@@ -145,6 +150,7 @@ function describeError(kind: RawFailure["kind"], error: Error): RawFailure {
     explanation,
     comparison: mismatch?.comparison,
     details: isAssertion ? undefined : extrasOf(error, shown),
+    variables: variablesOf(error),
   };
 }
 

@@ -3,7 +3,7 @@ import { AWAIT_FRAME } from "../../protocol/failure_words.ts";
 import { type Job, NO_TIMEOUT, type RawFailure } from "../../protocol/messages.ts";
 import { type AsyncContext, createAsyncContext } from "../platform/async_context.ts";
 import { isObject, original, type Timer } from "../platform/builtins.ts";
-import { describeThrown, explanationOf } from "./failures.ts";
+import { describeThrown, explanationOf, variablesOf } from "./failures.ts";
 import type { Scope } from "./scope.ts";
 import type { Passed } from "./passed.ts";
 import { awaitableOf } from "./awaitable.ts";
@@ -250,6 +250,7 @@ export class Task {
     if (!this.#unreported) return;
     const { failure: { explanation, ...rest }, error } = this.#unreported;
     const failure = { ...rest, explanation: explanation ?? explanationOf(error), hook: this.label };
+    failure.variables ??= variablesOf(error);
     // A lone value is in the diagram already.
     if (failure.explanation?.values.length && failure.details?.[0]?.label === "Value") {
       failure.details = undefined;

@@ -96,7 +96,11 @@ export class Sandbox {
       }
       : stated;
     const config = version.environmentTakesBothConfigs ? { globalConfig, projectConfig } : stated;
-    const create = (): JestEnvironment => withAtomicWrites(() => new Class(config, context));
+    const create = (): JestEnvironment =>
+      withWrites(
+        this.#context.file.job.rerun ? () => {} : replaceText,
+        () => new Class(config, context),
+      );
     // An environment has its own copy of `process`, from `createProcessObject` of jest-util.
     return inputs.listener?.withEnvCopy(create, ({ global }) => global.process) ?? create();
   }
@@ -141,13 +145,14 @@ export class Sandbox {
 
 /**
  * jest-snapshot saves through a global that jest-util defines for good, with `Object.defineProperties`,
- * while an environment is made. A file that is replaced in one step cannot be left half written.
+ * while an environment is made. A file that is replaced in one step cannot be left half written,
+ * and a run for `--explain` writes none.
  */
-function withAtomicWrites<Result>(create: () => Result): Result {
+function withWrites<Result>(value: typeof replaceText, create: () => Result): Result {
   const { defineProperties } = Object;
   Object.defineProperties = (object, properties) => {
     const write = Reflect.get(properties, WRITE_FILE);
-    const ours = write && { ...properties, [WRITE_FILE]: { ...write, value: replaceText } };
+    const ours = write && { ...properties, [WRITE_FILE]: { ...write, value } };
     return defineProperties(object, ours ?? properties);
   };
   try {

@@ -72,6 +72,8 @@ export class FileSnapshots {
   /** Writes what has changed, but for the snapshots of the tests named. Returns the keys that no test used. */
   async save(unfinished: readonly string[]): Promise<string[]> {
     for (const name of unfinished) this.#client.skipTest(this.#job.path, name);
+    // With its state gone, the library writes nothing.
+    if (this.#job.rerun) return this.#client.clear(), [];
     const { uncheckedKeys } = await this.#client.finish(this.#job.path);
     this.#client.clear();
     return uncheckedKeys;

@@ -60,6 +60,8 @@ Deno.test("commands", () => {
     report: {
       reporters: [{ name: "tap" }, { name: "junit", file: resolve("r.xml") }],
       verbose: false,
+      dots: false,
+      silent: false,
       color: false,
     },
   });

@@ -20,7 +20,13 @@ Deno.test("defaults", async () => {
     [concurrency, timeout, allowOnly, isolate, only, failWithoutAssertions, notices],
     [availableParallelism(), 10_000, true, "reset", false, true, []],
   );
-  assert.deepEqual(report, { reporters: [], verbose: false, color: undefined });
+  assert.deepEqual(report, {
+    reporters: [],
+    verbose: false,
+    dots: false,
+    silent: false,
+    color: undefined,
+  });
 });
 
 Deno.test("every source of config is read", async () => {

@@ -37,6 +37,31 @@ Deno.test("the page marks each line, and names and code stay text", () => {
   );
 });
 
+Deno.test("the page marks the way that was not taken, and groups files by folder", () => {
+  const root = tree({ "b/a.js": "x = a ? b < 1 : c;\nif (a) f();\n" });
+  const ways = [{ line: 1, from: 8, to: 13 }, { line: 1, from: 16, to: 17 }];
+  const branches = [{ line: 1, counts: [0, 1], ways }, {
+    line: 2,
+    counts: [1, 0],
+    ways: [{ line: 2, from: 0 }, null],
+  }];
+  const { page } = conclude(root, [
+    { ...covering("b/a.js", 1, 1), branches },
+    covering("b/c/d.js", 1),
+    covering("b/e.js", 0, 0),
+  ]);
+  assert.match(page, /x = a \? <mark>b &#60; 1<\/mark> : c;/);
+  assert.match(page, /if \(a\) f\(\);<em>the condition was never false/);
+  const rows = page.matchAll(/<tr style="--lines:(\d+).*?<th>(?:<a.*?>)?([^<]*)/g);
+  assert.deepEqual([...rows].map(([, rank, name]) => `${name} ${rank}`), [
+    "b/ 500",
+    "a.js 1000",
+    "e.js 0",
+    "b/c/ 1000",
+    "d.js 1000",
+  ]);
+});
+
 Deno.test("the page shows no file from outside the project", () => {
   const outer = tree({ "other.js": "elsewhere", "project/a.js": "here" });
   const names = ["a.js", "../other.js", join(outer, "other.js")];

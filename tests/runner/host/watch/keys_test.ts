@@ -10,8 +10,8 @@ function pressing(...pieces) {
 
 Deno.test("a key needs no Enter", () => {
   assert.deepEqual(
-    pressing("r", "a", "f", "U", "q", "?", "\r"),
-    ["rerun", "all", "failed", "update", "quit", "help", "enter"],
+    pressing("r", "a", "f", "U", "e", "q", "h", "\r"),
+    ["rerun", "all", "failed", "update", "explain", "quit", "help", "enter"],
   );
 });
 
