@@ -15,9 +15,7 @@ export interface SetupModule {
   /** The names of the exports that set up, and of those that tear down. */
   readonly setup: readonly string[];
   readonly teardown: readonly string[];
-  /** What those are called with, if their runner has arguments of its own. */
-  readonly args?: readonly unknown[];
-  /** Without `args`, what a setup gets after avow's own argument. */
+  /** What a setup gets after avow's own argument. */
   readonly options?: unknown;
 }
 

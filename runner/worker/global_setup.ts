@@ -28,7 +28,7 @@ export const createGlobalSetup: CreateDialect<GlobalSetupOptions> = (context, { 
   }
 
   function declare(
-    { name, setup, teardown, args, options }: SetupModule,
+    { name, setup, teardown, options }: SetupModule,
     module: Record<string, unknown>,
   ): void {
     const exported = (keys: readonly string[]): Callable[] =>
@@ -44,13 +44,13 @@ export const createGlobalSetup: CreateDialect<GlobalSetupOptions> = (context, { 
         if (typeof cleanup !== "function") throw new TypeError("teardown() needs a function.");
         call.teardown(() => {
           engine.owner.getStore()!.setLimit(timeout);
-          return cleanup.apply(self, [...args ?? []]);
+          return cleanup.call(self);
         }, `global teardown in ${name}`);
       };
       teardowns.toReversed().forEach(addTeardown);
       for (const setUp of setups) {
         const given = { provide, teardown: addTeardown, signal: call.task.signal };
-        const result = await setUp.apply(self, [...args ?? [given, options]]);
+        const result = await setUp.call(self, given, options);
         if (typeof result === "function") addTeardown(result as Callable);
       }
     });

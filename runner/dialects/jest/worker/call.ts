@@ -5,6 +5,12 @@ import type { Task } from "../../../worker/engine/task.ts";
 /** A test's or a hook's function. */
 export type TestFunction = (this: unknown, done?: (reason?: unknown) => void) => unknown;
 
+/** What a call needs. */
+export interface CallTools extends Pick<DialectContext, "engine"> {
+  /** Runs a generator as a function that awaits what it yields. */
+  drive(generator: Generator): Promise<unknown>;
+}
+
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === "function";
 }
@@ -15,11 +21,13 @@ export function call(
   self: unknown,
   task: Task,
   isTest: boolean,
-  engine: DialectContext["engine"],
+  { engine, drive }: CallTools,
 ): unknown {
   if (fn.length > 0) return callWithDone(fn, self, task, engine);
-  const result = fn.call(self);
-  if (Object(result)[Symbol.toStringTag] === "Generator") return drive(result as Generator);
+  const returned = fn.call(self);
+  const result = Object(returned)[Symbol.toStringTag] === "Generator"
+    ? drive(returned as Generator)
+    : returned;
   if (isThenable(result)) {
     return new Promise((resolve, reject) => result.then(() => resolve(undefined), reject));
   }
@@ -55,15 +63,4 @@ function callWithDone(
   throw new Error(
     "Test functions cannot both take a 'done' callback and return something. Either use a 'done' callback, or return a promise.",
   );
-}
-
-/** Jest takes a generator for a function that awaits what it yields. */
-async function drive(generator: Generator): Promise<void> {
-  for (let step = generator.next(); !step.done;) {
-    const { value } = step;
-    step = await (Array.isArray(value) ? Promise.all(value) : Promise.resolve(value)).then(
-      (value) => generator.next(value),
-      (error) => generator.throw(error),
-    );
-  }
 }

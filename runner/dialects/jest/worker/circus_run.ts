@@ -5,7 +5,7 @@ import { NO_TIMEOUT, type RawFailure } from "../../../protocol/messages.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
 import type { Place, Scope } from "../../../worker/engine/scope.ts";
 import type { Test } from "../../../worker/engine/tree.ts";
-import { call, type TestFunction } from "./call.ts";
+import { call, type CallTools, type TestFunction } from "./call.ts";
 import { mirror, pathOfBlock, select, testsIn } from "./selection.ts";
 
 type Callable = Circus.TestEntry | Circus.Hook;
@@ -29,6 +29,7 @@ export const RETRY_TIMES: symbol = Symbol.for("RETRY_TIMES");
 export class CircusRun {
   readonly #context: DialectContext;
   readonly #global: object;
+  readonly #tools: CallTools;
   readonly #stacks = new Map<Circus.DescribeBlock, string | undefined>();
   readonly #tests = new Map<Circus.TestEntry, Progress>();
   /** The places of the `afterAll` hooks that have been announced as pending. */
@@ -41,7 +42,8 @@ export class CircusRun {
   #declared!: ReadonlyMap<Test, Circus.TestEntry>;
 
   /** `global` is the environment's. */
-  constructor(context: DialectContext, global: object) {
+  constructor(context: DialectContext, global: object, drive: CallTools["drive"]) {
+    this.#tools = { engine: context.engine, drive };
     this.#context = context;
     this.#global = global;
   }
@@ -243,7 +245,10 @@ export class CircusRun {
       const end = (hasPassed: boolean): void => {
         this.#aborts.delete(abort);
         // Nothing else would name the hook: jest-circus counts its error as the file's.
-        if (failure && type === "afterAll") [failure] = [null, scope.fail(failure)];
+        if (failure && type === "afterAll") {
+          scope.fail(failure);
+          failure = null;
+        }
         if (!test) engine.concludeHook(scope);
         if (hasPassed) return resolve();
         const error = Object(thrown) === thrown ? thrown : new Error(failure?.message);
@@ -261,7 +266,7 @@ export class CircusRun {
       // jest-circus is in neither: awaiting a promise of another realm takes it one.
       Promise.resolve().then().then(() => {
         const body = (): unknown =>
-          call(callable.fn as TestFunction, self, task, type === "test", engine);
+          call(callable.fn as TestFunction, self, task, type === "test", this.#tools);
         engine.andThen(task.run(body, limit), (hasPassed) => (end(hasPassed), hasPassed));
       });
     });

@@ -3,6 +3,7 @@ import type { Circus } from "../types.ts";
 import type { CreateDialect, DialectContext } from "../../../worker/dialect.ts";
 import { pathOf, realProcess } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
+import type { CallTools } from "./call.ts";
 import { CircusRun, RETRY_TIMES } from "./circus_run.ts";
 import { freezeConsole } from "./console.ts";
 import type { Adapter, CircusResult } from "./packages.ts";
@@ -49,7 +50,12 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
   /** Resolves when the file has loaded, and jest-circus waits for `startTests`. */
   function load(): Promise<void> {
     const { environment, runtime } = sandbox;
-    run = new CircusRun(context, environment.global);
+    // The library that jest-circus would use.
+    const co = (): CallTools["drive"] =>
+      runtime.requireInternalModule(
+        project.toolbox.resolve("co", projectConfig.testRunner),
+      ) as never;
+    run = new CircusRun(context, environment.global, (generator) => co()(generator));
     if (job.retry > 0) Reflect.set(environment.global, RETRY_TIMES, job.retry);
     listeners.standInFor(runtime);
     const exported = project.toolbox.require<Adapter & { default?: Adapter }>(

@@ -44,6 +44,8 @@ export const TREE_CASES = {
     });
     describe.skip("skipped", () => { beforeAll(() => mark("never")); test("within", () => {}); });
     describe(class Named {}, () => { test(function named() {}, () => {}); test("", () => {}); });`,
+  "generator.test.js": String.raw`
+    test("yields an object", function* () { mark(yield { total: Promise.resolve(1) }); });`,
   "skipped_focus.test.js": String.raw`
     describe.skip("skipped", () => { test.only("within", () => {}); });
     test("RED runs", () => { throw new Error("no"); });`,
