@@ -1,6 +1,7 @@
 // One file's environment and its modules, set up as by `runTestInternal` of jest-runner.
 import type { Config } from "../types.ts";
 import { RECORDER_NAME } from "../../../../assert/recorder.ts";
+import { PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import { replaceText } from "../../../protocol/replace_file.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
 import { inputs } from "../../../worker/platform/input_listener.ts";
@@ -138,7 +139,10 @@ export class Sandbox {
     // The copy of `process` has avow's `emit` among its members, which leads to the real one.
     Reflect.deleteProperty(global.process ?? {}, "emit");
     const { prepareStackTrace } = Error;
-    const property = { value: prepareStackTrace, writable: true, configurable: true };
+    // Matchers such as `toThrow` quote a stack in their message, and leave out only Jest's own frames.
+    const prepare = (error: Error, sites: NodeJS.CallSite[]): unknown =>
+      prepareStackTrace(error, sites.filter((site) => !isRunnerFrame(site.getFileName() ?? "")));
+    const property = { value: prepare, writable: true, configurable: true };
     Reflect.defineProperty(runInContext("Error", context), "prepareStackTrace", property);
   }
 }
@@ -160,4 +164,8 @@ function withWrites<Result>(value: typeof replaceText, create: () => Result): Re
   } finally {
     Object.defineProperties = defineProperties;
   }
+}
+
+function isRunnerFrame(name: string): boolean {
+  return name.startsWith(`${PACKAGE_URL}runner/`) || name.includes("avow-worker");
 }
