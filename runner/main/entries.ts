@@ -24,6 +24,7 @@ void (() => [
   import("../dialects/ava/worker/snapshot/inline_edit.ts"),
   import("../dialects/ava/worker/clock.ts"),
   import("../dialects/ava/worker/spy.ts"),
+  import("../dialects/jest/worker/global_setup.ts"),
   import("../dialects/mocha/worker/mod.ts"),
   import("../dialects/vitest/worker/own_libraries.ts"),
   import("../dialects/vitest/worker/own_mocker.ts"),

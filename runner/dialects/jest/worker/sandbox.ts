@@ -1,7 +1,7 @@
 // One file's environment and its modules, set up as by `runTestInternal` of jest-runner.
 import type { Config } from "../types.ts";
 import { RECORDER_NAME } from "../../../../assert/recorder.ts";
-import { PACKAGE_URL } from "../../../protocol/own_modules.ts";
+import { isOwnUrl } from "../../../protocol/urls.ts";
 import { replaceText } from "../../../protocol/replace_file.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
 import { inputs } from "../../../worker/platform/input_listener.ts";
@@ -141,7 +141,7 @@ export class Sandbox {
     const { prepareStackTrace } = Error;
     // Matchers such as `toThrow` quote a stack in their message, and leave out only Jest's own frames.
     const prepare = (error: Error, sites: NodeJS.CallSite[]): unknown =>
-      prepareStackTrace(error, sites.filter((site) => !isRunnerFrame(site.getFileName() ?? "")));
+      prepareStackTrace(error, sites.filter((site) => !isOwnUrl(site.getFileName() ?? "")));
     const property = { value: prepare, writable: true, configurable: true };
     Reflect.defineProperty(runInContext("Error", context), "prepareStackTrace", property);
   }
@@ -164,8 +164,4 @@ function withWrites<Result>(value: typeof replaceText, create: () => Result): Re
   } finally {
     Object.defineProperties = defineProperties;
   }
-}
-
-function isRunnerFrame(name: string): boolean {
-  return name.startsWith(`${PACKAGE_URL}runner/`) || name.includes("avow-worker");
 }

@@ -20,7 +20,7 @@ for (const [version, runtimes] of [[VERSION, TWO], [OLDER_VERSION, ["node20"]]] 
   e2e(`files mean what they mean to Jest ${version}`, async (project) => {
     writeProject(project, CONFIG, { ...TREE_CASES, ...MODULE_CASES }, "jest --forceExit", version);
     expected ??= await runJest(project);
-    const { account, code, events } = await runAvow(project, "--concurrency=1");
+    const { account, code, events } = await runAvow(project);
     assertSame(account, expected.account);
     assertAsTitled(expected.account);
     assert.deepEqual(events.filter((event) => event.handedOver), []);
