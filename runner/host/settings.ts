@@ -85,6 +85,8 @@ export interface Settings {
   /** More calls that get a diagram, such as `check(value, [message])`. */
   readonly signatures: readonly string[];
   readonly cache: boolean;
+  /** Whether each file's end says what its imports took, and which line replaced its worker. */
+  readonly slowest?: boolean;
   /** Whether the project's type checker runs too. */
   readonly check?: boolean;
   readonly shard?: Shard;

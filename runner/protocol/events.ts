@@ -262,10 +262,24 @@ export interface FileEnd {
   readonly imports?: readonly string[];
   /** What the file left that could not be put back, so that the next one needed a fresh worker. */
   readonly workerReplaced?: string;
+  /** The line that did that, if it was one call. Only sent with `slowest`. */
+  readonly workerReplacedAt?: Frame;
+  /** What the file's imports took. Only sent with `slowest`. */
+  readonly importTimes?: readonly ImportTime[];
   /** Why the project's own runner ran the file, if it did. */
   readonly handedOver?: string;
   /** It did not run, because its last pass still holds. */
   readonly remembered?: true;
+}
+
+/** How long one module, or all of one package, took to load. What it imports is not included. */
+export interface ImportTime {
+  /** A file of the project's, or the name of a package. */
+  readonly module: string;
+  /** Which of the two it is. */
+  readonly isPackage: boolean;
+  /** In milliseconds. */
+  readonly duration: number;
 }
 
 /** How often each part of a source file ran. Lines count from 1, in the source as typed. */

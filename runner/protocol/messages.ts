@@ -27,6 +27,8 @@ export interface LaneSetup {
   readonly memoryShare?: number;
   /** Where V8's bytecode is kept between workers, if it is. */
   readonly codeCacheFolder?: string;
+  /** Whether the worker times imports, and notes where it came to need replacing. */
+  readonly profiles?: boolean;
   /** The URL of the worker's module. */
   readonly entry: string;
   /** What Deno was given as `--location`. The lane adds it. */
@@ -282,6 +284,10 @@ export type Report =
     readonly reusable: boolean;
     /** What the file left that could not be put back. */
     readonly replaceReason?: string;
+    /** The stack of the call that left it. */
+    readonly replaceStack?: string;
+    /** Milliseconds, by each module's path or URL. */
+    readonly importTimes?: Readonly<Record<string, number>>;
     readonly cutShort: boolean;
   }
   /** Where a busy loop spins. Breaking it off comes next, and may yet end the worker. */

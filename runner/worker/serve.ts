@@ -1,8 +1,8 @@
 // A worker's life: get ready, then run the files that it is given for as long as it can be reused.
-import type { Job, LaneSetup } from "../protocol/messages.ts";
+import type { Job, LaneSetup, RawFailure } from "../protocol/messages.ts";
 import type { WorkerDialects } from "./dialect.ts";
 import { OfferedModules } from "./offered_modules.ts";
-import { describeThrown } from "./engine/failures.ts";
+import { describeHere, describeThrown } from "./engine/failures.ts";
 import { FileState, runningFile } from "./engine/file_state.ts";
 import { installGuards } from "./engine/guards.ts";
 import { HeapWatch } from "./heap.ts";
@@ -39,6 +39,8 @@ async function takeJobs(
   const { reuse } = isolation;
   let realm: Realm | undefined;
   let recorder: Recorder | undefined;
+  let replacingCall: RawFailure | undefined;
+  const noteCall = (reason: string): void => void (replacingCall = describeHere("misuse", reason));
   const heap = new HeapWatch(setup.memoryShare);
   installGuards(runtime, setup);
   const loader = new Loader(
@@ -56,7 +58,7 @@ async function takeJobs(
       replaceWorker: (reason) => realm?.replaceWorker(reason),
     },
     needsRuntimeLoader,
-    setup.codeCacheFolder,
+    setup,
   );
 
   host.send({ type: "ready", pid: runtime.pid });
@@ -69,7 +71,7 @@ async function takeJobs(
     const keepsState = reuse === "always" || job.sharedWorkerKey !== undefined;
     const isChecked = reuse === "if-as-new" && !keepsState && !job.isLast;
     if (isChecked && !needsRuntimeLoader) {
-      realm ??= new Realm(runtime, dialects.sharedObjects);
+      realm ??= new Realm(runtime, dialects.sharedObjects, setup.profiles ? noteCall : undefined);
     }
     const file = runningFile.current = new FileState(job, host);
     recorder?.start(job);
@@ -90,6 +92,8 @@ async function takeJobs(
       type: "done",
       reusable,
       replaceReason: isChecked ? replaceReason : undefined,
+      replaceStack: replacingCall?.message === replaceReason ? replacingCall?.stack : undefined,
+      importTimes: loader.importClock.take(),
       cutShort,
     });
   }

@@ -165,6 +165,9 @@ export const OPTIONS = {
     help: "Run the tests without the project's test script" },
   /** Whether compiled files are kept between runs. The default is true. */
   cache: { type: "switch", negated: true, help: "Compile every file afresh" },
+  /** Times imports, and has the report list so many of the slowest tests, files and imports. */
+  slowest: { type: "listLength", value: "N",
+    help: "List the slowest tests, files and imports (default: 5)" },
   /** What watch mode and `--changed` pass over. */
   watchMode: { type: "watchMode", scope: "config" },
   /** The settings of AVA's TypeScript support. */
@@ -226,6 +229,8 @@ export const DECLARATIONS: ReadonlyMap<string, OptionDeclaration> = new Map(
 export interface ReportChoices {
   readonly reporters: readonly ReporterChoice[];
   readonly verbose: boolean;
+  /** How many of the slowest tests, files and imports are listed. */
+  readonly slowest?: number;
   readonly dots: boolean;
   readonly silent: boolean;
   /** Undefined leaves it to whether the output is a terminal. */

@@ -5,6 +5,8 @@ import { listOf } from "../project/json_file.ts";
 import { colorOf } from "./environment.ts";
 import type { CommandOptions, Config, Environment, ReportChoices } from "./options.ts";
 
+const USUAL_SLOWEST = 5;
+
 /** A report's path starts where it was written: at `cwd` in a flag, and at `root` in the config. */
 export function reportChoicesOf(
   options: CommandOptions,
@@ -12,6 +14,7 @@ export function reportChoicesOf(
   { root, cwd }: { readonly root: string; readonly cwd: string },
   environment: Environment,
 ): ReportChoices {
+  const slowest = options.slowest ?? config.slowest ?? false;
   const choices = reporterChoices(options, config);
   // It is the terminal report in another shape.
   const formats = choices.filter((choice) => choice !== "dot");
@@ -20,6 +23,7 @@ export function reportChoicesOf(
     silent: options.silent ?? config.silent ?? false,
     reporters: parseReporters(formats, options.reporters ? cwd : root),
     verbose: options.verbose ?? config.verbose ?? false,
+    slowest: slowest === true ? USUAL_SLOWEST : Number(slowest),
     color: options.color ?? config.color ?? colorOf(environment),
   };
 }

@@ -148,6 +148,7 @@ export async function resolveSettings(
     argv: [...suites.main?.argv ?? [], ...options.argv ?? []],
     signatures: await checkSignatures(chosen.signatures ?? []),
     cache: chosen.cache ?? true,
+    slowest: Boolean(chosen.slowest),
     check: chosen.check,
     shard,
     timings: chosen.timings && resolve(baseOf("timings"), chosen.timings),

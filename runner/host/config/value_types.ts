@@ -32,6 +32,7 @@ export interface ValueTypes {
   gitReference: boolean | string;
   coverage: boolean | string;
   seed: boolean | number;
+  listLength: boolean | number;
   duration: number | string;
   isolation: "reset" | "worker" | "process" | "none";
   environment: "jsdom" | "happy-dom" | "node";
@@ -175,6 +176,10 @@ export const VALUE_RULES: Readonly<Record<keyof ValueTypes, ValueRule>> = {
   seed: switchOr(
     `true, false or a seed from 0 to ${SEED_LIMIT - 1}`,
     (value) => /^\d+$/.test(String(value)) && Number(value) < SEED_LIMIT,
+  ),
+  listLength: switchOr(
+    "true, false or a whole number, 1 or more",
+    (value) => /^[1-9]\d*$/.test(String(value)),
   ),
   duration: {
     expects: "milliseconds, or a duration such as 30s or 2m",

@@ -81,6 +81,7 @@ export class Lanes {
       ),
       memoryShare: memoryShare(settings.concurrency),
       codeCacheFolder: flags.length === 0 ? codeCacheFolder(settings) : undefined,
+      profiles: settings.slowest,
       entry: this.#entry,
     };
     const environment = testEnvironment(settings);

@@ -65,6 +65,8 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
   const running = new Set<string>();
   const filesNotRun: string[] = [];
   const costlyFiles: FileEnd[] = [];
+  /** For `--slowest`. */
+  const ends: (TestEnd | FileEnd)[] = [];
   let start: RunStart | undefined;
   let coverage: Coverage | undefined;
   let prefixes = new Map<string, string>();
@@ -210,6 +212,9 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
       failedTests = listFailedTests(problems, look);
     }
     if (options.round?.isSuperseded()) return;
+    if (options.slowest) {
+      write((await import("./slowest.ts")).drawSlowest(ends, options.slowest, options.root, paint));
+    }
     if (coverage) {
       write((await import("./coverage_table.ts")).drawCoverage(coverage, paint, columns));
     }
@@ -220,6 +225,9 @@ export function terminalReporter(options: ReportOptions, sink: Sink): Format {
     const event = options.silent ? withoutOutput(given) : given;
     if (!event) return;
     if (options.round?.isSuperseded() && isMereInterruption(event)) return;
+    if (options.slowest && (event.type === "test-end" || event.type === "file-end")) {
+      ends.push(event);
+    }
     switch (event.type) {
       case "run-start": {
         start = event;

@@ -29,6 +29,8 @@ export interface RoundInfo {
 export interface ReportOptions {
   readonly reporters: readonly ReporterChoice[];
   readonly verbose: boolean;
+  /** How many of the slowest tests, files and imports are listed. */
+  readonly slowest?: number;
   /** Whether the terminal report has a mark for each test in place of a line. */
   readonly dots?: boolean;
   /** Whether the terminal report leaves out what tests print. */

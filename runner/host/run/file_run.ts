@@ -68,6 +68,7 @@ export class FileRun {
   #reply: ((content: Reply) => void) | undefined;
   #cutShort = false;
   #replaceReason: string | undefined;
+  #done: Extract<Report, { type: "done" }> | undefined;
   #finished = false;
   #stoppedBy: "fail-fast" | "interrupt" | undefined;
   #withdrawn = false;
@@ -115,6 +116,8 @@ export class FileRun {
       this.#record.abandon(this.#isLoopReported ? undefined : failure, this.#activity);
     }
     const { current } = this.#record;
+    const profile = this.#done?.importTimes &&
+      (await import("./profile.ts")).profileOf(this.#done, urls, this.#context.settings.root);
     const imports = job.trackImports ? [...this.#imports] : undefined;
     return this.#record.finish(this.#stoppedBy).map(({ outcome, duration }, at) => {
       const isCutShort = this.#cutShort && at === current && outcome === "passed";
@@ -124,6 +127,8 @@ export class FileRun {
         outcome: this.#withdrawn || isCutShort ? "not-run" : outcome,
         duration: urls.length > 1 ? duration : performance.now() - startedAt,
         workerReplaced: isLast() ? undefined : this.#replaceReason,
+        // The files of one job share their modules.
+        ...at === 0 && profile,
         imports,
       };
     });
@@ -190,6 +195,7 @@ export class FileRun {
       this.#lane.kill();
     } else if (report.type === "done") {
       this.#finished = true;
+      this.#done = report;
       this.#cutShort = report.cutShort;
       const isLost = !report.reusable &&
         ISOLATIONS[this.#context.settings.isolate].reuse === "if-as-new";

@@ -6,6 +6,7 @@ import type {
   Coverage,
   Declared,
   Failure,
+  Frame,
   RunEnd,
   RunEvent,
   RunStart,
@@ -73,9 +74,10 @@ export class JoinedRun {
       root === this.#root || name.includes("://") ? name : nameOf(this.#root, resolve(root, name));
     const names = new Map<string, string>();
     const fileOf = (name: string): string => names.get(name) ?? fromTop(name);
+    const frameFromTop = (frame: Frame): Frame => ({ ...frame, file: fromTop(frame.file) });
     const relocated = (failure: Failure): Failure => ({
       ...failure,
-      frames: failure.frames.map((frame) => ({ ...frame, file: fromTop(frame.file) })),
+      frames: failure.frames.map(frameFromTop),
       causes: failure.causes?.map(relocated),
     });
     /** An id starts with the name of its file. */
@@ -122,6 +124,12 @@ export class JoinedRun {
           ...event.type === "tests-selected" && event.tests && {
             tests: allRenamed(event.file, event.tests),
             groups: allRenamed(event.file, event.groups),
+          },
+          ...event.type === "file-end" && {
+            workerReplacedAt: event.workerReplacedAt && frameFromTop(event.workerReplacedAt),
+            importTimes: event.importTimes?.map((time) =>
+              time.isPackage ? time : { ...time, module: fromTop(time.module) }
+            ),
           },
           ..."failure" in event && { failure: relocated(event.failure) },
           ..."failures" in event && { failures: event.failures.map(relocated) },

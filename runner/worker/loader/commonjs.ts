@@ -36,7 +36,7 @@ interface CommonJsLoader {
 
 /** The worker, as `require` sees it. */
 export interface RequireSurroundings
-  extends Pick<Surroundings, "sources" | "handOut" | "hasUserHooks"> {
+  extends Pick<Surroundings, "sources" | "handOut" | "hasUserHooks" | "importClock"> {
   readonly codeCache: CodeCache;
   registry(): Registry;
   /** Hears that a native addon is about to load. */
@@ -248,8 +248,11 @@ export class CommonJs {
         this.#depth--;
       }
     };
+    const { importClock } = this.#around;
     Module.prototype._compile = function _compile(code, path, format): unknown {
-      return run(this, code, path, format);
+      // A call costs a frame of the stack for each module in a long chain of them.
+      if (!importClock.isOn) return run(this, code, path, format);
+      return importClock.time(path, () => run(this, code, path, format));
     };
   }
 

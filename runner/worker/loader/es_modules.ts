@@ -2,6 +2,7 @@
 import type { ModuleSource } from "../../protocol/modules.ts";
 import { original } from "../platform/builtins.ts";
 import { isPending, type VmModule, type VmRequest } from "../platform/vm_modules.ts";
+import type { ImportClock } from "./import_clock.ts";
 import { codedError, explainOverflow, placedAmong } from "./load_errors.ts";
 
 /** A module in a registry. */
@@ -19,6 +20,7 @@ export interface Instance {
 
 /** Where a graph gets its modules. */
 export interface Supplier {
+  readonly importClock: ImportClock;
   /** Has all that these import resolved at once, which saves a question for each. */
   foresee(importers: readonly Instance[]): void;
   instanceFor(request: VmRequest, parent: string): Instance;
@@ -33,6 +35,7 @@ export async function importGraph(root: Instance, supplier: Supplier): Promise<V
   await undefined;
   for (const instance of graph) if (instance.arrival) await instance.arrival;
   link(graph, supplier);
+  supplier.importClock.start();
   await root.module!.evaluate();
   return root.module!;
 }
@@ -49,6 +52,7 @@ export function requireGraph(root: Instance, supplier: Supplier): VmModule {
   }
   link(graph, supplier);
   const module = root.module!;
+  supplier.importClock.start();
   const evaluation = module.evaluate();
   evaluation.catch(() => {});
   if (module.status === "errored") throw module.error;

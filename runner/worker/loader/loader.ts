@@ -1,5 +1,5 @@
 // Module loading for a worker's life: it opens a registry for each file, and keeps what they share.
-import type { Job } from "../../protocol/messages.ts";
+import type { Job, LaneSetup } from "../../protocol/messages.ts";
 import { original } from "../platform/builtins.ts";
 import type { HostLine } from "../platform/host_line.ts";
 import { inputs } from "../platform/input_listener.ts";
@@ -8,6 +8,7 @@ import { loadOwnModulesBy } from "../platform/on_demand.ts";
 import { withRealFiles } from "../platform/real_files.ts";
 import { CodeCache } from "./code_cache.ts";
 import { CommonJs } from "./commonjs.ts";
+import { ImportClock } from "./import_clock.ts";
 import { OwnWorkers } from "./own_workers.ts";
 import { KEPT_COMPILER, KeptCompiler } from "./kept_compiler.ts";
 import { Registry, type RegistryOwner, type Surroundings } from "./registry.ts";
@@ -42,6 +43,7 @@ const { isBuiltin } = builtin("node:module");
 export class Loader {
   readonly commonJs: CommonJs;
   readonly codeCache: CodeCache;
+  readonly importClock: ImportClock;
   readonly #keptCompiler = new KeptCompiler();
   readonly #host: Pick<HostLine, "ask" | "queue">;
   readonly #listener: LoadListener;
@@ -57,14 +59,16 @@ export class Loader {
     host: Pick<HostLine, "ask" | "queue">,
     listener: LoadListener,
     hasUserHooks: boolean,
-    codeCacheFolder?: string,
+    { codeCacheFolder, profiles = false }: Pick<LaneSetup, "codeCacheFolder" | "profiles"> = {},
   ) {
     this.codeCache = new CodeCache(codeCacheFolder);
+    this.importClock = new ImportClock(profiles);
     this.#host = host;
     this.#listener = listener;
     this.#hasUserHooks = hasUserHooks;
     this.#around = {
       sources: new Sources(host),
+      importClock: this.importClock,
       registry: () => this.registry,
       handOut: (url) => this.#handOut(url)!,
       requireFile: (path) => this.commonJs.requireFile(path),
@@ -133,7 +137,7 @@ export class Loader {
     const around = { ...this.#around, handOut: builtin as Surroundings["handOut"] };
     return this.#toolboxes[name] ??= new Toolbox(
       (requireFile) => new Registry({ ...around, requireFile }, owner),
-      this.codeCache,
+      this,
       pin?.(),
       hooks,
     );

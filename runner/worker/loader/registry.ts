@@ -15,6 +15,7 @@ import {
 } from "../platform/vm_modules.ts";
 import { importGraph, type Instance, requireGraph, type Supplier } from "./es_modules.ts";
 import { facadeOfNamespace, facadeOfValue, fill, requiredForm } from "./facades.ts";
+import type { ImportClock } from "./import_clock.ts";
 import { codedError, syntaxError, unresolvedError } from "./load_errors.ts";
 import { awaitedBy, facadeOfLowered } from "./lowered_modules.ts";
 import type { Sources } from "./sources.ts";
@@ -31,6 +32,7 @@ export interface Substitute {
 /** The worker, as a registry sees it. */
 export interface Surroundings {
   readonly sources: Sources;
+  readonly importClock: ImportClock;
   /** A `node:` module, which a test is about to get. */
   handOut(url: string): object;
   /** Loads a file through `require`'s own cache and extensions. */
@@ -88,6 +90,7 @@ export class Registry implements Supplier {
   /** The file's dialect hands these over before anything loads. */
   hooks: RegistryHooks = {};
   owner: RegistryOwner;
+  readonly importClock: ImportClock;
   readonly #around: Surroundings;
   #instances: Record<string, Instance | undefined> = create(null);
   readonly #substitutes = new Map<Substitute, Instance>();
@@ -98,6 +101,7 @@ export class Registry implements Supplier {
   constructor(around: Surroundings, owner: RegistryOwner) {
     this.#around = around;
     this.owner = owner;
+    this.importClock = around.importClock;
     this.#target = { sources: around.sources, registry: () => this };
   }
 
@@ -315,7 +319,8 @@ export class Registry implements Supplier {
     noteCode(url, code);
     try {
       const callbacks = reachesLoader.get(source) ? callbacksOf(url, this.#target) : undefined;
-      const module = compileModule(code, url, callbacks);
+      const clock = this.importClock;
+      const module = clock.time(url, () => compileModule(clock.withEnd(code, url), url, callbacks));
       if (callbacks) this.#withCallbacks.push(module);
       return { url, source, module };
     } catch (error) {

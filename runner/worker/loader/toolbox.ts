@@ -2,7 +2,7 @@
 // load once for a worker's life and apart from the tests' modules, so no mock or reset reaches them.
 import { inputs } from "../platform/input_listener.ts";
 import { builtin, pathOf, readText, realProcess, urlOf } from "../platform/node_modules.ts";
-import type { CodeCache } from "./code_cache.ts";
+import type { Loader } from "./loader.ts";
 import { PackageFiles } from "./package_files.ts";
 import type { Registry } from "./registry.ts";
 
@@ -10,6 +10,7 @@ interface Loaded {
   exports: unknown;
 }
 
+type Helpers = Pick<Loader, "codeCache" | "importClock">;
 type Body = (...variables: unknown[]) => unknown;
 
 const { createRequire, isBuiltin } = builtin("node:module");
@@ -47,7 +48,7 @@ export interface ToolboxHooks {
 /** One set of such packages. */
 export class Toolbox {
   readonly #esModules: Registry;
-  readonly #codeCache: CodeCache;
+  readonly #helpers: Helpers;
   readonly #pinned: Readonly<Record<string, unknown>>;
   readonly #hooks: ToolboxHooks;
   readonly #files = new PackageFiles();
@@ -58,11 +59,11 @@ export class Toolbox {
   /** Its packages see the `pinned` values in place of the globals of those names. */
   constructor(
     makeRegistry: (requireFile: (path: string) => unknown) => Registry,
-    codeCache: CodeCache,
+    helpers: Helpers,
     pinned: Readonly<Record<string, unknown>> = {},
     hooks: ToolboxHooks = {},
   ) {
-    this.#codeCache = codeCache;
+    this.#helpers = helpers;
     this.#hooks = hooks;
     this.#esModules = makeRegistry((path) => this.#load(path));
     this.#pinned = pinned;
@@ -113,12 +114,14 @@ export class Toolbox {
     const module = { exports: {} as unknown, filename: path, require: this.#requireOf(path) };
     this.#loaded.set(path, module);
     try {
-      const body = path.endsWith(".json") ? undefined : this.#bodyOf(path);
-      const { exports, require } = module;
-      if (body) body.call(exports, exports, require, module, path, dirname(path));
-      else if (path.endsWith(".json")) module.exports = parse(readText(path));
-      else if (path.endsWith(".node")) dlopen(module, path);
-      else module.exports = this.#esModules.requireEsModule(urlOf(path));
+      this.#helpers.importClock.time(path, () => {
+        const body = path.endsWith(".json") ? undefined : this.#bodyOf(path);
+        const { exports, require } = module;
+        if (body) body.call(exports, exports, require, module, path, dirname(path));
+        else if (path.endsWith(".json")) module.exports = parse(readText(path));
+        else if (path.endsWith(".node")) dlopen(module, path);
+        else module.exports = this.#esModules.requireEsModule(urlOf(path));
+      });
     } catch (error) {
       this.#loaded.delete(path);
       throw error;
@@ -147,7 +150,7 @@ export class Toolbox {
     if (!file) return undefined;
     const code = `return function(${MODULE}){${file.code.replace(/^#!/, "//")}\n}`;
     try {
-      const make = this.#codeCache.function(code, Object.keys(this.#pinned), {
+      const make = this.#helpers.codeCache.function(code, Object.keys(this.#pinned), {
         filename,
         importModuleDynamically: (specifier) =>
           this.#esModules.import(specifier, urlOf(filename)) as never,

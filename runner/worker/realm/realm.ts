@@ -42,11 +42,17 @@ export class Realm {
   readonly #restoreProcess = rememberProcess();
   readonly #listeners = listenersOfProcess();
   readonly #handedOut = new Set<string>();
+  /** Is called within the call that first gives a reason to replace the worker. */
+  readonly #onReplace: ((reason: string) => void) | undefined;
   #replaceReason: string | undefined;
   #isRuntimeLoading = false;
 
   /** Records the worker as it is, and the objects that the runner hands to every file, by name. */
-  constructor(runtime: WorkerRuntime, shared: Readonly<Record<string, unknown>>) {
+  constructor(
+    runtime: WorkerRuntime,
+    shared: Readonly<Record<string, unknown>>,
+    onReplace?: (reason: string) => void,
+  ) {
     const replaceWorker = (reason: string): void => this.replaceWorker(reason);
     const watcher: Watcher = {
       replaceWorker,
@@ -112,11 +118,14 @@ export class Realm {
     this.#dispatcher = IS_DENO ? undefined : new FetchDispatcher();
     // Looking at a lazy global has loaded parts of the runtime, which may use whatever they like.
     this.#replaceReason = this.#warnings.replaceReason = undefined;
+    this.#onReplace = onReplace;
   }
 
   /** Notes that the worker holds something that no later file may meet. */
   replaceWorker(reason: string): void {
-    this.#replaceReason ??= reason;
+    if (this.#replaceReason !== undefined) return;
+    this.#replaceReason = reason;
+    this.#onReplace?.(reason);
   }
 
   /** Records an object of a library that stays loaded, before it first reaches a file. */

@@ -35,7 +35,7 @@ export class LoadedProject {
 
   private constructor({ loader, engine }: DialectContext, options: JestOptions) {
     const { hasEsModules, projectConfig: { extensionsToTreatAsEsm } } = this.#options = options;
-    scripts.codeCache = loader.codeCache;
+    scripts.loader = loader;
     const vm = scripts.vmFor(hasEsModules);
     // jsdom's finalizers only tidy its own lists, so they are no reason to replace the worker.
     const pinned = (): Record<string, unknown> => ({

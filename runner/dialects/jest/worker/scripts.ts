@@ -1,7 +1,7 @@
 // `node:vm` as Jest's own packages see it. jest-runtime compiles every module again for each test
 // file. Here a module is compiled once for a worker's life, and only bound to each file's context.
 import type { CompileFunctionOptions, Context, Script, ScriptOptions } from "node:vm";
-import type { CodeCache } from "../../../worker/loader/code_cache.ts";
+import type { Loader } from "../../../worker/loader/loader.ts";
 import { inputs } from "../../../worker/platform/input_listener.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
 
@@ -25,7 +25,7 @@ export class CompiledScripts {
   /** V8 counts coverage by offsets into a script, which only `compileFunction` leaves as they are. */
   keepsOffsets = false;
   /** The worker's. */
-  codeCache!: CodeCache;
+  loader!: Pick<Loader, "codeCache" | "importClock">;
   readonly #compiled = new Map<string, Compiled>();
 
   /** Jest takes the classes of modules for the sign that it was asked to run ES modules as such. */
@@ -69,6 +69,15 @@ export class CompiledScripts {
   }
 
   #functionOf(code: string, parameters: string, options: ModuleOptions, context: Context): unknown {
+    const { importClock } = this.loader;
+    const body = this.#bind(code, parameters, options, context) as () => unknown;
+    if (!importClock.isOn) return body;
+    return function (this: unknown, ...variables: unknown[]): unknown {
+      return importClock.time(options.filename, () => Reflect.apply(body, this, variables));
+    };
+  }
+
+  #bind(code: string, parameters: string, options: ModuleOptions, context: Context): unknown {
     if (!this.keepsOffsets) return this.#compile(code, parameters, options).runInContext(context);
     const { filename, importModuleDynamically } = options;
     return vm.compileFunction(code, parameters.split(","), {
@@ -85,7 +94,7 @@ export class CompiledScripts {
   ): Script {
     let known = this.#compiled.get(filename);
     if (known?.code !== code || known.parameters !== parameters) {
-      const script = this.codeCache.script(code, parameters, {
+      const script = this.loader.codeCache.script(code, parameters, {
         filename,
         importModuleDynamically: (...args) =>
           this.#compiled.get(filename)?.importer?.(...args) as never,

@@ -159,6 +159,7 @@ export class ModuleRunner {
     const [{ url, code }, { exports }] = [source, loading];
     const path = pathOf(url);
     this.#registry.noteRunning(source);
+    this.#registry.importClock.start();
     if (!bodies.has(source)) {
       // Under a query a file may be other code, which must not be counted or mapped as the file's.
       const filename = url.includes("?") ? url : path;
@@ -184,6 +185,7 @@ export class ModuleRunner {
     const require = /\brequire\b/.test(code) ? createRequire(path) : undefined;
     bodies.get(source)!(runner, module, module.exports, require, path, dirname(path));
     await running;
+    this.#registry.importClock.end(url);
     return exports;
   }
 

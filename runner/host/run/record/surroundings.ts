@@ -20,6 +20,7 @@ const INCIDENTAL: ReadonlySet<string> = new Set<keyof Settings>([
   "concurrency",
   "coverageInclude",
   "coverageThresholds",
+  "slowest",
   "explain",
   "failFast",
   "handOver",
