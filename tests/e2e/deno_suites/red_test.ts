@@ -127,8 +127,8 @@ onDeno("only narrows a file that deno test runs, as it does any other", async (p
     project,
     'Deno.test.only("a", { sanitizeOps: true }, () => {}); Deno.test("b", () => {});',
   );
-  const result = await project.run();
+  const result = await project.run(["--allow-only"]);
   assert.deepEqual([result.code, result.outcomes], [0, { a: "passed" }]);
   assert.match(result.stdout, /left out 1 test/);
-  assert.equal((await project.run([], { env: { CI: "1" } })).code, 1);
+  assert.equal((await project.run()).code, 1);
 });
