@@ -1,6 +1,7 @@
 // The program in which the project's Vitest reads its config, finds the files, has Vite's plugins
 // transform modules, and runs the global setup. It runs no tests.
 import { basename, join, resolve } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { ancestorsOf } from "../../../host/project/manifests.ts";
 import { InputRecorder } from "../../shared/host/input_recorder.ts";
 import { serveCalls } from "../../shared/host/tool_process.ts";
@@ -19,6 +20,9 @@ const INSTALL_RECORDS = [
   ".yarn-state.yml",
 ]
   .map((name) => join("node_modules", name)).concat("bun.lock", "deno.lock");
+
+/** A plugin may go on reading for ever. */
+const MOST_TURNS = 1000;
 
 const { readFileSync, statSync } = process.getBuiltinModule("node:fs");
 const recorder = new InputRecorder({
@@ -41,6 +45,13 @@ async function observed<Value>(value: Value): Promise<Observed<Value>> {
   return { value, inputs: [...inputs, ...await recorder.take()] };
 }
 
+/** Vite looks for the config of PostCSS in the background, and that too is an input of its own config. */
+async function filesRead(): Promise<void> {
+  const isReading = (): boolean =>
+    process.getActiveResourcesInfo?.().some((kind) => kind.startsWith("FSReq"));
+  for (let turn = 0; turn < MOST_TURNS && isReading(); turn++) await setTimeout(1);
+}
+
 /** A plugin may also name a folder or a glob, of which it has read an unknown part. */
 function noteWatched(path: string): void {
   const isFile = statSync(path, { throwIfNoEntry: false })?.isFile();
@@ -56,6 +67,7 @@ serveCalls<ServerCalls>({
     const startedAt = Date.now();
     session = await Session.open(command);
     const resolved = resolveConfig(session, startedAt);
+    await filesRead();
     // Vite bundles a config with native code, which reads unseen.
     for (const path of resolved.configFiles) recorder.note("content", path);
     return observed({ ...resolved, env: recorder.changedVariables });
