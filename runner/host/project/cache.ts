@@ -14,8 +14,6 @@ const { chmodSync, existsSync, lstatSync, mkdirSync, rmSync, statSync } = proces
   "node:fs",
 );
 
-export { checksum };
-
 const FORMAT = "avow cache 1";
 
 /** Keeps one value for each name. */

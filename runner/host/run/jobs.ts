@@ -9,7 +9,7 @@ import { usesRuntimesTests } from "../discover/signs.ts";
 import { ISOLATIONS } from "../../protocol/isolation.ts";
 import type { Job } from "../../protocol/messages.ts";
 import type { Settings, TestFile } from "../settings.ts";
-import { checksum } from "../project/cache.ts";
+import { checksum } from "../../protocol/checksum.ts";
 import { snapshotLocation } from "../project/snapshot_location.ts";
 
 // Other runners put no limit on loading a file. This one is only there to end a hang.

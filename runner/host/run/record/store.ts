@@ -1,7 +1,8 @@
 // The passes that a project's files have had, as they are kept between runs. The store is a cache:
 // one that is damaged, or that another version wrote, is an empty one.
 import { join } from "node:path";
-import { type Cache, cacheFolders, cacheIn, checksum, makePrivate } from "../../project/cache.ts";
+import { type Cache, cacheFolders, cacheIn, makePrivate } from "../../project/cache.ts";
+import { checksum } from "../../../protocol/checksum.ts";
 import { packageManifest } from "../../project/manifests.ts";
 import { nameOf } from "../../project/name_of.ts";
 import { VERSION } from "../../version.ts";
