@@ -23,7 +23,7 @@ export function reportChoicesOf(
     silent: options.silent ?? config.silent ?? false,
     reporters: parseReporters(formats, options.reporters ? cwd : root),
     verbose: options.verbose ?? config.verbose ?? false,
-    slowest: slowest === true ? USUAL_SLOWEST : Number(slowest),
+    ...slowest && { slowest: slowest === true ? USUAL_SLOWEST : Number(slowest) },
     color: options.color ?? config.color ?? colorOf(environment),
   };
 }

@@ -1,9 +1,8 @@
 // For --slowest: where a run's time went, and which lines to look at.
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { FileEnd, ImportTime, TestEnd } from "../../protocol/events.ts";
-import { textIfAny } from "../project/files.ts";
-import { drawDuration } from "./terminal.ts";
-import { count, type Paint, printable } from "./text.ts";
+import { count, drawDuration, type Paint, printable } from "./text.ts";
 
 interface Row {
   /** What the rows are ranked by. */
@@ -98,9 +97,11 @@ function replacementRows(files: readonly FileEnd[]): Row[] {
 /** The first line of some files that fits a pattern, as `file:line`. */
 function lineWith(root: string, files: readonly string[], pattern: RegExp): string | undefined {
   for (const file of files) {
-    const lines = textIfAny(resolve(root, file))?.split("\n") ?? [];
-    const index = lines.findIndex((line) => pattern.test(line));
-    if (index !== -1) return `${file}:${index + 1}`;
+    try {
+      const lines = readFileSync(resolve(root, file), "utf8").split("\n");
+      const index = lines.findIndex((line) => pattern.test(line));
+      if (index !== -1) return `${file}:${index + 1}`;
+    } catch { /* A virtual module, or a name with its project after it, is no file. */ }
   }
 }
 

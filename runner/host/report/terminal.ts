@@ -17,6 +17,7 @@ import {
   colored,
   count,
   describeOnly,
+  drawDuration,
   drawOutput,
   noTests,
   plain,
@@ -27,14 +28,6 @@ import {
   titlePrefixes,
   withoutCommands,
 } from "./text.ts";
-
-/** A duration in the unit that suits it. */
-export function drawDuration(milliseconds: number): string {
-  if (milliseconds < 999.5) return `${Math.round(milliseconds)}ms`;
-  if (milliseconds < 59_950) return `${(milliseconds / 1000).toFixed(1)}s`;
-  const seconds = Math.round(milliseconds / 1000);
-  return `${Math.floor(seconds / 60)}m ${seconds % 60}s`;
-}
 
 const SLOW_MILLISECONDS = 100;
 const MOST_EARLIER_FAILURES = 10;

@@ -123,3 +123,11 @@ export function afterItsEnd(event: { file?: string; title?: string }, paint: Pai
   const hadEnded = event.file !== undefined && event.title !== undefined;
   return hadEnded ? paint("dim", " (after it had ended)") : "";
 }
+
+/** A duration in the unit that suits it. */
+export function drawDuration(milliseconds: number): string {
+  if (milliseconds < 999.5) return `${Math.round(milliseconds)}ms`;
+  if (milliseconds < 59_950) return `${(milliseconds / 1000).toFixed(1)}s`;
+  const seconds = Math.round(milliseconds / 1000);
+  return `${Math.floor(seconds / 60)}m ${seconds % 60}s`;
+}

@@ -1,8 +1,7 @@
 // `avow compare`: runs the project's own runner and then avow, and lists the verdicts that differ.
 import type { CommandOptions } from "../../host/config/options.ts";
 import type { HostRuntime } from "../../host/launch/runtime.ts";
-import { drawDuration } from "../../host/report/terminal.ts";
-import { count, printable, printableLines } from "../../host/report/text.ts";
+import { count, drawDuration, printable, printableLines } from "../../host/report/text.ts";
 import { standardStreams } from "../../host/run/standard_streams.ts";
 import { UsageError } from "../../host/usage_error.ts";
 import type { RunEvent } from "../../protocol/events.ts";

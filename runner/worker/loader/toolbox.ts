@@ -2,7 +2,8 @@
 // load once for a worker's life and apart from the tests' modules, so no mock or reset reaches them.
 import { inputs } from "../platform/input_listener.ts";
 import { builtin, pathOf, readText, realProcess, urlOf } from "../platform/node_modules.ts";
-import type { Loader } from "./loader.ts";
+import type { CodeCache } from "./code_cache.ts";
+import type { ImportClock } from "./import_clock.ts";
 import { PackageFiles } from "./package_files.ts";
 import type { Registry } from "./registry.ts";
 
@@ -10,7 +11,12 @@ interface Loaded {
   exports: unknown;
 }
 
-type Helpers = Pick<Loader, "codeCache" | "importClock">;
+/** What the worker's loader lends to each toolbox. */
+interface Helpers {
+  readonly codeCache: CodeCache;
+  readonly importClock: ImportClock;
+}
+
 type Body = (...variables: unknown[]) => unknown;
 
 const { createRequire, isBuiltin } = builtin("node:module");
