@@ -132,7 +132,12 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
       run.declare();
       tree.runInRunnersOrder = runTests;
     },
-    afterTests: async () => (await close(), dropTimers()),
+    async afterTests(): Promise<void> {
+      await close();
+      dropTimers();
+      // The copy of `process` shares this with the real one, which Jest ends without asking for it.
+      if (!countsLateWork) realProcess.exitCode = 0;
+    },
   };
 };
 
