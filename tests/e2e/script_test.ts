@@ -151,6 +151,13 @@ e2e(
   ["node24"],
 );
 
+e2e("a comparison without tests says how the script ended, and how to see why", async (project) => {
+  project.write({ "package.json": manifest({ test: "sh -c 'exit 3'" }) });
+  const { code, stderr } = await project.cli(["compare"]);
+  assert.equal(code, 1);
+  assert.match(stderr, /nothing to compare with[^]*code 3[^]*Run `avow` alone/);
+}, ["deno"]);
+
 e2e("a script that starts avow prepares once, whoever starts it", async (project) => {
   project.write({
     "package.json": manifest({ test: "echo built >> log && avow --reporter junit=r.xml" }),

@@ -36,7 +36,8 @@ export async function compareCommand(
   if (theirs.handedOver.size === 0 || theirs.tests === 0) {
     throw new UsageError(
       "There is nothing to compare with: no test was run by a runner that avow stands in for." +
-        [...new Set(theirs.faults)].map((fault) => `\n${fault}`).join(""),
+        [...new Set(theirs.faults)].map((fault) => `\n${fault}`).join("") +
+        "\nRun `avow` alone to see all that the run prints.",
     );
   }
   // The runner's time holds the reading of its config, which a run's own duration does not.
