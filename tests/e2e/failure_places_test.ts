@@ -103,6 +103,11 @@ for (const [version, runtime] of [[undefined, "deno"], [OLDER, "node24"]] as con
           await expect.poll(async () => ++tries, { interval: 1, timeout: 20_000 }).toBe(3);
           await expect.poll(() => job.state()).toBe("running");
         });
+        test("automock", () => {
+          const { load } = vi.mockObject({ load() {} });
+          load(7);
+          expect(load).not.toHaveBeenCalled();
+        });
         test("mock by import", async () => {
           vi.doMock(await import("./library.js").then(() => "./library.js"), () => ({ load: 1 }));
           expect((await import("./library.js")).load).toBe(1);
@@ -113,6 +118,7 @@ for (const [version, runtime] of [[undefined, "deno"], [OLDER, "node24"]] as con
     const entry = entriesOf(result);
     entry("soft", /\| +41\n +\{ total: 41 \}/, /41 +42\n/, /- 40\n +\+ 42\n/);
     entry("poll", /\|\n.*"RUNNING"\n/);
+    entry("automock", /1\. \(7\) {2}at a\.test\.js:/);
     assert.equal(result.test("soft").failures.length, 2);
     assert.equal(result.outcomes["poll passes"], "passed");
     assert.equal(result.outcomes["mock by import"], "passed");
@@ -150,6 +156,11 @@ test("should be", () => {
   const cart = { isPaid: false };
   cart.isPaid.should.be.true;
 });
+test("spy", (t) => {
+  const save = t.spy();
+  save("draft");
+  t.is(save.mock.calls.length, 0);
+});
 test("should passes", (t) => {
   const query = { should: [] };
   query.should.push(1);
@@ -162,6 +173,7 @@ test("should passes", (t) => {
   entry("returns", /a\.test\.ts:13:3 · waiting here/);
   entry("caught", /Thrown: TypeError[^]*› 2 │ +return reply\.body\.lines;[^]*`reply` lacks `body`/);
   entry("long", /› 16 │ … t\.throws\(/);
+  entry("spy", /save had 1 call:\n +1\. \("draft"\) {2}at a\.test\.ts:/);
   entry("should", /\| +2\n.*\[ 1, 2 \]\n/);
   entry("should be", /\| +false\n +\{ isPaid: false \}/);
   assert.equal(result.outcomes["should passes"], "passed");

@@ -1,5 +1,6 @@
 // The members of `t` that stand in for other code: `spy`, `stub` and `clock`.
 import { isObject } from "../../../worker/platform/builtins.ts";
+import { noteCallSites } from "../../../worker/engine/spy_calls.ts";
 import { loadOwn } from "../../../worker/platform/on_demand.ts";
 import type { Score } from "./score.ts";
 import type { Setting } from "./setting.ts";
@@ -13,9 +14,11 @@ export function spy(score: Score, implementation?: unknown): unknown {
       'To watch a method, write t.stub(object, "name", t.spy(object.name)).',
     );
   }
-  return loadOwn<typeof import("./spy.ts")>("runner/dialects/ava/worker/spy").createSpy(
+  const spy = loadOwn<typeof import("./spy.ts")>("runner/dialects/ava/worker/spy").createSpy(
     implementation as () => unknown,
   );
+  noteCallSites(spy.mock);
+  return spy;
 }
 
 /** `t.stub`. */

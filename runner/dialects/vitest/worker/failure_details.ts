@@ -5,15 +5,15 @@ import type { ApiState } from "./api_state.ts";
 import type { Callback, TestTask } from "./tasks.ts";
 
 /** Wraps a function that makes spies, so that they keep where they are called from. */
-export function withCallSites<Args extends unknown[]>(
+export function withCallSites<Create>(
   { context: { engine } }: ApiState,
-  create: (...args: Args) => unknown,
-): (...args: Args) => unknown {
-  return (...args) => {
-    const spy = create(...args) as Mock;
-    engine.noteCallSites(spy.mock);
+  create: Create,
+): Create {
+  return ((...args: unknown[]) => {
+    const spy = (create as Callback)(...args);
+    engine.noteCallSites((spy as Mock).mock);
     return spy;
-  };
+  }) as Create;
 }
 
 /** Returns what gives an error the diagram of the `expect.soft` or `expect.poll` that is being called. */

@@ -6,6 +6,7 @@ import type { TestConfig } from "../options.ts";
 import { emptyModule, type Exports, strictMock } from "./module_objects.ts";
 import type { ModuleRunner } from "./module_runner.ts";
 import { type ApiState, handOver } from "./api_state.ts";
+import { withCallSites } from "./failure_details.ts";
 import type { Callback } from "./tasks.ts";
 
 /** What `vi.mock` takes after the path. */
@@ -34,7 +35,13 @@ export function moduleMocks(
     if (!traits.hasMocker) handOver(state, "mock a module without a factory");
     const globalConstructors = { Object, Function, RegExp, Array, Map };
     // Vitest before 4 makes its mocks with `spyOn`.
-    const options = { ...spy, globalConstructors, type: keeps ? "autospy" : "automock" } as const;
+    const createMockInstance = withCallSites(state, spy.createMockInstance);
+    const options = {
+      ...spy,
+      createMockInstance,
+      globalConstructors,
+      type: keeps ? "autospy" : "automock",
+    } as const;
     return mocker().mockObject(options, source, into);
   }
 

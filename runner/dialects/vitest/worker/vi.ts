@@ -74,7 +74,7 @@ export function createVi(
   };
   const members: Methods = {
     ...modules,
-    fn: withCallSites(state, spy.fn),
+    fn: withCallSites<typeof spy.fn>(state, spy.fn),
     spyOn: withCallSites(state, spy.spyOn),
     isMockFunction: spy.isMockFunction,
     waitFor: (check: Callback, options: WaitOptions = {}) => waiting.waitFor(check, options, false),
