@@ -18,6 +18,13 @@ export interface Options {
   readonly projects: readonly string[] | undefined;
   /** Whether they are also timed with empty caches. */
   readonly cold: boolean;
+  /** An installed checkout whose commits are replayed. */
+  readonly repository: string | undefined;
+  readonly commits: number;
+  /** The git pathspec of the files that the replay may break. */
+  readonly source: string;
+  /** What avow is given there. */
+  readonly avowArguments: readonly string[];
   /** A folder to write the suites to, in place of timing them. */
   readonly write: string | undefined;
 }
@@ -47,6 +54,10 @@ export function readOptions(args: string[], parts: string[]): Options {
       apps: { type: "string" },
       projects: { type: "string" },
       "no-cold": { type: "boolean", default: false },
+      repository: { type: "string" },
+      commits: { type: "string", default: "100" },
+      source: { type: "string", default: "." },
+      arguments: { type: "string", default: "" },
       write: { type: "string" },
     },
   });
@@ -60,6 +71,10 @@ export function readOptions(args: string[], parts: string[]): Options {
     apps: values.apps,
     projects: values.projects?.split(","),
     cold: !values["no-cold"],
+    repository: values.repository,
+    commits: count("commits", values.commits),
+    source: values.source,
+    avowArguments: values.arguments.split(" ").filter(Boolean),
     write: values.write,
   };
 }

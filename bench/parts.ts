@@ -5,6 +5,7 @@ import { judge, printTimes, race, timeOnce, type Workload, workloadOf } from "./
 import { PeakMemory } from "./memory.ts";
 import type { Options } from "./options.ts";
 import { reactWorkload } from "./react.ts";
+import { replay } from "./replay.ts";
 import * as runners from "./runners.ts";
 import type { Dialect, Suite } from "./suites.ts";
 import { timeEdits } from "./watch.ts";
@@ -138,4 +139,8 @@ export const PARTS: Readonly<Record<string, Part>> = {
   scale: { title: "Ten times the files", dialect: "deno", run: scale },
   react: { title: "Memory, on React tests in jsdom", run: react },
   watch: { title: "Watch mode, from save to verdict", dialect: "deno", run: watch },
+  replay: {
+    title: "A project's last commits, under --since-last-run",
+    run: (_, options) => Promise.resolve(replay(options)),
+  },
 };

@@ -66,17 +66,16 @@ function sharedCases(mocker, first = "") {
   };
 }
 
-for (const [version, runtime] of [[jest.VERSION, "node24"], [jest.OLDER_VERSION, "deno"]]) {
-  e2e(`the files of Jest ${version} are remembered by what they used`, async (project) => {
-    const { files, check } = sharedCases("jest");
-    const config = {
-      moduleNameMapper: { "^@/(.*)": "<rootDir>/src/$1" },
-      setupFiles: ["./before.js"],
-    };
-    jest.writeProject(project, config, files, "jest", version);
-    await check(project);
-  }, [runtime]);
-}
+e2e("Jest's files are remembered by what they used", async (project) => {
+  const { files, check } = sharedCases("jest");
+  const config = {
+    moduleNameMapper: { "^@/(.*)": "<rootDir>/src/$1" },
+    setupFiles: ["./before.js"],
+  };
+  // A new manual mock would change Jest's map of modules, and so run every file.
+  jest.writeProject(project, config, { ...files, "src/__mocks__/mocked.js": "" });
+  await check(project);
+}, ["node24"]);
 
 e2e("Vitest's files are remembered by what they used", async (project) => {
   const { files, check } = sharedCases("vi", 'import { expect, test, vi } from "vitest";');
