@@ -101,7 +101,7 @@ export class CompiledScripts {
       });
       this.#compiled.set(filename, known = { code, parameters, script, importer: undefined });
     }
-    inputs.listener?.noteWrapper(filename, [`(function(${parameters}){\n`, "\n})"]);
+    inputs.listener?.noteWrapper(filename, wrapperOf(parameters));
     known.importer = importModuleDynamically;
     return known.script;
   }
