@@ -1,6 +1,7 @@
 // `node:vm` as Jest's own packages see it. jest-runtime compiles every module again for each test
 // file. Here a module is compiled once for a worker's life, and only bound to each file's context.
 import type { CompileFunctionOptions, Context, Script, ScriptOptions } from "node:vm";
+import { wrapperOf } from "../../../worker/loader/code_cache.ts";
 import type { Loader } from "../../../worker/loader/loader.ts";
 import { inputs } from "../../../worker/platform/input_listener.ts";
 import { builtin } from "../../../worker/platform/node_modules.ts";
