@@ -1,7 +1,7 @@
 // The manual's examples are type-checked by `deno task check:docs`. Here they are run.
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
-import { commandFor, e2e } from "./e2e/harness.ts";
+import { e2e } from "./e2e/harness.ts";
 
 const ROOT = new URL("../", import.meta.url);
 const PAGES = [
@@ -15,13 +15,12 @@ const blocks = (page, language) =>
   ) => code);
 
 Deno.test("the README's report is what the failing example prints", async () => {
-  const [program, ...args] = commandFor("deno");
   const options = {
-    args: [...args, "examples/failing"],
+    args: ["task", "avow", "examples/failing"],
     cwd: fileURLToPath(ROOT),
     env: { NO_COLOR: "1" },
   };
-  const { stdout, code } = await new Deno.Command(program, options).output();
+  const { stdout, code } = await new Deno.Command(Deno.execPath(), options).output();
   assert.ok(new TextDecoder().decode(stdout).includes(blocks("README.md", "text")[0]));
   assert.equal(code, 1);
 });

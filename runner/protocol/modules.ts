@@ -15,8 +15,8 @@ export interface SourceFault {
 /** A module, ready to run. */
 export interface ModuleSource {
   readonly url: string;
-  /** `runtime` is what only the runtime's own loader can run, such as Wasm. Vitest runs `hosted`. */
-  readonly format: "module" | "commonjs" | "json" | "runtime" | "hosted";
+  /** `runtime` is what only the runtime's own loader can run, such as Wasm. A dialect runs `dialect` itself. */
+  readonly format: "module" | "commonjs" | "json" | "runtime" | "dialect";
   /** With its source map inline, if it is not as it was written. */
   readonly code: string;
   readonly isCompiled?: boolean;

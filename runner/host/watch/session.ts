@@ -25,7 +25,7 @@ interface Request {
   readonly unfiltered?: boolean;
 }
 
-const PATIENCE_MILLISECONDS = 1000;
+const WAIT_MILLISECONDS = 1000;
 
 /** A watch of one project. */
 export class WatchSession {
@@ -139,7 +139,7 @@ export class WatchSession {
       this.#project.report.terminal.writeError(erase);
       this.#screen.warn("The last run has yet to stop. To end it without cleanup, type r.");
       round.isOverdue = true;
-    }, PATIENCE_MILLISECONDS);
+    }, WAIT_MILLISECONDS);
   }
 
   async #work(): Promise<void> {

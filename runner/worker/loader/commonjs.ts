@@ -209,7 +209,7 @@ export class CommonJs {
     const source = this.#around.sources.current(url);
     if (source.fault) throw syntaxError(url, source.fault);
     // `require` takes a file of any unknown kind for CommonJS.
-    const isKnown = !source.isMissing && source.format !== "hosted" &&
+    const isKnown = !source.isMissing && source.format !== "dialect" &&
       (source.format !== "runtime" || SCRIPT.test(path));
     return isKnown ? source : this.#packageFiles.readAnew(path);
   }

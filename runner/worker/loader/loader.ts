@@ -15,7 +15,7 @@ import { Registry, type RegistryOwner, type Surroundings } from "./registry.ts";
 import { importNatively, RuntimeHooks } from "./runtime_loader.ts";
 import { Sources } from "./sources.ts";
 import { forgetCode, listenToCode, mapStacks } from "./stacks.ts";
-import { Toolbox, type ToolboxHooks } from "./toolbox.ts";
+import { type RunnerPackageHooks, RunnerPackages } from "./runner_packages.ts";
 
 /** Hears of what a file gets that is not its own. */
 export interface LoadListener {
@@ -49,7 +49,7 @@ export class Loader {
   readonly #listener: LoadListener;
   readonly #around: Surroundings & { registry(): Registry };
   readonly #ownWorkers: OwnWorkers;
-  readonly #toolboxes: Record<string, Toolbox | undefined> = Object.create(null);
+  readonly #runnerPackages: Record<string, RunnerPackages | undefined> = Object.create(null);
   #registry: Registry | undefined;
   #provider: Provider | undefined;
   #hasUserHooks: boolean;
@@ -131,11 +131,15 @@ export class Loader {
     return {};
   }
 
-  /** The worker's toolbox of some name. `pin` gives the globals that it is to keep, if it is new. */
-  toolbox(name: string, pin?: () => Record<string, unknown>, hooks?: ToolboxHooks): Toolbox {
+  /** The runner's packages that the worker keeps under a name. `pin` gives the globals for new ones. */
+  runnerPackages(
+    name: string,
+    pin?: () => Record<string, unknown>,
+    hooks?: RunnerPackageHooks,
+  ): RunnerPackages {
     const owner = { rootUrl: this.registry.owner.rootUrl, provide: () => undefined };
     const around = { ...this.#around, handOut: builtin as Surroundings["handOut"] };
-    return this.#toolboxes[name] ??= new Toolbox(
+    return this.#runnerPackages[name] ??= new RunnerPackages(
       (requireFile) => new Registry({ ...around, requireFile }, owner),
       this,
       pin?.(),

@@ -47,8 +47,8 @@ export interface Surroundings {
 
 /** What a dialect changes about the way in which its file's modules load. */
 export interface RegistryHooks {
-  /** Runs a module of the format `hosted`, and gives its exports. */
-  runHosted?(url: string): Promise<object>;
+  /** Runs a module of the format `dialect`, and gives its exports. */
+  runModule?(url: string): Promise<object>;
   /** The URL of the module that is to take itself for the program that was started. */
   readonly mainUrl?: string;
 }
@@ -293,10 +293,10 @@ export class Registry implements Supplier {
     const isForHook = !DETECTS_MODULES && url.startsWith("file:") &&
       this.#around.isForHook(pathOf(url));
     if (format === "module" && !isForHook) return this.#compile(source);
-    if (format === "hosted" && this.hooks.runHosted) {
-      return arriving(url, this.hooks.runHosted(url));
+    if (format === "dialect" && this.hooks.runModule) {
+      return arriving(url, this.hooks.runModule(url));
     }
-    if (format === "runtime" || format === "hosted") return this.#fromRuntime(url);
+    if (format === "runtime" || format === "dialect") return this.#fromRuntime(url);
     const load = (): unknown => this.#around.requireFile(pathOf(url));
     if (source.wasModule) {
       const awaited = awaitedBy(url, this.#around.sources).map((other) => this.importActual(other));

@@ -65,7 +65,7 @@ export function moduleHooks(
             !ONLY_TRANSLATES.test(transformer ?? ""),
           );
         });
-      return { format: "hosted", code, imports: [], isCompiled: code !== text };
+      return { format: "dialect", code, imports: [], isCompiled: code !== text };
     },
   };
 }

@@ -53,12 +53,12 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
     // The library that jest-circus would use.
     const co = (): CallTools["drive"] =>
       runtime.requireInternalModule(
-        project.toolbox.resolve("co", projectConfig.testRunner),
+        project.runnerPackages.resolve("co", projectConfig.testRunner),
       ) as never;
     run = new CircusRun(context, environment.global, (generator) => co()(generator));
     if (job.retry > 0) Reflect.set(environment.global, RETRY_TIMES, job.retry);
     listeners.standInFor(runtime);
-    const exported = project.toolbox.require<Adapter & { default?: Adapter }>(
+    const exported = project.runnerPackages.require<Adapter & { default?: Adapter }>(
       projectConfig.testRunner,
       projectConfig.testRunner,
     );
@@ -123,9 +123,9 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
     async beforeFile(): Promise<void> {
       await sandbox.open();
       // The modules of avow's own `require` option.
-      const runHosted = (url: string): Promise<object> =>
+      const runModule = (url: string): Promise<object> =>
         Promise.resolve({ default: sandbox.runtime.requireModule(pathOf(url)) });
-      loader.registry.hooks = { runHosted };
+      loader.registry.hooks = { runModule };
     },
     loadFile: async () => (await load(), true),
     afterFile(): void {

@@ -1,6 +1,6 @@
 // What a worker keeps of the project's Jest from one file to the next.
 import type { DialectContext } from "../../../worker/dialect.ts";
-import type { Toolbox } from "../../../worker/loader/toolbox.ts";
+import type { RunnerPackages } from "../../../worker/loader/runner_packages.ts";
 import { inputs } from "../../../worker/platform/input_listener.ts";
 import { realProcess, urlOf } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
@@ -20,7 +20,7 @@ let current: LoadedProject;
 /** One project of Jest's. */
 export class LoadedProject {
   /** Holds Jest's packages and the environment, which run outside the files' contexts. */
-  readonly toolbox: Toolbox;
+  readonly runnerPackages: RunnerPackages;
   readonly transformer: Transformer;
   readonly #options: JestOptions;
   #resolver: unknown;
@@ -41,7 +41,7 @@ export class LoadedProject {
     const pinned = (): Record<string, unknown> => ({
       FinalizationRegistry: engine.original.FinalizationRegistry,
     });
-    this.toolbox = loader.toolbox(`jest ${hasEsModules}`, pinned, {
+    this.runnerPackages = loader.runnerPackages(`jest ${hasEsModules}`, pinned, {
       substitute(request, from): unknown {
         const [, asker] = /[\\/]jest-(runtime|resolve)[\\/]/.exec(from) ?? [];
         if (asker && /^(node:)?vm$/.test(request)) return vm;
@@ -73,7 +73,7 @@ export class LoadedProject {
 
   /** One of Jest's packages. */
   require<Name extends keyof Packages>(name: Name): Packages[Name] {
-    return this.toolbox.require(name, this.#options.projectConfig.runner);
+    return this.runnerPackages.require(name, this.#options.projectConfig.runner);
   }
 }
 

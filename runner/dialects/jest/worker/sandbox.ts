@@ -107,7 +107,7 @@ export class Sandbox {
   }
 
   async #loadEnvironment(name: string | string[] | undefined): Promise<EnvironmentClass> {
-    const [{ toolbox }, { projectConfig }] = [this.#project, this.#options];
+    const [{ runnerPackages }, { projectConfig }] = [this.#project, this.#options];
     if (Array.isArray(name)) {
       throw new TypeError(
         `A docblock can name only one test environment, and this has ${name.join(" and ")}.`,
@@ -118,11 +118,12 @@ export class Sandbox {
       : this.#project.require("jest-resolve").resolveTestEnvironment({
         ...projectConfig,
         testEnvironment: name === "happy-dom" ? "@happy-dom/jest-environment" : name,
-        requireResolveFunction: (request: string) => toolbox.resolve(request, projectConfig.runner),
+        requireResolveFunction: (request: string) =>
+          runnerPackages.resolve(request, projectConfig.runner),
       });
     let exported: EnvironmentClass & { default?: EnvironmentClass };
     try {
-      exported = toolbox.require(path, path);
+      exported = runnerPackages.require(path, path);
     } catch (error) {
       if ((error as { code?: string }).code !== "ERR_REQUIRE_ASYNC_MODULE") throw error;
       exported = await import(urlOf(path));

@@ -1,5 +1,5 @@
 // A new window of the project's jsdom or happy-dom, for one file.
-import { keepingGlobalsRemovable } from "../../../worker/loader/toolbox.ts";
+import { keepingGlobalsRemovable } from "../../../worker/loader/runner_packages.ts";
 import { pathOf } from "../../../worker/platform/node_modules.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
 import type { DomWindow, HappyDom, Jsdom } from "./dom_types.ts";
@@ -70,9 +70,9 @@ export function resolveLibrary(
 
 /** The worker's instance of the jsdom at a path. */
 export function loadJsdom({ loader }: DialectContext, path: string): Jsdom {
-  const toolbox = loader.toolbox("jsdom");
+  const runnerPackages = loader.runnerPackages("jsdom");
   const before = Object.getOwnPropertySymbols(globalThis);
-  const jsdom = keepingGlobalsRemovable(() => toolbox.require<Jsdom>(path, path));
+  const jsdom = keepingGlobalsRemovable(() => runnerPackages.require<Jsdom>(path, path));
   const isFirst = !addedBy.has(jsdom);
   if (isFirst) {
     const added = Object.getOwnPropertySymbols(globalThis).filter((key) => !before.includes(key));

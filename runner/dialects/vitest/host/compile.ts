@@ -35,7 +35,7 @@ export function compileForSsr(text: string, options: TestCompileOptions): Compil
   return {
     code,
     map: sourceMapOf(options.filename, mappings),
-    format: "hosted",
+    format: "dialect",
     imports: compiled.imports
       .filter((specifier) => specifier !== VITE_CLIENT && !VITEST_MODULES.includes(specifier)),
   };

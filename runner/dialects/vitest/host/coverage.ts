@@ -49,7 +49,7 @@ export class VitestCoverage implements CoverageProvider {
       : wrapped;
     const ids = this.#ids.get(bareUrl(url)) ?? new Map<number, string>();
     this.#ids.set(bareUrl(url), ids.set(code.length, request.id));
-    return { code, format: "hosted", imports: [], isCompiled: Boolean(made.mappings) };
+    return { code, format: "dialect", imports: [], isCompiled: Boolean(made.mappings) };
   }
 
   /** The provider makes each module again, so it must be told in which project and environment. */

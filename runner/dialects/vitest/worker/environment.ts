@@ -62,7 +62,7 @@ async function lendJsdom({ context }: ApiState, home: string): Promise<() => voi
   for (const specifier of JSDOM_INTERNALS) {
     try {
       const found = registry.resolve("require", specifier, home);
-      lent.set(found, context.loader.toolbox("jsdom").require(pathOf(found), pathOf(url)));
+      lent.set(found, context.loader.runnerPackages("jsdom").require(pathOf(found), pathOf(url)));
     } catch { /* Each version of jsdom has one of them. */ }
   }
   for (const [at, exports] of lent) {

@@ -1,6 +1,6 @@
 // Vitest's matchers, spies and snapshots. Each file gets its own instance of them.
 import type { Registry } from "../../../worker/loader/registry.ts";
-import { keepingGlobalsRemovable } from "../../../worker/loader/toolbox.ts";
+import { keepingGlobalsRemovable } from "../../../worker/loader/runner_packages.ts";
 import { loadOwn } from "../../../worker/platform/on_demand.ts";
 import type { Traits } from "../versions.ts";
 

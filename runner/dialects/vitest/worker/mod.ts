@@ -38,7 +38,7 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
     ...bySetup ? deserialize<Record<string, object>>(`${bySetup}`)[config.name ?? ""] : {},
     ...byAvow,
   };
-  registry.hooks = { runHosted: (url) => runner.load(url) };
+  registry.hooks = { runModule: (url) => runner.load(url) };
   const leaveProcess = enterProcess(api, options, !earlier);
 
   const updates: SnapshotUpdates = job.snapshots.update

@@ -113,7 +113,7 @@ export class ModuleRunner {
       if (url.endsWith(".wasm") && source?.format === "runtime") {
         handOver(this.#state, "import WebAssembly");
       }
-      if (source?.format !== "hosted" && source?.format !== "json") {
+      if (source?.format !== "dialect" && source?.format !== "json") {
         return await this.#external(url);
       }
       this.#modules.set(url, loading = { exports: emptyModule(), awaited: new Set() });
