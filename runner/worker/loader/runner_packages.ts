@@ -11,7 +11,7 @@ interface Loaded {
   exports: unknown;
 }
 
-/** What the worker's loader lends to each toolbox. */
+/** What the worker's loader lends to each these packages. */
 interface Helpers {
   readonly codeCache: CodeCache;
   readonly importClock: ImportClock;
@@ -42,7 +42,7 @@ export function keepingGlobalsRemovable<Result>(load: () => Result): Result {
 }
 
 /** What a runner changes about the way in which its packages load. */
-export interface ToolboxHooks {
+export interface RunnerPackageHooks {
   /** What a request gives in place of its module, if anything. */
   substitute?(request: string, from: string): unknown;
   /** The CommonJS that a file runs as, unless that is as it was written. */
@@ -52,11 +52,11 @@ export interface ToolboxHooks {
 }
 
 /** One set of such packages. */
-export class Toolbox {
+export class RunnerPackages {
   readonly #esModules: Registry;
   readonly #helpers: Helpers;
   readonly #pinned: Readonly<Record<string, unknown>>;
-  readonly #hooks: ToolboxHooks;
+  readonly #hooks: RunnerPackageHooks;
   readonly #files = new PackageFiles();
   readonly #loaded = new Map<string, Loaded>();
   readonly #bodies = new Map<string, Body>();
@@ -67,7 +67,7 @@ export class Toolbox {
     makeRegistry: (requireFile: (path: string) => unknown) => Registry,
     helpers: Helpers,
     pinned: Readonly<Record<string, unknown>> = {},
-    hooks: ToolboxHooks = {},
+    hooks: RunnerPackageHooks = {},
   ) {
     this.#helpers = helpers;
     this.#hooks = hooks;
