@@ -166,7 +166,8 @@ function gistOf(text: string) {
     success: report.success,
     files: testResults.map(({ name, status, assertionResults }) => ({
       name,
-      status,
+      // Jest alone has this word, for a file that passed with some tests skipped.
+      status: status === "focused" ? "passed" : status,
       tests: assertionResults.map(({ ancestorTitles, title, fullName, status, ...test }) => [
         [ancestorTitles, title, fullName, status, test.location.line],
         test.failureMessages.length,
