@@ -11,7 +11,7 @@ interface Loaded {
   exports: unknown;
 }
 
-/** What the worker's loader lends to each these packages. */
+/** What the worker's loader lends to a set of these packages. */
 interface Helpers {
   readonly codeCache: CodeCache;
   readonly importClock: ImportClock;
