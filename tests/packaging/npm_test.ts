@@ -140,9 +140,9 @@ for (
   Deno.test(`init adds a script that works, and no bundler came along (${route})`, async () => {
     const root = await project();
     assert.equal(existsSync(join(root, "node_modules/esbuild")), false);
-    // A package of a workspace, as npm's own template has it: CommonJS, with "test" taken.
+    // A package of a workspace, as npm's own template has it: CommonJS, with a placeholder for "test".
     const member = write(join(root, "_member"), {
-      "package.json": { scripts: { test: "exit 1" } },
+      "package.json": { scripts: { test: 'echo "Error: no test specified" && exit 1' } },
     });
     const cli = project === fromJsr ? ["node", "../node_modules/@avow/test/runner/cli.js"] : NPX;
     await checkInit(cli, member, onNode(20));

@@ -29,7 +29,8 @@ export interface OptionDeclaration {
 
 /**
  * The options, in the order of the help. The table holds nothing but literals, so that JSR can
- * read the public types from it. Editors show each row's comment for its option.
+ * read the public types from it. Editors show each row's comment for its option. Keep that
+ * to one line: JSR puts it after `readonly` in its declarations, where a line break is an error.
  *
  * @internal
  */
@@ -141,10 +142,7 @@ export const OPTIONS = {
     help: "More flags for Deno, in one quoted string" },
   /** Checks types beside the tests. `false` turns off the check that the project's runner makes. */
   check: { type: "switch", help: "Check types too; --no-check skips the runner's check" },
-  /**
-   * Measures coverage. Text names the folder for the reports, which is otherwise `coverage`.
-   * `false` turns off the coverage, and the thresholds, that the project's runner is set to.
-   */
+  /** Measures coverage, into the folder that text names. `false` turns the runner's off too. */
   coverage: { type: "coverage", value: "DIR",
     help: "Measure coverage; --no-coverage skips the runner's" },
   /** Globs of the code under test, from the root. A file that no test loads counts as not run. */
