@@ -60,7 +60,7 @@ export const TREE_CASES = {
     test("the window is the global object", () => {
       addEventListener("ping", (event) => mark(event.target === window, location.host));
       dispatchEvent(new Event("ping"));
-      document.body.appendChild(document.createElement("script")).text = "var fromPage = 1";
+      document.body.append(Object.assign(document.createElement("script"), { text: "var fromPage = 1" }));
       mark(fromPage);
       setTimeout(() => { throw new Error("goes with the window"); }, 60_000);
     });`,
