@@ -10,7 +10,8 @@ import { BROKEN_OFF, type Task } from "./task.ts";
 
 // Each call starts a thread, which takes about 50 µs.
 const CALLS_IN_A_FILE = 2000;
-const TIMEOUT_CALL = /\btimeout\s*\(\s*(?:([\d_]+)\s*[,)])?/g;
+// The compiler writes 1000 as 1e3.
+const TIMEOUT_CALL = /\btimeout\s*\(\s*(?:([\d_]+(?:e\d+)?)\s*[,)])?/g;
 
 const { max } = Math;
 

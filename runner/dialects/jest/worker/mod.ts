@@ -28,7 +28,7 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
     // Jest starts the next file at once, and only after the last does it wait for what is left.
     lateWork: !countsLateWork ? "dropped" : job.isLast ? "awaited" : "brief",
     forceExit: "pass --forceExit to Jest",
-    moreTime: "give it a timeout as its last argument, call jest.setTimeout()",
+    moreTime: "give it a timeout as its last argument or call jest.setTimeout()",
   };
   for (const [name, value] of Object.entries(options.variables)) {
     if (name in (job.provided?.environment ?? {})) continue;

@@ -57,7 +57,7 @@ export class FileSuites {
       timesBusyCode: traits.timesBusyCode,
       listenersTakeStrays: traits.listenersTakeErrors,
       mostAtOnce: config.maxConcurrency,
-      moreTime: "give it a timeout as its last argument, set testTimeout",
+      moreTime: "give it a timeout as its last argument or set testTimeout",
     };
     checkTags(config, tags);
     const name = job.path.slice(config.root.length + 1).replaceAll("\\", "/");
