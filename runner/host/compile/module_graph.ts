@@ -218,9 +218,10 @@ export class ModuleGraph {
   /** What was written as an import may lead to a module that `require` cannot wait for. */
   async #markAwaiting(url: string | Unresolved): Promise<void> {
     if (typeof url !== "string" || !this.compiler.isModuleByName(url)) return;
-    const known = await this.#prepare(url);
-    if (known.source.awaits !== undefined) return;
+    if ((await this.#prepare(url)).source.awaits !== undefined) return;
     const awaits = await this.#reachesAwait(url);
+    // A file that was written a moment ago is read anew at each look.
+    const known = await this.#prepare(url);
     known.source = { ...known.source, awaits };
   }
 
@@ -265,8 +266,10 @@ export class ModuleGraph {
         this.#setting.cache,
       )
       : undefined;
+    const earlier = this.#known.get(url)?.source;
+    const awaits = earlier?.code === compiled.code ? earlier.awaits : compiled.awaits;
     const known: GraphEntry = {
-      source: { ...compiled, url, names },
+      source: { ...compiled, url, names, awaits },
       targets: { import: Object.create(null), require: Object.create(null) },
       imports: isCommonJs && !url.includes("/node_modules/")
         ? Array.from(compiled.code.matchAll(REQUIRED), (match) => match[2])

@@ -75,11 +75,12 @@ Deno.test("cleanup is pending until it has ended, and has its own allowance", ()
 });
 
 Deno.test("a run passes only once each file was seen to pass", () => {
-  const tally = new Tally(2);
+  const tally = new Tally(["file", "other"]);
   const end = { type: "file-end", file: "file", outcome: "passed", duration: 0 } as const;
   tally.count(end);
-  assert.equal(tally.end(0, undefined).passed, false);
   tally.count(end);
+  assert.equal(tally.end(0, undefined).passed, false);
+  tally.count({ ...end, file: "other" });
   assert.equal(tally.end(0, undefined).passed, true);
   assert.equal(tally.end(0, "interrupt").passed, false);
   tally.count({ type: "fault", failure: FAILURE });
