@@ -48,13 +48,16 @@ const END_TO_END = QUICK.filter((path) => {
   return Deno.statSync(url).isFile && Deno.readTextFileSync(url).includes("harness.ts");
 });
 
+// Many tests wait for a timeout, and one more file than there are cores fills that time.
+const JOBS = Deno.env.get("DENO_JOBS") ?? `${navigator.hardwareConcurrency + 1}`;
+
 async function passes(selection: string[], runtimes?: string): Promise<boolean> {
   const own = ["--quick", "--skip-quick"];
   const flags = Deno.args.filter((argument) => !own.includes(argument));
   const { success } = await new Deno.Command(Deno.execPath(), {
     args: ["test", "-A", "--no-check", "--parallel", ...flags, ...selection],
     cwd: fileURLToPath(new URL("..", import.meta.url)),
-    env: runtimes ? { AVOW_TEST_RUNTIMES: runtimes } : {},
+    env: { DENO_JOBS: JOBS, ...runtimes && { AVOW_TEST_RUNTIMES: runtimes } },
   }).spawn().status;
   return success;
 }
