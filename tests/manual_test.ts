@@ -18,7 +18,8 @@ Deno.test("the README's report is what the failing example prints", async () => 
   const options = {
     args: ["task", "avow", "examples/failing"],
     cwd: fileURLToPath(ROOT),
-    env: { NO_COLOR: "1" },
+    // As under npx, which the README uses.
+    env: { NO_COLOR: "1", npm_config_user_agent: "npm/11" },
   };
   const { stdout, code } = await new Deno.Command(Deno.execPath(), options).output();
   assert.ok(new TextDecoder().decode(stdout).includes(blocks("README.md", "text")[0]));

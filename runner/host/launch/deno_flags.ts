@@ -21,13 +21,14 @@ export interface HostFlags {
   readonly leftBehind: readonly string[];
 }
 
-function commandLine(): string[] {
+/** The words that a process was started with, or none where they cannot be known. */
+export function commandLine(pid: number): string[] {
   if (!holdsAll() || Deno.build.os === "windows") return [];
   try {
     if (Deno.build.os === "linux") {
-      return Deno.readTextFileSync("/proc/self/cmdline").split("\0").slice(0, -1);
+      return Deno.readTextFileSync(`/proc/${pid}/cmdline`).split("\0").slice(0, -1);
     }
-    const args = ["-ww", "-o", "args=", "-p", String(Deno.pid)];
+    const args = ["-ww", "-o", "args=", "-p", String(pid)];
     return new TextDecoder().decode(new Deno.Command("ps", { args }).outputSync().stdout)
       .trim().split(" ");
   } catch {
@@ -53,5 +54,5 @@ export function hostFlags(): HostFlags {
   const count = Deno.build.os === "linux"
     ? Deno.args.length
     : Deno.args.flatMap((word) => word.split(" ")).length;
-  return flags ??= sortFlags(commandLine(), count);
+  return flags ??= sortFlags(commandLine(Deno.pid), count);
 }

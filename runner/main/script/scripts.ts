@@ -1,4 +1,5 @@
 // The scripts of a package.json and the tasks of a deno.json: what runs for a name, and with what.
+import { commandLine } from "../../host/launch/deno_flags.ts";
 import { readdirSync } from "node:fs";
 import { basename, delimiter, join } from "node:path";
 import process from "node:process";
@@ -201,6 +202,12 @@ function denoTasks(root: string): Scripts {
     environment: () => ({}),
     // Deno does not tell a task its name.
     running: ({ INIT_CWD: folder, npm_config_user_agent: agent }) =>
-      folder && agent?.startsWith("deno/") && ancestorsOf(folder).includes(root) ? "" : undefined,
+      folder && ancestorsOf(folder).includes(root) && isInTask(agent) ? "" : undefined,
   };
+}
+
+/** Deno names itself as the agent, unless npm has done so first, as under `npx deno task`. */
+function isInTask(agent = ""): boolean {
+  return agent.startsWith("deno/") ||
+    ("Deno" in globalThis && commandLine(Deno.ppid)[1] === "task");
 }
