@@ -1,6 +1,4 @@
 // The commands by which the project's AVA runs files, and the reading of its TAP.
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import type {
   EndedProcess,
   FileResult,
@@ -8,8 +6,8 @@ import type {
   HandOverRequest,
   TestResult,
 } from "../../../host/dialect/hand_over.ts";
-import { ancestorsOf } from "../../../host/project/manifests.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
+import { binOf, installedPackage } from "../../shared/host/installed.ts";
 
 const POINT = /^(ok|not ok) \d+ - (.*?)(?: # (SKIP|TODO))?\n((?:(?: {2}.*)?\n)*)/gm;
 // AVA's TAP has a point for each of these too, though none is a test.
@@ -23,12 +21,9 @@ export function avaCommands(
   typed: readonly string[],
   typedPaths: readonly string[] = [],
 ): HandOverCommand[] {
-  const cli = ancestorsOf(root)
-    .flatMap((folder) =>
-      ["mjs", "js"].map((end) => join(folder, `node_modules/ava/entrypoints/cli.${end}`))
-    )
-    .find(existsSync);
-  if (!cli) throw new Error("It is not installed. Add it to the project.");
+  const ava = installedPackage("ava", root);
+  if (!ava) throw new Error("It is not installed. Add it to the project.");
+  const cli = binOf(ava, "ava");
   const end = typed.includes("--") ? typed.indexOf("--") : typed.length;
   const flags = typed.slice(0, end).filter((word) =>
     !typedPaths.includes(word) && !/^(-w|--watch|-t|--tap)$/.test(word)
