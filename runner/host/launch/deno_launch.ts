@@ -30,6 +30,10 @@ const early = ((globalThis as Record<symbol, unknown>)[Symbol.for("avow.earlyLan
 const NO_PLAIN_RUN =
   /^(--?(h|help|version|deno-arguments.*|coverage.*|intercepted)?|compare|init|merge|instrument|reset-cache|debug)$/;
 
+// Deno panics if the collector's own thread visits a `vm` module just as that is being linked. V8
+// leaves this flag out of the key of cached bytecode, and Deno adds it to the user's own.
+const SAFE_COLLECTOR = "--v8-flags=--no-cppheap-concurrent-marking";
+
 /** The name of a flag, without its value. */
 export function nameOf(flag: string): string {
   return flag.split("=")[0];
@@ -64,6 +68,7 @@ export function laneArguments(
   // project's import map, workspace and node_modules are in force and avow's own are not.
   return [
     "run",
+    SAFE_COLLECTOR,
     ...projectFlags(settings, [...quiet, ...counted]),
     ...flags,
     "-",
