@@ -18,4 +18,6 @@ export interface NodeTestOptions {
   readonly sharesRealm: boolean;
   /** Whether even a todo or a skipped test that fails fails the run, as under borp. */
   readonly excusesNothing: boolean;
+  /** Members of the API that the command may not offer. Node runs a file that calls one. */
+  readonly mayLack: readonly string[];
 }

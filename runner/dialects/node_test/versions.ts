@@ -13,6 +13,10 @@ export interface NodeTestTraits {
   readonly skipExcusesFailure: "nowhere" | "in suites too" | "at the top level";
   /** Whether `afterEach` hooks run for a test that has called `t.skip()`. */
   readonly runsAfterEachOnSkip: boolean;
+  /** Whether `--test-timeout` is the time that a whole file may take. */
+  readonly timeoutLimitsFile: boolean;
+  /** The members of `t` and `t.assert` that avow has, and this version is not known to have. */
+  readonly mayLack: readonly string[];
 }
 
 /** The traits of the running Node. Deno gets those of Node 24.14, the first with all of the API. */
@@ -30,5 +34,12 @@ export function currentTraits(): NodeTestTraits {
       ? "in suites too"
       : "nowhere",
     runsAfterEachOnSkip: since(24, 15),
+    timeoutLimitsFile: !since(24),
+    mayLack: "Deno" in globalThis ? [] : [
+      ...since(24) || (major === 22 && minor >= 14) ? [] : ["waitFor", "snapshot", "fileSnapshot"],
+      ...major === 24 && minor >= 23
+        ? []
+        : ["called", "callCount", "nthCalledWith", "lastCalledWith"],
+    ],
   };
 }

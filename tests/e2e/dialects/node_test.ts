@@ -169,6 +169,9 @@ const BY_VERSION = {
   unawaited: 'test("a", (t) => void t.test("b", () => sleep(200)));',
   expected: 'test("a", { expectFailure: /no/ }, () => assert.fail("no"));',
   unexpected: 'test("a", { expectFailure: { match: /no/ } }, () => assert.fail("other"));',
+  waitFor: 'test("a", (t) => t.waitFor(() => 1));',
+  callCount: 'test("a", (t) => t.assert.callCount(t.mock.fn(), 0));',
+  moduleMock: 'test("a", (t) => void t.mock.module("node:os"));',
   ...Object.fromEntries([4, 5].map((length) => [
     `plan${length}`,
     `test("a", (t) => { t.plan(1); Promise.resolve()${
@@ -190,6 +193,13 @@ e2e("a file fails where it fails under the same version of Node", async (project
   assert.deepEqual(failed.map(({ file }) => file).sort(), failing.sort());
   assert.ok(failing.length > 0 && failing.length < names.length);
 }, ["node20", "node22", "node24"]);
+
+e2e("--test-timeout limits a file before Node 24, and from then on a test", async (project) => {
+  writeProject(project, "node --test --test-timeout=3000", {
+    "a.test.js": `${IMPORTS} for (const n of "1234") test(n, () => sleep(800));`,
+  });
+  assert.equal((await project.run()).code, project.runtime === "node24" ? 0 : 1);
+}, ["node22", "node24"]);
 
 e2e("expectFailure takes a pattern, and t.assert knows about mocks", async (project) => {
   writeProject(project, "node --test", {

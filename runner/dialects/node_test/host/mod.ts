@@ -7,7 +7,7 @@ import type { ReadSuite } from "../../../host/dialect/dialect.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
 import { tsNodeCheck } from "../../shared/host/ts_node.ts";
 import type { NodeTestOptions } from "../options.ts";
-import { NEWEST_MAJOR } from "../versions.ts";
+import { currentTraits, NEWEST_MAJOR } from "../versions.ts";
 import { readCommandLine, withoutCoverage } from "./command_line.ts";
 import { globsOf, listFiles } from "./list_files.ts";
 
@@ -22,6 +22,9 @@ export const read: ReadSuite = async (request) => {
   const one = (name: string): string | undefined => all(name).at(-1);
   const patterns = (name: string) => all(name).map((text) => parseGrep(text.replace(/^!/, "\\!")));
   const node = readNodeFlags(line.nodeFlags, program);
+  const onDeno = "Deno" in globalThis;
+  const hasModuleMocks = onDeno ||
+    [...args, process.env.NODE_OPTIONS].join().includes("--experimental-test-module-mocks");
   const options: NodeTestOptions = {
     cwd,
     preloads: node.preloads.map((name) => {
@@ -34,9 +37,9 @@ export const read: ReadSuite = async (request) => {
     forceExit: one("force-exit") !== undefined,
     sharesRealm: (chosen.isolate ?? one("isolation")) === "none",
     excusesNothing: program === "borp",
+    mayLack: command ? [...currentTraits().mayLack, ...hasModuleMocks ? [] : ["mock.module"]] : [],
   };
   const only = one("only") !== undefined || undefined;
-  const onDeno = "Deno" in globalThis;
   const takesTypeScript = onDeno || program === "tsx" || Boolean(process.features.typescript);
   const globs = globsOf(cwd, line.paths, takesTypeScript);
   const isTooNew = !onDeno && parseInt(process.versions.node) > NEWEST_MAJOR;

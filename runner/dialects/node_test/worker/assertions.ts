@@ -29,13 +29,15 @@ export class NodeAssertions {
   resolvePath: (path: string) => string = (path) => `${path}.snapshot`;
   readonly #file: FileState;
   readonly #engine: DialectContext["engine"];
+  readonly #noteUse: (member: string) => void;
   readonly #fs = builtin("node:fs");
   readonly #updates: boolean;
   #usual: [string, Assertion][] | undefined;
   /** By the path of the test file. */
   readonly #stored = new Map<string, Stored>();
 
-  constructor({ file, engine }: DialectContext) {
+  constructor({ file, engine }: DialectContext, noteUse: (member: string) => void) {
+    this.#noteUse = noteUse;
     this.#engine = engine;
     this.#file = file;
     this.#updates = file.job.snapshots.update && !file.job.ci;
@@ -45,7 +47,11 @@ export class NodeAssertions {
   bind(t: Asserter, count: () => void): object {
     const bound = Object.create(null);
     for (const [name, assertion] of [...this.#usual ??= this.#makeUsual(), ...this.custom]) {
-      bound[name] = (...args: unknown[]): unknown => (count(), original.apply(assertion, t, args));
+      bound[name] = (...args: unknown[]): unknown => {
+        if (!this.custom.has(name)) this.#noteUse(name);
+        count();
+        return original.apply(assertion, t, args);
+      };
     }
     return bound;
   }

@@ -138,6 +138,7 @@ export class NodeTestContext {
   }
 
   waitFor(...given: Parameters<typeof waitFor>): Promise<unknown> {
+    this.#test.shared.noteUse("waitFor");
     return waitFor(...given);
   }
 }

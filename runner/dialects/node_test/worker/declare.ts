@@ -9,7 +9,7 @@ import { type Options, readDeclaration } from "./arguments.ts";
 import { NodeAssertions } from "./assertions.ts";
 import { declareHook, NodeTestContext } from "./context.ts";
 import { current, type Holder, type NodeHookName, POLICY, type Shared } from "./holder.ts";
-import { Tracker } from "./mock.ts";
+import { type MockModule, Tracker } from "./mock.ts";
 import { moduleMocker } from "./module_mock.ts";
 import { Root } from "./suites.ts";
 
@@ -28,20 +28,28 @@ export function createNodeTest(context: DialectContext): Dialect {
   const rootPolicy: Policy = options?.forceExit ? { ...POLICY, lateWork: "dropped" } : POLICY;
   let made: { readonly shared: Shared; readonly exports: object } | undefined;
   let onDeclared: (() => void) | undefined;
+  const startedAt = engine.original.now();
 
   function make(): NonNullable<typeof made> {
-    const mockModule = moduleMocker(context);
-    const [assertions, mock] = [new NodeAssertions(context), new Tracker(mockModule)];
+    const handOver = (reason: string): never => {
+      file.handOver(NODE_TEST, reason);
+      throw engine.markReported(new Error(`Node runs this file, because ${reason}.`));
+    };
+    const noteUse = (member: string): void => {
+      if (!options?.mayLack.includes(member)) return;
+      handOver(`${member}() is used, which this command of Node's may not offer`);
+    };
+    const mocker = moduleMocker(context);
+    const mockModule: MockModule = (...args) => (noteUse("mock.module"), mocker(...args));
+    const [assertions, mock] = [new NodeAssertions(context, noteUse), new Tracker(mockModule)];
     const shared: Shared = {
       file,
       tree,
       options,
       traits: TRAITS,
       rootPolicy,
-      handOver(reason): never {
-        file.handOver(NODE_TEST, reason);
-        throw engine.markReported(new Error(`Node runs this file, because ${reason}.`));
-      },
+      handOver,
+      noteUse,
       assertions,
       mock,
       mockModule,
@@ -107,6 +115,14 @@ export function createNodeTest(context: DialectContext): Dialect {
         file.fail({
           kind: "timeout",
           message: "The function of a suite had not ended when the file did.",
+        });
+      }
+      const limit = TRAITS.timeoutLimitsFile && !options?.sharesRealm && options?.timeout;
+      if (limit && !file.failed && engine.original.now() - startedAt > limit) {
+        file.fail({
+          kind: "timeout",
+          message: `The file took more than ${limit} ms.`,
+          hint: "Before Node 24, --test-timeout is the time that a whole file may take.",
         });
       }
       made?.shared.mock.reset();

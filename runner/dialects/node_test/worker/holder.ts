@@ -43,6 +43,8 @@ export interface Shared {
   readonly traits: NodeTestTraits;
   /** That of the file's own group. */
   readonly rootPolicy: Policy;
+  /** Hands the file over if its command may lack this member of the API. */
+  noteUse(member: string): void;
   /** Ends the present code, and has Node run the file, for a reason that follows "because". */
   readonly handOver: (reason: string) => never;
   readonly assertions: NodeAssertions;
