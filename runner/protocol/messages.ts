@@ -212,6 +212,8 @@ export type Order =
 export type Report =
   | { readonly type: "ready"; readonly pid: number }
   | { readonly type: "beat" }
+  /** The file's tests have ended, and the next file need not wait for its timers. */
+  | { readonly type: "only-timers-left" }
   /** The file has left child processes. The answer names those that have been ended. */
   | { readonly type: "children" }
   | { readonly type: "ask"; readonly topic: keyof Questions; readonly subject: unknown }

@@ -56,6 +56,8 @@ export interface WorkerHandOver {
 export class FileRun {
   /** Set once the worker has found that the file's own runner must run it. */
   handOver: WorkerHandOver | undefined;
+  /** Is called if the job goes on only to wait for the timers that its tests have left. */
+  onOnlyTimersLeft: () => void = () => {};
   readonly #context: RunContext;
   readonly #files: readonly TestFile[];
   readonly #lane: Lane;
@@ -185,6 +187,7 @@ export class FileRun {
     else if (report.type === "provided") this.#context.provide?.(report.provided);
     else if (report.type === "coverage") this.#context.cover(report, this.#files[0]);
     else if (report.type === "inputs") this.#context.noteInputs?.(this.#files[0], report.seen);
+    else if (report.type === "only-timers-left") this.onOnlyTimersLeft();
     else if (report.type === "ask") this.#answer(report.topic, report.subject);
     else if (report.type === "import") {
       this.#imports.add(nameOf(this.#context.settings.root, fileURLToPath(report.url)));

@@ -12,6 +12,9 @@ import { INTERRUPT_LIMIT, TICK_MILLISECONDS } from "./watchdog.ts";
 /** The files of one job. */
 type JobFiles = readonly TestFile[];
 
+// Each such job keeps a lane, and its memory, beyond those that are at work.
+const MOST_JOBS_WAITING_FOR_TIMERS = 4;
+
 /** Runs a list of files. */
 export class Pool {
   /** The files whose workers found that their runners must run them. They have not ended. */
@@ -21,6 +24,7 @@ export class Pool {
   readonly #lanes: Lanes;
   readonly #prepare: (files: JobFiles) => Promise<PreparedJob | Error>;
   readonly #running = new Set<FileRun>();
+  readonly #waitingForTimers = new Set<Promise<void>>();
   readonly #sharedKeys = new Map<TestFile, string | undefined>();
   #jobs: readonly JobFiles[] = [];
   #next = 0;
@@ -69,6 +73,7 @@ export class Pool {
     try {
       this.#lanes.warm(count);
       await Promise.all(Array.from({ length: count }, (_, at) => this.#work(at + 1)));
+      await Promise.all(this.#waitingForTimers);
     } catch (error) {
       // The other loops must not go on to start lanes that nothing would close.
       this.#cannotStart = true;
@@ -114,9 +119,25 @@ export class Pool {
       const job = await preparing;
       if (this.stoppedBy) files.forEach((file) => this.#context.emit(notRun(file)));
       else if (job instanceof Error) files.forEach((file) => this.#refuse(file, job));
-      else await this.#runJob(files, { ...job, lane: number }, lane);
+      else if (!await this.#occupy(lane, files, { ...job, lane: number })) lane = undefined;
     }
     lane?.kill();
+  }
+
+  /** Runs a job until the next may start. Says whether it has ended, and so left the lane free. */
+  async #occupy(lane: Lane, files: JobFiles, job: PreparedJob): Promise<boolean> {
+    let leave = (): void => {};
+    const left = new Promise<false>((resolve) => leave = () => resolve(false));
+    const running = this.#runJob(files, job, lane, () => {
+      if (this.#waitingForTimers.size >= MOST_JOBS_WAITING_FOR_TIMERS) return;
+      const ended: Promise<void> = running.then(() => {
+        lane.kill();
+        this.#waitingForTimers.delete(ended);
+      });
+      this.#waitingForTimers.add(ended);
+      leave();
+    });
+    return await Promise.race([running.then(() => true), left]);
   }
 
   /** Fails a file that could not be made ready, and only that file. */
@@ -127,11 +148,17 @@ export class Pool {
     emit({ type: "file-end", file, outcome: "failed", duration: 0 });
   }
 
-  async #runJob(files: JobFiles, job: PreparedJob, lane: Lane): Promise<void> {
+  async #runJob(
+    files: JobFiles,
+    job: PreparedJob,
+    lane: Lane,
+    onOnlyTimersLeft: () => void,
+  ): Promise<void> {
     for (const { name } of files) this.#context.emit({ type: "file-start", file: name });
     const { modules } = await this.#context.settings.suites.planOf(files[0]);
     const graph = this.#context.graph.under(modules);
     const run = new FileRun({ ...this.#context, graph }, files, lane);
+    run.onOnlyTimersLeft = onOnlyTimersLeft;
     this.#running.add(run);
     const ending = run.run(job, () => this.#next >= this.#jobs.length);
     // The next file is compiled while this one runs.

@@ -1,6 +1,6 @@
 // What becomes of the work that a file's tests leave running. Each runner has its own answer.
 import { LINGER_MILLISECONDS } from "../../protocol/messages.ts";
-import { nextTurn, original } from "../platform/builtins.ts";
+import { nextTurn, original, pause } from "../platform/builtins.ts";
 import { realProcess } from "../platform/node_modules.ts";
 import { TICK_MILLISECONDS } from "../platform/process_object.ts";
 import type { WorkerRuntime } from "../platform/runtime.ts";
@@ -13,6 +13,12 @@ import { liveTimers } from "./timers.ts";
 
 // Past `--timeout`, a timer is still waited for if it is due this soon after the last test.
 const TIMER_MILLISECONDS = 60_000;
+
+/** When the timers are due that keep a process alive, intervals aside. */
+function pendingTimes(): number[] {
+  return liveTimers().filter(({ handle, repeats }) => !repeats && handle.hasRef())
+    .map(({ due }) => due);
+}
 
 /** Waits for one file's late work, as its policy says. */
 export class LateWork {
@@ -35,13 +41,13 @@ export class LateWork {
     const mode = this.#mode();
     if (mode === "dropped") return await nextTurn();
     if (mode === "brief") return await this.#leftovers.linger(isOver);
+    if (mode === "timers") return await this.#waitForTimers(() => isOver() || file.failed);
     const startedAt = original.now();
     const isIdleBy = (deadline: number): Promise<boolean> =>
       this.#isIdleBy(deadline, () => isOver() || file.failed);
     let isIdle = await isIdleBy(startedAt + file.job.timeout);
     if (!isIdle && mode === "awaited") {
-      const due = liveTimers().filter(({ handle, repeats }) => !repeats && handle.hasRef())
-        .map(({ due }) => due).filter((due) => due < startedAt + TIMER_MILLISECONDS);
+      const due = pendingTimes().filter((due) => due < startedAt + TIMER_MILLISECONDS);
       const last = due.reduce((a, b) => a > b ? a : b, -Infinity);
       isIdle = await isIdleBy(last + LINGER_MILLISECONDS);
     }
@@ -63,6 +69,22 @@ export class LateWork {
     // A failed file stays failed, and one that leaves its state to the next is not the process's end.
     const isPointless = failed || stopCause !== undefined || (job.keepsState && !job.isLast);
     return isPointless || !this.#runtime.isIdleWithin ? "brief" : lateWork;
+  }
+
+  async #waitForTimers(isOver: () => boolean): Promise<void> {
+    const startedAt = original.now();
+    const isAnyDue = (): boolean =>
+      !isOver() && pendingTimes().some((due) => due < startedAt + TIMER_MILLISECONDS);
+    await this.#leftovers.linger(isOver);
+    if (isAnyDue()) {
+      this.#file.host.send({ type: "only-timers-left" });
+      while (isAnyDue()) {
+        this.#file.noteProgress();
+        await pause(TICK_MILLISECONDS);
+      }
+      await this.#leftovers.linger(isOver);
+    }
+    if (!isOver() && pendingTimes().length > 0) this.#giveUp(original.now() - startedAt);
   }
 
   /** Whether the event loop ran dry in time, as it must for a process to end. */

@@ -31,8 +31,9 @@ export interface Policy {
    * What becomes of work that outlives the last test. It is `dropped` at once, or gets a `brief`
    * wait. Work that is `awaited` may go on until the event loop is empty, as in a process that ends
    * by itself; a server that stays open then gets a notice. With `must-end` that is a failure.
+   * With `timers` the next file may start while this one's timers are waited for.
    */
-  readonly lateWork: "dropped" | "brief" | "awaited" | "must-end";
+  readonly lateWork: "dropped" | "brief" | "timers" | "awaited" | "must-end";
   /** How the user has this runner drop late work, such as `give Mocha --exit`. */
   readonly forceExit?: string;
   /** Whether `process.exit(0)` is a way to end the file once its last test has. */

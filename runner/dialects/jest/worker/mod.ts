@@ -26,7 +26,7 @@ export const createJest: CreateDialect<JestOptions> = (context, stated) => {
     listenersTakeStrays: true,
     timesBusyCode: false,
     // Jest starts the next file at once, and only after the last does it wait for what is left.
-    lateWork: !countsLateWork ? "dropped" : job.isLast ? "awaited" : "brief",
+    lateWork: !countsLateWork ? "dropped" : job.isLast ? "awaited" : "timers",
     forceExit: "pass --forceExit to Jest",
     moreTime: "give it a timeout as its last argument or call jest.setTimeout()",
   };

@@ -81,3 +81,22 @@ e2e("late output and snapshots without a test fail the run, as under Jest", asyn
   assert.equal((await project.cli(["-u", "a.test.js"])).code, 0);
   assert.deepEqual([...Deno.readDirSync(`${project.root}/__snapshots__`)], []);
 }, ["node24"]);
+
+e2e("in one process, a timer fires however long after its file it is due", async (project) => {
+  const file = (name, act, delay) =>
+    `test("${name}", () => void (mark("${name}"), setTimeout(() => { ${act} }, ${delay})));`;
+  writeProject(project, CONFIG, {
+    "a.test.js": file("a", 'throw new Error("too late");', 2000),
+    "b.test.js": file("b", "", 1500),
+    "c.test.js": file("c", "", 300_000),
+    "d.test.js": 'test("d", () => {});',
+  }, "jest --runInBand");
+  const { faults, events } = await project.run();
+  const messages = Object.fromEntries(faults.map(({ file, failure }) => [file, failure.message]));
+  assert.deepEqual(Object.keys(messages).sort(), ["a.test.js", "c.test.js"]);
+  assert.match(messages["a.test.js"], /too late/);
+  assert.match(messages["c.test.js"], /a timer that "c" set/);
+  const at = (type, file) =>
+    events.findIndex((event) => event.type === type && event.file === file);
+  assert.ok(at("file-start", "b.test.js") < at("file-end", "a.test.js"));
+}, TWO);
