@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { chmodSync, existsSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { installPeers } from "../support/peers.ts";
+import { linkPeers } from "./dialects/vitest/support.ts";
 import { installMocha } from "./dialects/support.ts";
 import { commandFor, e2e } from "./harness.ts";
 
@@ -129,6 +130,34 @@ e2e("Nx's executor runs its Jest in avow, unless it has options of its own", asy
   assert.deepEqual([result.code, names(result)], [1, ["a/one.test.js", "b/b.test.js"]]);
   assert.deepEqual([result.outcomes.good, result.outcomes.bad], ["passed", "failed"]);
   assert.equal(project.read("log"), "a true\nb false\nc true\n");
+}, ["node24"]);
+
+e2e("Nx's executor runs its Vitest in avow, unless an option is no flag", async (project) => {
+  const folder = "tools/node_modules/@nx/vitest";
+  linkPeers(project, "vitest", "vite");
+  const test = (body) => `import { test } from "vitest"; test("it", () => { ${body} });`;
+  project.write({
+    "package.json": manifest({ test: "node tools/node_modules/nx/nx.js" }),
+    "tools/node_modules/nx/nx.js": `const executor = require("@nx/vitest/vitest.impl").default;
+    async function run(root, options) {
+      const context = { projectName: "one", projectsConfigurations: { projects: { one: { root } } } };
+      const { value } = await executor(options, context).next();
+      require("fs").appendFileSync("log", root + " " + value.success + "\\n");
+      if (!value.success) process.exitCode = 1;
+    }
+    run("a", { testFiles: ["one"], mode: "ci" }).then(() => run("b", {})).then(() => run("b", { env: {} }));`,
+    [`${folder}/vitest.impl.js`]:
+      'exports.default = async function* vitestExecutor() { return { success: "by Nx" }; };',
+    [`${folder}/lib/utils.js`]:
+      'exports.getOptions = (_, __, root) => ({ root, config: require("path").resolve("vitest.mjs") });',
+    "vitest.mjs": "export default {};",
+    "a/one.test.js": test('if (import.meta.env.MODE !== "ci") throw 1;'),
+    "a/two.test.js": test("throw 1;"),
+    "b/b.test.js": test("throw 1;"),
+  });
+  const result = await project.run([], on(project));
+  assert.deepEqual([result.code, names(result)], [1, ["a/one.test.js", "b/b.test.js"]]);
+  assert.equal(project.read("log"), "a true\nb false\nb by Nx\n");
 }, ["node24"]);
 
 e2e(

@@ -141,12 +141,16 @@ function standIn(args) {
 }
 
 // As jest-cli's run() does, this leaves the process to go on, and fails it at its end.
-function replaceJest() {
+function replaceRunners() {
   const Module = require("node:module");
   const load = Module._load;
   Module._load = function (request, parent) {
-    const jest = load.apply(this, arguments);
-    if (request !== "jest" || typeof jest.run !== "function") return jest;
+    const loaded = load.apply(this, arguments);
+    if (/vitest\\.impl(\\.js)?$/.test(request)) {
+      replaceExecutor(loaded, Module._resolveFilename(request, parent));
+    }
+    if (request !== "jest" || typeof loaded.run !== "function") return loaded;
+    const jest = loaded;
     const run = async (args, project) => {
       const code = project ? undefined : standIn(["node_modules/.bin/jest", ...args ?? argv.slice(2)]);
       if (code === undefined) return jest.run(args, project);
@@ -172,9 +176,35 @@ function argumentsOfNx(options, [config]) {
   if (Object.keys(options)[0] !== "$0" || flags.config || flags.selectProjects) return undefined;
   const pairs = Object.entries(flags).flatMap(([name, value]) => [value ?? []].flat().map((one) => [name, one]));
   if (pairs.some(([, value]) => typeof value === "object")) return undefined;
-  const flagOf = ([name, value]) =>
-    value === true ? "--" + name : value === false ? "--no-" + name : "--" + name + "=" + value;
   return [...paths, ...pairs.map(flagOf), "--config=" + config];
+}
+
+// Follows vitest.impl.ts in @nx/vitest, and before Nx 22 in @nx/vite. Nx's own code finds the config.
+function replaceExecutor(exported, path) {
+  const real = exported.default;
+  if (!/@nx[\\\\/]vite(st)?[\\\\/]/.test(path) || real?.name !== "vitestExecutor") return;
+  exported.default = async function* (options, context) {
+    const { configFile, reportsDirectory, testFiles = [], watch, coverage, ...flags } = options;
+    const isPlain = [coverage, ...Object.values(flags)].every((value) => typeof value !== "object");
+    if (watch || flags.runMode || !isPlain) return yield* real(options, context);
+    const { getOptions } = require("node:module").createRequire(path)("./lib/utils");
+    const { root } = context.projectsConfigurations.projects[context.projectName];
+    const found = await getOptions(options, context, root);
+    const chosen = {
+      ...flags,
+      root: found.root,
+      config: found.config ?? found.configFile,
+      "coverage.enabled": coverage,
+      "coverage.reportsDirectory": reportsDirectory && found.coverage?.reportsDirectory,
+    };
+    const args = Object.entries(chosen).filter(([, value]) => value !== undefined).map(flagOf);
+    const code = standIn(["node_modules/.bin/vitest", "run", ...testFiles, ...args]);
+    return code === undefined ? yield* real(options, context) : { success: code === 0 };
+  };
+}
+
+function flagOf([name, value]) {
+  return value === true ? "--" + name : value === false ? "--no-" + name : "--" + name + "=" + value;
 }
 
 // The flags of c8 and nyc win over their config files.
@@ -198,7 +228,7 @@ if (process.versions.deno || env.${LEAVE_ALONE} || !require("node:worker_threads
   env.${PARENT_FOLDER} = ${json(folder)};
 } else if (isLauncher) {
   if (${!checksCoverage} && /^(c8|nyc)$/.test(name)) dropThresholds();
-  replaceJest();
+  replaceRunners();
   // Yarn puts a "node" of its own before all others on the PATH, which starts this one.
   if (/^yarn/.test(owner ?? name) && process.platform !== "win32") {
     process.execPath = ${json(join(binOf(folder), "node"))};
@@ -206,7 +236,7 @@ if (process.versions.deno || env.${LEAVE_ALONE} || !require("node:worker_threads
 } else {
   const code = owner || execArgv.includes("--test") ? standIn(argv.slice(1)) : undefined;
   if (code !== undefined) process.exit(code);
-  if (callsJest()) replaceJest();
+  if (callsJest()) replaceRunners();
   env.${LEAVE_ALONE} = "1";
   env.NODE_OPTIONS = env.NODE_OPTIONS?.replaceAll(${json(flagOf(folder))}, "").trim() ?? "";
 }
