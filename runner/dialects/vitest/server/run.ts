@@ -2,12 +2,15 @@
 // project's reporters, and then writes down what happened.
 import { readFileSync, writeFileSync } from "node:fs";
 import { normalize } from "node:path";
+import { inspect } from "node:util";
 import type { ReportedError, ReportedTask, RunReport, RunRequest } from "./protocol.ts";
 import { Session } from "./session.ts";
 
 const { command, files, passesCoverageOn, reportPath }: RunRequest = JSON.parse(
   readFileSync(process.argv[2], "utf8"),
 );
+// Vitest's listener for `exit` ends the process before the runtime has said what went wrong.
+process.on("uncaughtExceptionMonitor", (error) => console.error(error));
 const session = await Session.open(command);
 const { vitest } = session;
 if (files) {
@@ -63,7 +66,15 @@ function plainTask({ type, name, mode, fails, result, logs, tasks }: ReportedTas
   };
 }
 
+/** A test may throw any value. In Vitest's copy of one, even `toString` has become text. */
 function plainError(error: ReportedError): ReportedError {
-  const { name, message = String(error), stack, diff, VITEST_TEST_PATH } = error ?? {};
-  return { name, message, stack, diff, VITEST_TEST_PATH };
+  const textOf = (value: unknown): string | undefined =>
+    typeof value === "string" ? value : undefined;
+  return {
+    name: textOf(error?.name),
+    message: textOf(error?.message) ?? textOf(error) ?? inspect(error),
+    stack: textOf(error?.stack),
+    diff: textOf(error?.diff),
+    VITEST_TEST_PATH: error?.VITEST_TEST_PATH,
+  };
 }

@@ -79,6 +79,16 @@ e2e(
   ["node24"],
 );
 
+e2e("a file that is handed over may throw what is no error", async (project) => {
+  writeProject(project, {
+    "avow.config.json": '{ "handOver": ["*.js"] }',
+    "a.test.js": testOf("answers", "throw new class { status = 500; toString() {} }();"),
+  });
+  const result = await project.run();
+  assert.deepEqual([result.outcomes, result.faults], [{ answers: "failed" }, []]);
+  assert.match(result.test("answers").failures[0].message, /500/);
+}, ["node24"]);
+
 e2e("a Vitest newer than those tested runs everything by its command line", async (project) => {
   project.write({
     "package.json": '{ "type": "module", "scripts": { "test": "vitest run --future" } }',
