@@ -15,7 +15,11 @@ const TRAITS = {
   hasSpecifications: ["3.0"],
   /** vite-node runs its modules, and `server.deps.inline` lacks what plugins put in `ssr.noExternal`. */
   usesViteNode: ["0.0", "4.0"],
-  /** Its coverage providers can be told where in a script the module's own code starts. */
+  /** Its coverage providers sum up the counts in one step, and report them in another. */
+  generatesCoverageApart: ["2.0"],
+  /** They make their sum by `createCoverageMap`. */
+  hasCreateCoverageMap: ["2.1"],
+  /** They can be told where in a script the module's own code starts. Before, that is fixed. */
   takesCoverageOffsets: ["3.1"],
   /** A provider is given the path of a file with a worker's counts, in place of the counts. */
   takesCoverageFiles: ["5.0"],

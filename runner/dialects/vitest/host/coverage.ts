@@ -10,6 +10,7 @@ import type { CountedScript } from "../../../protocol/coverage.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
 import type { CoverageRequest, SuiteCounts } from "../server/protocol.ts";
 import { RUNNER_VARIABLE as RUNNER } from "../ssr_module.ts";
+import { traitsOf } from "../versions.ts";
 import type { VitestServer } from "./server.ts";
 
 /** What Vite's SSR transform calls each member of avow's module runner. */
@@ -23,6 +24,8 @@ const MEMBERS = Object.entries({
 });
 const OPENING = `${RUNNER}.start((async(${MEMBERS.map(([name]) => name)})=>{"use strict";\n`;
 const CLOSING = `\n}).bind(void 0,${MEMBERS.map(([, member]) => `${RUNNER}.${member}`)}));`;
+/** `WRAPPER_LENGTH` in @vitest/coverage-v8, for as long as it took no offset. */
+const FIXED_OFFSET = 185;
 
 /** The coverage that one command line asks for. */
 export class VitestCoverage implements CoverageProvider {
@@ -101,6 +104,20 @@ export class VitestCoverage implements CoverageProvider {
     const id = ids.get(script.functions[0]?.ranges[0].endOffset);
     if (id === undefined) return [];
     const query = /\?.*/s.exec(id)?.[0] ?? "";
-    return [{ ...script, url: script.url + query, startOffset: OPENING.length }];
+    const url = script.url + query;
+    if (traitsOf(this.#server.command.version).takesCoverageOffsets) {
+      return [{ ...script, url, startOffset: OPENING.length }];
+    }
+    const moved = (offset: number): number =>
+      offset < OPENING.length ? 0 : offset - OPENING.length + FIXED_OFFSET;
+    const functions = script.functions.map((counted) => ({
+      ...counted,
+      ranges: counted.ranges.map(({ startOffset, endOffset, count }) => ({
+        startOffset: moved(startOffset),
+        endOffset: moved(endOffset),
+        count,
+      })),
+    }));
+    return [{ ...script, url, functions, startOffset: FIXED_OFFSET }];
   }
 }

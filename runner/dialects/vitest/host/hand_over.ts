@@ -39,13 +39,16 @@ export function handOver(
   const [requestPath, reportPath] = [join(folder, "request.json"), join(folder, "report.json")];
   // Thresholds are for the whole suite, so the coverage of a part joins that of the rest.
   const part = isWholeSuite ? undefined : coverage;
-  const partly = part
-    ? { reportsDirectory: join(folder, "coverage"), reportOnFailure: true }
-    : { enabled: false };
   const args = [...command.args, ...flagsOf(options)];
   const overrides = {
     ...command.overrides,
-    ...!isWholeSuite && { coverage: { ...Object(command.overrides.coverage), ...partly } },
+    ...part && {
+      coverage: {
+        ...Object(command.overrides.coverage),
+        reportsDirectory: join(folder, "coverage"),
+        reportOnFailure: true,
+      },
+    },
   };
   const request: RunRequest = {
     command: { ...command, args, overrides },

@@ -84,7 +84,7 @@ function coverageObstacle({ resolved: { coverage }, command }: VitestServer): st
     return "it has a coverage provider of its own";
   }
   if (coverage.autoAttachSubprocess) return "it measures the coverage of child processes";
-  if (!traitsOf(command.version).takesCoverageOffsets) {
+  if (!traitsOf(command.version).generatesCoverageApart) {
     return `only Vitest ${command.version} can measure its coverage`;
   }
 }
@@ -96,7 +96,8 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
   const own = projects.filter((project) => !project.handOver);
   const seed = resolved.seed ?? Date.now();
   const nodeArguments = [...new Set(own.flatMap(({ execArgv }) => execArgv))];
-  const coverage = resolved.coverage.enabled
+  const obstacle = coverageObstacle(server);
+  const coverage = resolved.coverage.enabled && !obstacle
     ? new (await import("./coverage.ts")).VitestCoverage(server)
     : undefined;
   const facts = { seed, exposesGc: nodeArguments.some(exposesGc), coverage };
@@ -125,7 +126,7 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
     ],
     passWithNoTests: resolved.passWithNoTests,
     configFiles: resolved.configFiles,
-    handOverAll: resolved.handOver ?? coverageObstacle(server),
+    handOverAll: resolved.handOver ?? obstacle,
     coverage,
     notices: [
       ...isShuffled && resolved.seed === undefined && !resolved.handOver

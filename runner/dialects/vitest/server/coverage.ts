@@ -76,21 +76,24 @@ export class CoverageRun {
       if (!provider.resolveOptions().reportOnFailure) return null;
     }
     // The first map that it makes is its sum, and a file that is in there is not taken for untested.
-    const { createCoverageMap } = provider;
-    provider.createCoverageMap = (): CoverageMap => {
-      provider.createCoverageMap = createCoverageMap;
-      const sum = provider.createCoverageMap();
+    const withOthers = (sum: CoverageMap): CoverageMap => {
       for (const other of others) sum.merge(withOpenEnds(other));
       return sum;
     };
+    const { createCoverageMap } = provider;
+    provider.createCoverageMap = (): CoverageMap => {
+      provider.createCoverageMap = createCoverageMap;
+      return withOthers(provider.createCoverageMap());
+    };
     let summary = "";
     const errors: string[] = [];
-    const { logger, vite } = this.#session.vitest;
+    const { vitest, vitest: { logger }, traits } = this.#session;
     process.stdout.write = (text: string | Uint8Array) => (summary += text, true);
     logger.error = (...parts) => void errors.push(stripVTControlCharacters(parts.join(" ")));
-    writeInOneStep(vite.config.configFile);
+    writeInOneStep(this.#session.viteOf(vitest).config.configFile);
     restorePlugins();
     const map = await provider.generateCoverage({ allTestsRun: true });
+    if (!traits.hasCreateCoverageMap) withOthers(map);
     await provider.reportCoverage(map, { allTestsRun: true });
     // It also logs errors that fail nothing, such as for a file that it cannot parse.
     const hasMissed = Boolean(process.exitCode);

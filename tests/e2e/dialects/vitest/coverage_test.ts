@@ -71,9 +71,9 @@ export const seen = late;`,
     test("zero", async () => expect([await sign(0), seen]).toEqual([Kind.Small, "mocked"]));`,
 };
 
-for (const provider of ["v8", "istanbul"]) {
-  e2e(`Vitest's ${provider} coverage has its numbers, formats and verdict`, async (project) => {
-    const tools = [`vitest@${OLDER}`, `@vitest/coverage-${provider}@${OLDER}`];
+for (const [provider, version] of [["v8", OLDER], ["istanbul", OLDER], ["v8", "2.1.9"]]) {
+  e2e(`${provider} coverage has the numbers and verdict of Vitest ${version}`, async (project) => {
+    const tools = [`vitest@${version}`, `@vitest/coverage-${provider}@${version}`];
     install(project, ...tools, "happy-dom@20.0.11");
     const configure = (thresholds) => {
       const coverage = {
