@@ -145,7 +145,7 @@ e2e("Nx's executor runs its Vitest in avow, unless an option is no flag", async 
       require("fs").appendFileSync("log", root + " " + value.success + "\\n");
       if (!value.success) process.exitCode = 1;
     }
-    run("a", { testFiles: ["one"], mode: "ci" }).then(() => run("b", {})).then(() => run("b", { env: {} }));`,
+    run("a", { testFiles: ["one"], mode: "ci", runMode: "test" }).then(() => run("b", {})).then(() => run("b", { env: {} }));`,
     [`${folder}/vitest.impl.js`]:
       'exports.default = async function* vitestExecutor() { return { success: "by Nx" }; };',
     [`${folder}/lib/utils.js`]:

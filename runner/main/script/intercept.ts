@@ -184,9 +184,9 @@ function replaceExecutor(exported, path) {
   const real = exported.default;
   if (!/@nx[\\\\/]vite(st)?[\\\\/]/.test(path) || real?.name !== "vitestExecutor") return;
   exported.default = async function* (options, context) {
-    const { configFile, reportsDirectory, testFiles = [], watch, coverage, ...flags } = options;
+    const { configFile, reportsDirectory, testFiles = [], watch, runMode = "test", coverage, ...flags } = options;
     const isPlain = [coverage, ...Object.values(flags)].every((value) => typeof value !== "object");
-    if (watch || flags.runMode || !isPlain) return yield* real(options, context);
+    if (watch || runMode !== "test" || !isPlain) return yield* real(options, context);
     const { getOptions } = require("node:module").createRequire(path)("./lib/utils");
     const { root } = context.projectsConfigurations.projects[context.projectName];
     const found = await getOptions(options, context, root);
