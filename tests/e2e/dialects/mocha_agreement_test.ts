@@ -29,7 +29,7 @@ e2e(`Mocha's order and verdicts, on the random trees of seed ${SEED}`, async (pr
       "function () { $ }",
       "async function () { $ await sleep(1); $ }",
       "function (done) { $ setImmediate(done); }",
-      "function () { mark('@ ' + [this.currentTest?.title, this.currentTest?.state, this.n = (this.n ?? 0) + 1]); }",
+      "function () { mark('@ ' + [this.currentTest?.title, this.currentTest?.state, this.currentTest?.pending, this.n = (this.n ?? 0) + 1]); }",
     ],
     // In `afterEach`, Mocha's skip spoils the hook for all later tests.
     ofHooks: FAULTS.map((fault) =>

@@ -12,6 +12,22 @@ import {
   writeProject,
 } from "./support.ts";
 
+e2e("a hook sees that its test was skipped, wherever that happened", async (project) => {
+  writeProject(project, "mocha", {
+    "test/a.js": `
+function look() { mark([this.currentTest.title, this.currentTest.pending, !!this.currentTest.isPending()]); }
+function skip() { this.skip(); }
+describe("each", () => { beforeEach(skip); afterEach(look); it("a", () => {}); it("b", () => {}); });
+describe("all", () => { before(skip); after(look); it("c", () => {}); });
+describe("body", () => { afterEach(look); it("d", skip); it("e", () => {}); });`,
+  });
+  installMocha(project);
+  const { marks } = await runMocha(project);
+  assert.equal((await project.run()).code, 0);
+  assert.deepEqual(project.marks().slice(marks.length), marks);
+  assert.equal(marks.filter((mark) => mark.endsWith("true,true")).length, 4);
+}, ["node24"]);
+
 e2e("root hooks, fixtures, --file, leaks, .only and done are Mocha's", async (project) => {
   writeProject(project, "mocha --file support/first.js -i -g 'tdd left' spec", {
     "support/hooks.js": `

@@ -20,6 +20,14 @@ export function callRunnable(
     failTest: (error) =>
       scope.fail({ ...engine.describeThrown("thrown", error), hook: task.label }),
     skip(): never {
+      // Later hooks ask `this.currentTest` whether it was skipped.
+      const { tests, suites } = runnable.parent;
+      const skipped = kind === "before all"
+        ? [...tests, ...suites]
+        : kind === "after all"
+        ? []
+        : [kind ? ctx.currentTest : runnable];
+      for (const one of skipped) if (one) one.pending = true;
       if (!kind?.startsWith("after")) throw task.skip();
       if (kind === "after all") misuse("An after() hook cannot call this.skip().");
       task.end();
