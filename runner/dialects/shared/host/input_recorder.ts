@@ -22,6 +22,9 @@ const UNFORESEEABLE = {
   "node:tls": "connect",
 };
 
+// Nearly every tool has this package, which looks among the variables for the options of its log.
+const LISTS_FOR_LOGGING = /[\\/]debug[\\/]src[\\/]node\.js\b/;
+
 /** What a tool does that looks like an input, and is none. */
 export interface Exemptions {
   /** Fits a program whose result depends only on what it is given, such as a compiler. */
@@ -123,9 +126,9 @@ export class InputRecorder {
       return Reflect.get(env, name);
     };
     const ownKeys = (env: Variables): (string | symbol)[] => {
-      const place = copiers && placeCalling(ownKeys);
-      copy = place && copiers.test(place) ? place : undefined;
-      this.note("variableNames", "");
+      const place = placeCalling(ownKeys);
+      copy = copiers?.test(place) ? place : undefined;
+      if (!LISTS_FOR_LOGGING.test(place)) this.note("variableNames", "");
       return Reflect.ownKeys(env);
     };
     process.env = new Proxy(process.env, {

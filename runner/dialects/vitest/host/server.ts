@@ -102,8 +102,10 @@ export class VitestServer {
   }
 }
 
+/** A new variable has Vitest asked again. It concerns the modules only if it was then read. */
 function digestOf({ value, inputs }: Observed<Resolved>): string {
-  const text = JSON.stringify([value, inputs.map((input) => input.join("\n")).sort()]);
+  const read = inputs.filter(([way]) => way !== "variableNames");
+  const text = JSON.stringify([value, read.map((input) => input.join("\n")).sort()]);
   return process.getBuiltinModule("node:crypto").createHash("sha1").update(text).digest("hex");
 }
 

@@ -26,7 +26,9 @@ const MOST_TURNS = 1000;
 
 const { readFileSync, statSync } = process.getBuiltinModule("node:fs");
 const recorder = new InputRecorder({
-  programs: /(esbuild|dart|sass)(\.exe|\.bat)?$|^(ldd --version|getconf |net use)/,
+  // Before Vitest 4, its pool counts the cores by the last two.
+  programs:
+    /(esbuild|dart|sass)(\.exe|\.bat)?$|^(ldd --version|getconf |net use|cat \/proc\/cpuinfo |sysctl -n hw\.)/,
   // Vite expands .env files against a copy. The variables that those name are noted below.
   copiers: /node_modules[\\/](vite|rolldown-vite|vitest|@voidzero-dev)[\\/]|\bnode:/,
 });
