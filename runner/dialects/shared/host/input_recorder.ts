@@ -31,6 +31,8 @@ export interface Exemptions {
   readonly programs?: RegExp;
   /** Fits the file of code that copies the environment, and then uses none of it unseen. */
   readonly copiers?: RegExp;
+  /** Fits a file that the tool makes from other inputs, and removes again. */
+  readonly temporaryFiles?: RegExp;
 }
 
 /** The one recorder of a process. */
@@ -76,6 +78,7 @@ export class InputRecorder {
     if (this.#isPaused || this.#seen.has(key)) return;
     this.#seen.add(key);
     if (this.#ignoredFolders.some((folder) => subject.startsWith(folder))) return;
+    if (this.#exemptions.temporaryFiles?.test(subject)) return;
     this.#isPaused = true;
     this.#inputs.push([way, subject, OBSERVERS[way](subject, this.#initial)]);
     this.#isPaused = false;
@@ -168,7 +171,14 @@ export class InputRecorder {
           if (isDeep || !this.#exemptions.programs?.test(`${subject}`)) this.note("unknown", name);
         } else if (subject instanceof URL) this.note(way, fileURLToPath(subject));
         else if (typeof subject === "string") this.note(way, resolve(subject));
-        return Reflect.apply(real, self, args);
+        // To start a program is to copy every variable, on which an exempt one does not depend.
+        const wasPaused = this.#isPaused;
+        this.#isPaused ||= way === "unknown";
+        try {
+          return Reflect.apply(real, self, args);
+        } finally {
+          this.#isPaused = wasPaused;
+        }
       };
       Reflect.set(owner, name, new Proxy(real, { apply }));
     }

@@ -26,11 +26,19 @@ const MOST_TURNS = 1000;
 
 const { readFileSync, statSync } = process.getBuiltinModule("node:fs");
 const recorder = new InputRecorder({
-  // Before Vitest 4, its pool counts the cores by the last two.
-  programs:
-    /(esbuild|dart|sass)(\.exe|\.bat)?$|^(ldd --version|getconf |net use|cat \/proc\/cpuinfo |sysctl -n hw\.)/,
+  programs: new RegExp(
+    [
+      /(esbuild|dart|sass)(\.exe|\.bat)?$/,
+      // Native packages ask which C library there is, and before Vitest 4 its pool counts the cores.
+      /^(ldd|getconf|net use|cat \/proc\/cpuinfo|sysctl -n hw)\b/,
+      // tsx tells its own command, if that is there, which files it has loaded.
+      /\btsx-[^\\/]+[\\/]\d+\.pipe$/,
+    ].map(({ source }) => source).join("|"),
+  ),
   // Vite expands .env files against a copy. The variables that those name are noted below.
   copiers: /node_modules[\\/](vite|rolldown-vite|vitest|@voidzero-dev)[\\/]|\bnode:/,
+  // Before Vite 6, the bundle of a config is written beside it.
+  temporaryFiles: /\.timestamp-\d+-\w+\.[cm]?js$/,
 });
 let session: Session;
 let coverageRun: Promise<CoverageRun> | undefined;
@@ -50,7 +58,7 @@ async function observed<Value>(value: Value): Promise<Observed<Value>> {
 /** Vite looks for the config of PostCSS in the background, and that too is an input of its own config. */
 async function filesRead(): Promise<void> {
   const isReading = (): boolean =>
-    process.getActiveResourcesInfo?.().some((kind) => kind.startsWith("FSReq"));
+    process.getActiveResourcesInfo?.().some((kind) => kind.includes("Req"));
   for (let turn = 0; turn < MOST_TURNS && isReading(); turn++) await setTimeout(1);
 }
 

@@ -50,3 +50,26 @@ e2e("a warm run starts no Vitest, and misses no change", async (project) => {
     /c\.test\.ts:3:\d+[^]*expect\(seen\.length\)\.toBe\(3\).*\n +\| +\|\n[^]*"jam"/,
   );
 }, ["node24"]);
+
+e2e("Vitest 2 is not started again either, nor its Vite for other paths", async (project) => {
+  writeProject(project, {
+    "vitest.config.ts": `
+      import { appendFileSync } from "node:fs";
+      const mark = (text) => appendFileSync(${
+      JSON.stringify(join(project.outside, "marks"))
+    }, text + "\\n");
+      mark("started");
+      export default { plugins: [{ name: "marks", transform: () => void mark("transformed") }] };`,
+    "a.test.ts": testOf("a"),
+  }, "2.1.9");
+  async function marksOf(args: string[], env = {}) {
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    const before = project.marks().length;
+    assert.equal((await project.run(["vitest", "run", ...args], { env })).code, 0);
+    return [...new Set(project.marks().slice(before))];
+  }
+  assert.deepEqual(await marksOf([]), ["started", "transformed"]);
+  assert.deepEqual(await marksOf([]), []);
+  assert.deepEqual(await marksOf([], { UNREAD: "1" }), ["started"]);
+  assert.deepEqual(await marksOf(["a.test"]), ["started"]);
+}, ["node24"]);

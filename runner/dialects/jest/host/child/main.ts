@@ -17,7 +17,10 @@ import {
 type Keyed<Request> = Request & Pick<ProjectRequest, "key">;
 
 // jest-haste-map 27 asks for Watchman as it loads. That decides only how it finds the same files.
-const recorder = new InputRecorder({ programs: /^watchman --version$/ });
+// react-scripts asks git and Mercurial only to choose between two ways to watch.
+const recorder = new InputRecorder({
+  programs: /^(watchman --version|git rev-parse --is-inside-work-tree|hg --cwd \. root)$/,
+});
 const projects = new Map<string, ProjectTools>();
 let coverage: JestCoverage;
 
