@@ -37,11 +37,11 @@ function settingsOf(name: string, passed: RegExp, start: () => string[]) {
 
 type Settings = (...flags: string[]) => Runner;
 
-/** avow on Deno, from this checkout. */
+/** avow on Deno, from this checkout. Like the peer that it is judged by, it checks no types. */
 export const avowOnDeno: Settings = settingsOf(
   "avow on Deno",
   /(\d+) tests? passed/,
-  () => [Deno.execPath(), "run", "-A", CLI, `--concurrency=${LANES}`],
+  () => [Deno.execPath(), "run", "-A", CLI, "--no-check", `--concurrency=${LANES}`],
 );
 
 /** avow on Node 24, as npm would install it. */
