@@ -4,7 +4,7 @@ import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { parsesAsCommonJs } from "../../../host/compile/module_format.ts";
 import type { ModuleContext } from "../../../host/dialect/modules.ts";
-import { stampOf } from "../../../protocol/stamp.ts";
+import { isSettled, stampOf } from "../../../protocol/stamp.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
 import { type Inlining, regExpOf } from "../server/protocol.ts";
 import { ID_QUERY, INLINED_QUERY } from "../ssr_module.ts";
@@ -82,8 +82,18 @@ export class Inliner {
     if (/\.(mjs|cjs\.js)$/.test(id)) return !id.includes("node_modules") && this.#isOwn(id);
     if (!id.endsWith(".js") || this.#context.isInModulePackage(id)) return false;
     if (/\.(\w+-)?esm?(-\w+)?\.js$|\/esm?\//.test(id)) return true;
-    const text = readFileSync(id, "utf8");
-    return /\b(import|export)\b/.test(text) && !parsesAsCommonJs(text);
+    return this.#hasModuleSyntax(id);
+  }
+
+  /** The answer is kept, since a package such as TypeScript takes a third of a second to parse. */
+  #hasModuleSyntax(path: string): boolean {
+    const [{ cache }, name, stamp] = [this.#context, `module syntax ${path}`, stampOf(path)];
+    const known = cache.read(name, stamp) as boolean | undefined;
+    if (known !== undefined) return known;
+    const text = readFileSync(path, "utf8");
+    const has = /\b(import|export)\b/.test(text) && !parsesAsCommonJs(text);
+    if (isSettled(stamp)) cache.write(name, stamp, has);
+    return has;
   }
 
   /** Deno keeps packages outside any node_modules. */

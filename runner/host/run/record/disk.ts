@@ -27,7 +27,7 @@ const LOOKS: Record<DiskUse, (path: string, checkout: Checkout) => string> = {
   },
   listing: (path) => listingOf(path, false),
   tree: (path) => listingOf(path, true),
-  target: (path, checkout) => checkout.digest(realpathSync(path)),
+  target: (path, checkout) => checkout.digest(realpathSync.native(path)),
   manifest(folder, checkout): string {
     const text = textIfAny(join(folder, "package.json"));
     if (text === undefined) {

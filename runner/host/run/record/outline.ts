@@ -14,8 +14,6 @@ export interface Part {
   readonly inner: readonly Part[];
 }
 
-const POSITION = /^(start|end|range|loc)$/;
-
 /** Nothing if the code cannot be parted, or would not compile. */
 export function outlineOf(code: string, digest: (text: string) => string): Part | undefined {
   function partOf(body: Node, name: string, end: number): Part {
@@ -25,11 +23,12 @@ export function outlineOf(code: string, digest: (text: string) => string): Part 
       text += "(";
       for (const key in node) {
         const value = node[key];
-        if (POSITION.test(key) || (key === "value" && node.type === "Literal")) continue;
+        if (key === "start" || key === "end" || key === "range" || key === "loc") continue;
+        if (key === "value" && node.type === "Literal") continue;
         if (key === "body" && isFunction(node)) {
           inner.push(partOf(value, nameOf(node, parent) ?? name, node.end));
         } else if (typeof value === "object" && value !== null) visit(value, node);
-        else text += `${JSON.stringify(value)},`;
+        else text += typeof value === "string" ? `${value.length}:${value}` : `${value},`;
       }
       text += ")";
     };

@@ -1,6 +1,6 @@
 // `--since-last-run`: leaves out the files whose last pass still holds, and remembers new passes.
 // In doubt, a file runs.
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { TestEnd } from "../../../protocol/events.ts";
 import type { SeenInputs } from "../../../protocol/inputs.ts";
 import type { Provided } from "../../../protocol/messages.ts";
@@ -180,10 +180,14 @@ export class RunRecord {
   noteInputs({ name }: TestFile, seen: SeenInputs): void {
     const job = this.#running.get(name);
     if (!job) return;
+    // Nearly all of a test file runs, so it is not worth the time to part it into functions.
+    const tests = new Set(job.files.map(({ path }) => pathToFileURL(path).href));
     job.seen = {
       ...seen,
       paths: [...seen.paths.map((use) => this.#share(use)), ...job.around],
-      modules: seen.modules.map((module) => this.#share(module)),
+      modules: seen.modules.map(({ url, idle }) =>
+        tests.has(url) ? { url } : this.#share({ url, idle })
+      ),
       requests: seen.requests.map((request) => this.#share(request)),
       variables: [...seen.variables, ...RUNTIME_VARIABLES],
     };
