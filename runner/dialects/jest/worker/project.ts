@@ -1,10 +1,10 @@
 // What a worker keeps of the project's Jest from one file to the next.
 import type { DialectContext } from "../../../worker/dialect.ts";
 import type { RunnerPackages } from "../../../worker/loader/runner_packages.ts";
-import { inputs } from "../../../worker/platform/input_listener.ts";
-import { realProcess, urlOf } from "../../../worker/platform/node_modules.ts";
+import { realProcess } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
 import type { Packages } from "./packages.ts";
+import { prepareResolver } from "./resolver.ts";
 import { CompiledScripts } from "./scripts.ts";
 import { Transformer } from "./sources.ts";
 
@@ -62,7 +62,7 @@ export class LoadedProject {
   /** Jest's resolver, which remembers its answers. */
   get resolver(): unknown {
     const { projectConfig, moduleMap } = this.#options;
-    return this.#resolver ??= withRequestsNoted(
+    return this.#resolver ??= prepareResolver(
       this.require("jest-runtime").default
         .createResolver(
           projectConfig,
@@ -91,27 +91,4 @@ function withLazyBabel(Module: typeof import("node:module")): object {
 /** A module of functions, which loads when the first is called. */
 function lazyFunctions(load: () => Record<string, (...args: unknown[]) => unknown>): object {
   return new Proxy({}, { get: (_, name: string) => (...args: unknown[]) => load()[name](...args) });
-}
-
-/**
- * The resolver looks at the disk once for a worker's life, and from Jest 30 in native code. So a
- * file's inputs are its requests, which the host can put to the same resolver again.
- */
-function withRequestsNoted(resolver: object): object {
-  const { listener } = inputs;
-  if (!listener) return resolver;
-  for (const stem of ["resolveModule", "resolveStubModuleName"]) {
-    for (const name of [stem, `${stem}Async`].filter((name) => name in resolver)) {
-      const resolve = Reflect.get(resolver, name).bind(resolver);
-      Reflect.set(
-        resolver,
-        name,
-        (from: string, specifier: string, ...rest: unknown[]): unknown => {
-          listener.noteRequest("require", urlOf(from), specifier);
-          return listener.unrecorded(() => resolve(from, specifier, ...rest));
-        },
-      );
-    }
-  }
-  return resolver;
 }
