@@ -27,9 +27,13 @@ const HARMLESS = words(
   watchPlugins watchman workerGracefulExitTimeout workerIdleMemoryLimit workerThreads`,
 );
 
-/** The flags that leave no key of their own name in a config. */
+/**
+ * The flags that leave no key of their own name in a config. The last four are options of Angular's,
+ * which its builder has acted on and passes along.
+ */
 const FLAGS = words(
-  `$0 _ all b c color colors config coverage e env i ignoreProjects preset selectProjects t u w`,
+  `$0 _ all b c color colors config coverage e env i ignoreProjects preset selectProjects t u w
+  globalMocks polyfills tsConfig zoneless`,
 );
 
 const inPackage = (names: string): RegExp =>
