@@ -25,6 +25,10 @@ export interface Options {
   readonly source: string;
   /** What avow is given there. */
   readonly avowArguments: readonly string[];
+  /** The command by which its own runner runs the same tests, if that is to be timed. */
+  readonly runner: readonly string[];
+  /** Whether the replay breaks a function after each commit. */
+  readonly breaks: boolean;
   /** A folder to write the suites to, in place of timing them. */
   readonly write: string | undefined;
 }
@@ -58,6 +62,8 @@ export function readOptions(args: string[], parts: string[]): Options {
       commits: { type: "string", default: "100" },
       source: { type: "string", default: "." },
       arguments: { type: "string", default: "" },
+      runner: { type: "string", default: "" },
+      "no-breaks": { type: "boolean", default: false },
       write: { type: "string" },
     },
   });
@@ -75,6 +81,8 @@ export function readOptions(args: string[], parts: string[]): Options {
     commits: count("commits", values.commits),
     source: values.source,
     avowArguments: values.arguments.split(" ").filter(Boolean),
+    runner: values.runner.split(" ").filter(Boolean),
+    breaks: !values["no-breaks"],
     write: values.write,
   };
 }
