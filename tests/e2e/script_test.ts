@@ -99,6 +99,24 @@ e2e(
   ["node24"],
 );
 
+e2e("a runner's command that runs no tests is a step like any other", async (project) => {
+  symlinkSync(
+    join(installPeers("jest@30.2.0"), "node_modules"),
+    join(project.root, "node_modules"),
+  );
+  project.write({
+    "package.json": JSON.stringify({
+      scripts: { test: "jest --version && jest --clearCache && jest" },
+      jest: { cacheDirectory: "<rootDir>/kept" },
+    }),
+    "kept/old": "",
+    "a.test.js": 'test("a", () => {});',
+  });
+  const result = await project.run([], on(project));
+  assert.deepEqual([result.code, result.outcomes], [0, { a: "passed" }]);
+  assert.ok(!existsSync(join(project.root, "kept/old")));
+}, ["node24"]);
+
 e2e("Nx's executor runs its Jest in avow, unless it has options of its own", async (project) => {
   const executor = "tools/node_modules/@nx/jest/jest.impl.js";
   symlinkSync(

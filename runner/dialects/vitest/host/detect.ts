@@ -7,11 +7,14 @@ const VITE_CONFIGS = ["ts", "mts", "cts", "js", "mjs", "cjs"].map((ending) =>
   `vite.config.${ending}`
 );
 
+const RUNS_NO_TESTS = /^(-[hv]|--(clear-?cache|list-?tags|help|version))$/i;
+
 /** Vitest, as the host sees it. */
 export const vitestDialect: HostDialect = {
   name: "vitest",
   isStartedBy: ({ program, args }) =>
-    program === "vp" ? args[0] === "test" : program === "vitest" && !/^(bench|list)$/.test(args[0]),
+    (program === "vp" ? args[0] === "test" : program === "vitest") &&
+    !/^(bench|list|init)$/.test(args[0]) && !args.some((word) => RUNS_NO_TESTS.test(word)),
   configFile: /^vitest\.(config|workspace)\./,
   isLikelyAt: (root) =>
     VITE_CONFIGS.some((name) => /\btest\s*:\s*[{\w]/.test(textIfAny(join(root, name)) ?? "")),
