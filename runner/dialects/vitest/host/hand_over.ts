@@ -25,12 +25,13 @@ import {
 } from "../server/protocol.ts";
 import type { VitestCoverage } from "./coverage.ts";
 import type { ProjectNames } from "./project_names.ts";
+import type { VitestServer } from "./server.ts";
 
 const RUN_URL = `${PACKAGE_URL}runner/dialects/vitest/server/run${EXTENSION}`;
 
 /** The command by which a version of Vitest that avow knows runs exactly these files. */
 export function handOver(
-  command: VitestCommand,
+  { command, variablesBefore }: VitestServer,
   { files, isWholeSuite, folder, options }: HandOverRequest,
   names: ProjectNames,
   chosen: Config,
@@ -57,6 +58,7 @@ export function handOver(
       : files.map((file) => names.find(file)),
     passesCoverageOn: part !== undefined,
     reportPath,
+    variables: variablesBefore,
   };
   writeFileSync(requestPath, JSON.stringify(request));
   const [program, ...words] = scriptCommand(RUN_URL);

@@ -150,7 +150,11 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
         specifier: `${PACKAGE_URL}runner/dialects/vitest/server/global_setup${EXTENSION}`,
         setup: ["setUp"],
         teardown: [],
-        options: { command, projects: selected.map(({ name }) => name) },
+        options: {
+          command,
+          projects: selected.map(({ name }) => name),
+          variables: server.variablesBefore,
+        },
       }];
     },
     async planOf(file, text) {
@@ -160,7 +164,7 @@ async function suiteOf(request: SuiteRequest, server: VitestServer): Promise<Sui
       return plan;
     },
     handOver: async (handedOver) => [
-      (await import("./hand_over.ts")).handOver(command, handedOver, names, chosen, coverage),
+      (await import("./hand_over.ts")).handOver(server, handedOver, names, chosen, coverage),
     ],
   };
 }

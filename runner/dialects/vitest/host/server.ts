@@ -10,6 +10,7 @@ import {
   type Resolved,
   SERVER_URL,
   type ServerCalls,
+  type VariableChanges,
   type VitestCommand,
 } from "../server/protocol.ts";
 
@@ -64,6 +65,16 @@ export class VitestServer {
   /** Changes whenever the config may have, so it belongs in the inputs of all that follows from that. */
   get generation(): string {
     return this.#answer.generation;
+  }
+
+  /**
+   * The variables that reading the config sets, as they were before. Tests get the new values, but
+   * a config that is read again must not find them: it may take `BASE_URL` for the user's.
+   */
+  get variablesBefore(): VariableChanges {
+    return Object.fromEntries(
+      Object.keys(this.resolved.env).map((name) => [name, this.env[name] ?? null]),
+    );
   }
 
   get isRunning(): boolean {

@@ -2,7 +2,13 @@
 // process that stays alive until the run ends.
 import { ToolProcess } from "../../shared/host/tool_process.ts";
 import { PROVIDED_KEY } from "../options.ts";
-import { SERVER_URL, type ServerCalls, type VitestCommand } from "./protocol.ts";
+import {
+  SERVER_URL,
+  type ServerCalls,
+  type VariableChanges,
+  type VitestCommand,
+  withChanges,
+} from "./protocol.ts";
 
 /** What avow gives every global setup. */
 interface SetupTools {
@@ -13,14 +19,18 @@ interface SetupTools {
 /** Runs the global setup of the root and of some projects. */
 export async function setUp(
   { provide, teardown }: SetupTools,
-  { command, projects }: { command: VitestCommand; projects: string[] },
+  { command, projects, variables }: {
+    command: VitestCommand;
+    projects: string[];
+    variables: VariableChanges;
+  },
 ): Promise<void> {
   // What Vitest prints as it reads the config is no part of the setup.
   let isOpen = false;
   const vitest = new ToolProcess<ServerCalls>(
     SERVER_URL,
     command.cwd,
-    { ...process.env },
+    withChanges({ ...process.env }, variables),
     (stream, text) => isOpen && process[stream].write(text),
   );
   teardown(() => vitest.close());
@@ -30,8 +40,5 @@ export async function setUp(
   teardown(() => vitest.call("tearDown", undefined));
   const { provided, env } = await vitest.call("setUp", projects);
   provide(PROVIDED_KEY, provided);
-  for (const [name, value] of Object.entries(env)) {
-    if (value === null) delete process.env[name];
-    else process.env[name] = value;
-  }
+  withChanges(process.env, env);
 }

@@ -189,6 +189,8 @@ export interface ServerCalls {
 
 /** What Vitest is to run by itself. */
 export interface RunRequest {
+  /** To be made before Vitest starts. */
+  readonly variables: VariableChanges;
   readonly command: VitestCommand;
   /** Absent for all. */
   readonly files?: readonly Omit<ListedFile, "snapshotPath">[];
@@ -244,4 +246,16 @@ export function regExpOf({ source, flags }: Pattern): RegExp {
 /** A text as a part of a regular expression. */
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+}
+
+/** Environment variables to set, or with `null` to remove. */
+export type VariableChanges = Readonly<Record<string, string | null>>;
+
+/** Makes the changes to some variables, and returns those. */
+export function withChanges(env: NodeJS.ProcessEnv, changes: VariableChanges): NodeJS.ProcessEnv {
+  for (const [name, value] of Object.entries(changes)) {
+    if (value === null) delete env[name];
+    else env[name] = value;
+  }
+  return env;
 }

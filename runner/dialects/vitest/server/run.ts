@@ -3,14 +3,21 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { normalize } from "node:path";
 import { inspect } from "node:util";
-import type { ReportedError, ReportedTask, RunReport, RunRequest } from "./protocol.ts";
+import {
+  type ReportedError,
+  type ReportedTask,
+  type RunReport,
+  type RunRequest,
+  withChanges,
+} from "./protocol.ts";
 import { Session } from "./session.ts";
 
-const { command, files, passesCoverageOn, reportPath }: RunRequest = JSON.parse(
+const { command, files, passesCoverageOn, reportPath, variables }: RunRequest = JSON.parse(
   readFileSync(process.argv[2], "utf8"),
 );
 // Vitest's listener for `exit` ends the process before the runtime has said what went wrong.
 process.on("uncaughtExceptionMonitor", (error) => console.error(error));
+withChanges(process.env, variables);
 const session = await Session.open(command);
 const { vitest } = session;
 if (files) {

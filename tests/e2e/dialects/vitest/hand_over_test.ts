@@ -89,6 +89,20 @@ e2e("a file that is handed over may throw what is no error", async (project) => 
   assert.match(result.test("answers").failures[0].message, /500/);
 }, ["node24"]);
 
+e2e("a config that is read again finds none of the variables that it set", async (project) => {
+  writeProject(project, {
+    "avow.config.json": '{ "handOver": ["b.test.js"] }',
+    "vitest.config.js": `process.env.READINGS = Number(process.env.READINGS ?? 0) + 1;
+      export default { test: { globalSetup: "./global.js" } };`,
+    "global.js": "export default () => void (process.env.IN_SETUP = process.env.READINGS);",
+    ...Object.fromEntries(["a", "b"].map((name) => [
+      `${name}.test.js`,
+      testOf(name, 'expect(process.env.READINGS + process.env.IN_SETUP).toBe("11");'),
+    ])),
+  });
+  assert.deepEqual((await project.run()).outcomes, { a: "passed", b: "passed" });
+}, ["node24"]);
+
 e2e("a Vitest newer than those tested runs everything by its command line", async (project) => {
   project.write({
     "package.json": '{ "type": "module", "scripts": { "test": "vitest run --future" } }',
