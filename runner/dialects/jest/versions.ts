@@ -48,6 +48,6 @@ const VERSIONS: Readonly<Record<number, JestVersion | undefined>> = {
 /** Nothing for a version that avow has not been tested with. */
 export function jestVersion(version: string): JestVersion | undefined {
   const known = VERSIONS[parseInt(version)];
-  // jest-cli moved its parser in 29.4.
-  return /^29\.[0-3]\./.test(version) ? { ...known!, argvModule: VERSIONS[28]!.argvModule } : known;
+  // jest-cli moved its parser in 29.2.
+  return /^29\.[01]\./.test(version) ? { ...known!, argvModule: VERSIONS[28]!.argvModule } : known;
 }
