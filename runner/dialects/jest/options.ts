@@ -55,3 +55,8 @@ export function transformerFinder(
       ? undefined
       : entries.find(({ pattern }) => pattern.test(path))?.transformer;
 }
+
+/** Outside an environment Jest transforms no `.mjs` file, so there it is another module than inside. */
+export function outsideUrlOf(url: string): string {
+  return url.endsWith(".mjs") ? `${url}?outside` : url;
+}

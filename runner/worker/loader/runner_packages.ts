@@ -47,6 +47,8 @@ export interface RunnerPackageHooks {
   substitute?(request: string, from: string): unknown;
   /** The CommonJS that a file runs as, unless that is as it was written. */
   transform?(path: string): string | undefined;
+  /** The URL under which a file that is an ES module is asked of the host. */
+  moduleUrlOf?(path: string): string;
   /** The further extensions, without dots, that a relative request may leave out. */
   extensions?(): readonly string[];
 }
@@ -126,7 +128,9 @@ export class RunnerPackages {
         if (body) body.call(exports, exports, require, module, path, dirname(path));
         else if (path.endsWith(".json")) module.exports = parse(readText(path));
         else if (path.endsWith(".node")) dlopen(module, path);
-        else module.exports = this.#esModules.requireEsModule(urlOf(path));
+        else {module.exports = this.#esModules.requireEsModule(
+            (this.#hooks.moduleUrlOf ?? urlOf)(path),
+          );}
       });
     } catch (error) {
       this.#loaded.delete(path);

@@ -10,7 +10,7 @@ import type {
   ModuleHooks,
 } from "../../../host/dialect/modules.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
-import { type JestOptions, type ModuleUse, transformerFinder } from "../options.ts";
+import { type JestOptions, type ModuleUse, outsideUrlOf, transformerFinder } from "../options.ts";
 import type { Transformed } from "./child/project.ts";
 import type { Transformers } from "./transformers.ts";
 
@@ -30,8 +30,10 @@ export function moduleHooks(
   return {
     async resolve(request) {
       const { specifier, parent } = request;
-      if (!context.isProjectUrl(parent) || /^\w{2,}:/.test(specifier)) {
-        return await context.resolve(request);
+      if (/^\w{2,}:/.test(specifier)) return await context.resolve(request);
+      if (!context.isProjectUrl(parent)) {
+        const found = await context.resolve(request);
+        return typeof found === "string" && request.kind === "import" ? outsideUrlOf(found) : found;
       }
       const from = fileURLToPath(bareUrl(parent));
       const path = await transformers.resolve({ from, specifier }).catch(() => "");
@@ -44,6 +46,7 @@ export function moduleHooks(
       const transformer = transformerOf(path);
       // A worker wants such a file only for a package that runs outside the environment.
       if (!transformer && !context.isProjectUrl(url)) return await context.load(fullUrl);
+      if (fullUrl !== url && fullUrl === outsideUrlOf(url)) return await context.load(url);
       const use = fullUrl.slice(url.length + 1) as ModuleUse || undefined;
       const text = readFileSync(path, "utf8").replace(/^#!.*/, "");
       // The rewrite would add to what is counted.

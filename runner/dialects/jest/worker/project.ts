@@ -1,8 +1,8 @@
 // What a worker keeps of the project's Jest from one file to the next.
 import type { DialectContext } from "../../../worker/dialect.ts";
 import type { RunnerPackages } from "../../../worker/loader/runner_packages.ts";
-import { realProcess } from "../../../worker/platform/node_modules.ts";
-import type { JestOptions } from "../options.ts";
+import { realProcess, urlOf } from "../../../worker/platform/node_modules.ts";
+import { type JestOptions, outsideUrlOf } from "../options.ts";
 import type { Packages } from "./packages.ts";
 import { prepareResolver } from "./resolver.ts";
 import { CompiledScripts } from "./scripts.ts";
@@ -52,6 +52,7 @@ export class LoadedProject {
         return asker === "runtime" ? realProcess.getBuiltinModule(request) : undefined;
       },
       transform: (path) => current.transformer.codeOf(path, "outside"),
+      moduleUrlOf: (path) => outsideUrlOf(urlOf(path)),
       extensions: () => current.#options.projectConfig.moduleFileExtensions,
     });
     this.transformer = new Transformer(options, (path) =>

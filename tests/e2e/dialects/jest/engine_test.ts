@@ -100,3 +100,26 @@ e2e("in one process, a timer fires however long after its file it is due", async
     events.findIndex((event) => event.type === type && event.file === file);
   assert.ok(at("file-start", "b.test.js") < at("file-end", "a.test.js"));
 }, TWO);
+
+e2e(
+  "an environment's own ES modules are not transformed, though a test's would be",
+  async (project) => {
+    writeProject(project, {
+      testEnvironment: "./node_modules/place/index.js",
+      transform: { "\\.m?js$": "babel-jest" },
+      transformIgnorePatterns: ["node_modules/(?!.*\\.mjs$)"],
+    }, {
+      "node_modules/place/index.js": `const { TestEnvironment } = require("jest-environment-node");
+      module.exports = class extends TestEnvironment {
+        async setup() { this.global.word = require("./outer.mjs").word; }
+      };`,
+      "node_modules/place/outer.mjs": 'export { word } from "./inner.mjs";',
+      "node_modules/place/inner.mjs": 'export const word = "here";',
+      "a.test.js":
+        'test("a", () => expect(word + require("place/outer.mjs").word).toBe("herehere"));',
+    });
+    const { outcomes, faults } = await project.run();
+    assert.deepEqual([outcomes, faults], [{ a: "passed" }, []]);
+  },
+  TWO,
+);
