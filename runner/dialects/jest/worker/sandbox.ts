@@ -100,7 +100,7 @@ export class Sandbox {
     const create = (): JestEnvironment =>
       withWrites(
         this.#context.file.job.rerun ? () => {} : replaceText,
-        () => new Class(config, context),
+        () => withoutRecorder(() => new Class(config, context)),
       );
     // An environment has its own copy of `process`, from `createProcessObject` of jest-util.
     return inputs.listener?.withEnvCopy(create, ({ global }) => global.process) ?? create();
@@ -145,6 +145,21 @@ export class Sandbox {
       prepareStackTrace(error, sites.filter((site) => !isOwnUrl(site.getFileName() ?? "")));
     const property = { value: prepare, writable: true, configurable: true };
     Reflect.defineProperty(runInContext("Error", context), "prepareStackTrace", property);
+  }
+}
+
+/**
+ * An environment copies the worker's globals as it is made. Before Jest 29.4 the copy of one that is
+ * permanent, as the recorder is, can be neither read nor replaced.
+ */
+function withoutRecorder<Result>(create: () => Result): Result {
+  const { defineProperty } = Object;
+  Object.defineProperty = (object, key, property) =>
+    key === RECORDER_NAME ? object : defineProperty(object, key, property);
+  try {
+    return create();
+  } finally {
+    Object.defineProperty = defineProperty;
   }
 }
 

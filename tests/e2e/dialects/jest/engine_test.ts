@@ -1,5 +1,6 @@
 // What avow's engine adds to a run of Jest's files, and what fails one besides its tests.
 import assert from "node:assert/strict";
+import { installPeers } from "../../../support/peers.ts";
 import { e2e } from "../../harness.ts";
 import { TWO } from "../support.ts";
 import { writeProject } from "./support.ts";
@@ -123,3 +124,25 @@ e2e(
   },
   TWO,
 );
+
+for (const version of ["28.1.3", "29.3.1"]) {
+  e2e(`the files of Jest ${version} run in avow's workers, with diagrams`, async (project) => {
+    Deno.symlinkSync(
+      `${
+        installPeers(`jest@${version}`, `jest-cli@${version}`, `jest-environment-node@${version}`)
+      }/node_modules`,
+      `${project.root}/node_modules`,
+    );
+    project.write({
+      "package.json": '{ "scripts": { "test": "jest" } }',
+      "a.test.js": `const prices = [40, 2];
+        test("passes", async () => expect(await prices[0]).toBe(40));
+        test("fails", () => { expect(prices.length).toBe(3); });`,
+    });
+    const result = await project.run();
+    assert.deepEqual(result.outcomes, { passes: "passed", fails: "failed" });
+    assert.ok(
+      result.test("fails").failures[0].explanation!.values.some(({ text }) => text === "2"),
+    );
+  }, ["node24"]);
+}
