@@ -80,8 +80,8 @@ Deno.test("a runner's name ends avow's own flags", () => {
   for (
     const [line, options] of [
       ["jest -t a --inspect -- b", command("jest", "-t", "a", "--inspect", "--", "b")],
-      ["--bail 1 -m ava vitest --help", {
-        ...command("vitest", "--help"),
+      ["--bail 1 -m ava vitest --watch", {
+        ...command("vitest", "--watch"),
         failFast: true,
         match: ["ava"],
       }],
