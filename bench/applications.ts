@@ -1,9 +1,9 @@
 // Times real projects, each under its own runner and under avow. docs/speed.md has the method.
 import { readFileSync, realpathSync, rmSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { join } from "node:path";
 import { judge, medianOf, printTimes, SCRATCH } from "./measure.ts";
 import type { Options } from "./options.ts";
-import { avowOnNode } from "./runners.ts";
+import { avowOnNode, pathFor } from "./runners.ts";
 
 /** An entry of bench.json. Its key is the name of the project's folder. */
 interface Application {
@@ -41,9 +41,7 @@ async function run(
   cwd: string,
   variables: Record<string, string> = {},
 ): Promise<Finished> {
-  const [node] = avowOnNode().command();
-  const PATH = [dirname(node), join(cwd, "node_modules", ".bin"), Deno.env.get("PATH")]
-    .join(delimiter);
+  const PATH = pathFor(cwd);
   const env = { NO_COLOR: "1", PATH, ...variables };
   const start = performance.now();
   const { success, stdout, stderr } = await new Deno.Command(program, { args, cwd, env }).output();

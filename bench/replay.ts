@@ -2,14 +2,14 @@
 // every file that a full run then fails must fail under --since-last-run too.
 import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { join } from "node:path";
 import { isScript } from "../compiler/extensions.ts";
 import { forEachChild, isFunction, type Node, parseSource } from "../compiler/syntax.ts";
 import type { RunEvent } from "../runner/protocol/events.ts";
 import { shuffled } from "../runner/protocol/shuffle.ts";
 import { judge, medianOf, SCRATCH } from "./measure.ts";
 import type { Options } from "./options.ts";
-import { avowOnNode } from "./runners.ts";
+import { avowOnNode, pathFor } from "./runners.ts";
 
 interface Outcome {
   readonly ran: number;
@@ -24,9 +24,7 @@ const NO_SOURCE = /\.d\.ts$|\.(test|spec|bench|config)\.|(^|\/)(__\w+__|tests?)\
 
 /** Runs a command with the project's programs on the PATH. */
 function timed(folder: string, [program, ...args]: string[]): { seconds: number; stderr: string } {
-  const [node] = avowOnNode().command();
-  const PATH = [dirname(node), join(folder, "node_modules", ".bin"), process.env.PATH]
-    .join(delimiter);
+  const PATH = pathFor(folder);
   const start = performance.now();
   const { stderr, error } = spawnSync(program, args, {
     cwd: folder,

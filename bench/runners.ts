@@ -1,5 +1,5 @@
 // How each runner is started on two lanes, and where its output says how many tests passed.
-import { join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { nodeBuild } from "../tests/support/node_build.ts";
 import { bunExecutable, NODE_VERSIONS, nodeFromNpm } from "../tests/support/peers.ts";
@@ -24,6 +24,13 @@ const CLI = fileURLToPath(new URL("../runner/cli.ts", import.meta.url));
 
 // conda-forge's Node takes about three times as long to start, which would handicap the peers.
 const node = (): string => nodeFromNpm(NODE_VERSIONS[24]);
+
+/** A PATH that leads first to that Node, and then to the programs of the project in a folder. */
+export function pathFor(folder: string): string {
+  return [dirname(node()), join(folder, "node_modules", ".bin"), Deno.env.get("PATH")].join(
+    delimiter,
+  );
+}
 
 /** Makes a runner's settings, each of which is named by its flags. */
 function settingsOf(name: string, passed: RegExp, start: () => string[]) {

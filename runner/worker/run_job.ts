@@ -1,4 +1,5 @@
 // Runs one test file from its loading to its last cleanup.
+import { withChanges } from "../protocol/variable_changes.ts";
 import type { Dialect, WorkerDialects } from "./dialect.ts";
 import { describeHere, describeThrown } from "./engine/failures.ts";
 import type { FileState } from "./engine/file_state.ts";
@@ -25,10 +26,7 @@ export async function runJob(
 ): Promise<string | undefined> {
   const { job } = file;
   const leftovers = new Leftovers(runtime);
-  for (const [name, value] of Object.entries(job.provided?.environment ?? {})) {
-    if (value === null) delete realProcess.env[name];
-    else realProcess.env[name] = value;
-  }
+  withChanges(realProcess.env, job.provided?.environment ?? {});
   const tree = new Tree(file);
   const run = new TreeRun(file, tree);
   const offered = new OfferedModules();

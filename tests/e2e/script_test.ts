@@ -11,6 +11,8 @@ const manifest = (scripts, more = {}) => JSON.stringify({ type: "module", script
 const nodeTest = (title, body = "") =>
   `import test from "node:test"; import assert from "node:assert"; import fs from "node:fs";
   test(${JSON.stringify(title)}, async () => { ${body} });`;
+const linkJest = ({ root }) =>
+  symlinkSync(join(installPeers("jest@30.2.0"), "node_modules"), join(root, "node_modules"));
 const names = ({ events }) => events[0].files;
 const notices = ({ events }) =>
   events.filter(({ type }) => type === "notice").map(({ message }) => message).join("\n");
@@ -78,10 +80,7 @@ e2e("a workspace's packages join one report, and its shards merge", async (proje
 e2e(
   "a launcher's Jest is avow's, and the Jest that a test command tries is not",
   async (project) => {
-    symlinkSync(
-      join(installPeers("jest@30.2.0"), "node_modules"),
-      join(project.root, "node_modules"),
-    );
+    linkJest(project);
     project.write({
       "package.json": JSON.stringify({
         scripts: { test: "node launch.js && node try.js && sh bin.sh" },
@@ -100,10 +99,7 @@ e2e(
 );
 
 e2e("a runner's command that runs no tests is a step like any other", async (project) => {
-  symlinkSync(
-    join(installPeers("jest@30.2.0"), "node_modules"),
-    join(project.root, "node_modules"),
-  );
+  linkJest(project);
   project.write({
     "package.json": JSON.stringify({
       scripts: { test: "jest --version && jest --clearCache && jest" },
@@ -119,10 +115,7 @@ e2e("a runner's command that runs no tests is a step like any other", async (pro
 
 e2e("Nx's executor runs its Jest in avow, unless it has options of its own", async (project) => {
   const executor = "tools/node_modules/@nx/jest/jest.impl.js";
-  symlinkSync(
-    join(installPeers("jest@30.2.0"), "node_modules"),
-    join(project.root, "node_modules"),
-  );
+  linkJest(project);
   project.write({
     "package.json": JSON.stringify({ scripts: { test: "node tools/node_modules/nx/nx.js jest" } }),
     "tools/node_modules/nx/nx.js": 'require("@nx/jest/jest.impl.js");',

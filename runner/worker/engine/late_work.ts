@@ -9,16 +9,10 @@ import type { FileState } from "./file_state.ts";
 import type { Leftovers } from "./leftovers.ts";
 import type { Policy } from "./policy.ts";
 import { settleReported } from "./task.ts";
-import { liveTimers } from "./timers.ts";
+import { pendingTimers } from "./timers.ts";
 
 // Past `--timeout`, a timer is still waited for if it is due this soon after the last test.
 const TIMER_MILLISECONDS = 60_000;
-
-/** When the timers are due that keep a process alive, intervals aside. */
-function pendingTimes(): number[] {
-  return liveTimers().filter(({ handle, repeats }) => !repeats && handle.hasRef())
-    .map(({ due }) => due);
-}
 
 /** Waits for one file's late work, as its policy says. */
 export class LateWork {
@@ -47,7 +41,9 @@ export class LateWork {
       this.#isIdleBy(deadline, () => isOver() || file.failed);
     let isIdle = await isIdleBy(startedAt + file.job.timeout);
     if (!isIdle && mode === "awaited") {
-      const due = pendingTimes().filter((due) => due < startedAt + TIMER_MILLISECONDS);
+      const due = pendingTimers().map(({ due }) => due).filter((due) =>
+        due < startedAt + TIMER_MILLISECONDS
+      );
       const last = due.reduce((a, b) => a > b ? a : b, -Infinity);
       isIdle = await isIdleBy(last + LINGER_MILLISECONDS);
     }
@@ -74,7 +70,7 @@ export class LateWork {
   async #waitForTimers(isOver: () => boolean): Promise<void> {
     const startedAt = original.now();
     const isAnyDue = (): boolean =>
-      !isOver() && pendingTimes().some((due) => due < startedAt + TIMER_MILLISECONDS);
+      !isOver() && pendingTimers().some(({ due }) => due < startedAt + TIMER_MILLISECONDS);
     await this.#leftovers.linger(isOver);
     if (isAnyDue()) {
       this.#file.host.send({ type: "only-timers-left" });
@@ -84,7 +80,7 @@ export class LateWork {
       }
       await this.#leftovers.linger(isOver);
     }
-    if (!isOver() && pendingTimes().length > 0) this.#giveUp(original.now() - startedAt);
+    if (!isOver() && pendingTimers().length > 0) this.#giveUp(original.now() - startedAt);
   }
 
   /** Whether the event loop ran dry in time, as it must for a process to end. */

@@ -3,7 +3,7 @@ import type { FileState } from "./file_state.ts";
 import { LINGER_MILLISECONDS } from "../../protocol/messages.ts";
 import type { WorkerRuntime } from "../platform/runtime.ts";
 import { nextTurn, original, pause } from "../platform/builtins.ts";
-import { liveTimers, type WatchedTimer } from "./timers.ts";
+import { liveTimers, pendingTimers, type WatchedTimer } from "./timers.ts";
 import { realProcess } from "../platform/node_modules.ts";
 
 const ENDS_BY_ITSELF = /Req|Immediate|ProcessWrap/;
@@ -43,9 +43,7 @@ export class Leftovers {
 
   /** Says which timers will never fire, because one of them might have failed the file. */
   announceDropped(file: FileState): void {
-    const dropped = liveTimers().filter(({ handle, repeats, task }) =>
-      !repeats && handle.hasRef() && !task?.failed
-    );
+    const dropped = pendingTimers().filter(({ task }) => !task?.failed);
     if (dropped.length === 0) return;
     const setter = dropped.find(({ task }) => task)?.task?.scope.title;
     const count = dropped.length === 1 ? "A timer" : `${dropped.length} timers`;

@@ -99,3 +99,8 @@ export function watchTimers(): void {
     original.queueMicrotask(() => callFor(task, callback, undefined, []));
   };
 }
+
+/** The live timers that keep a process alive, intervals aside. */
+export function pendingTimers(): WatchedTimer[] {
+  return liveTimers().filter(({ handle, repeats }) => !repeats && handle.hasRef());
+}

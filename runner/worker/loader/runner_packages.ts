@@ -128,9 +128,10 @@ export class RunnerPackages {
         if (body) body.call(exports, exports, require, module, path, dirname(path));
         else if (path.endsWith(".json")) module.exports = parse(readText(path));
         else if (path.endsWith(".node")) dlopen(module, path);
-        else {module.exports = this.#esModules.requireEsModule(
-            (this.#hooks.moduleUrlOf ?? urlOf)(path),
-          );}
+        else {
+          const url = (this.#hooks.moduleUrlOf ?? urlOf)(path);
+          module.exports = this.#esModules.requireEsModule(url);
+        }
       });
     } catch (error) {
       this.#loaded.delete(path);

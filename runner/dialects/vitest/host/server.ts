@@ -2,6 +2,7 @@
 import type { Cache } from "../../../host/project/cache.ts";
 import { UsageError } from "../../../host/usage_error.ts";
 import { VERSION } from "../../../host/version.ts";
+import type { VariableChanges } from "../../../protocol/variable_changes.ts";
 import { areUnchanged, type Variables } from "../../shared/host/inputs.ts";
 import { ToolProcess } from "../../shared/host/tool_process.ts";
 import {
@@ -10,7 +11,6 @@ import {
   type Resolved,
   SERVER_URL,
   type ServerCalls,
-  type VariableChanges,
   type VitestCommand,
 } from "../server/protocol.ts";
 

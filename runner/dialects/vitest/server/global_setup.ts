@@ -1,14 +1,9 @@
 // The module that avow runs as a global setup. It has the project's Vitest run the real ones, in a
 // process that stays alive until the run ends.
+import { type VariableChanges, withChanges } from "../../../protocol/variable_changes.ts";
 import { ToolProcess } from "../../shared/host/tool_process.ts";
 import { PROVIDED_KEY } from "../options.ts";
-import {
-  SERVER_URL,
-  type ServerCalls,
-  type VariableChanges,
-  type VitestCommand,
-  withChanges,
-} from "./protocol.ts";
+import { SERVER_URL, type ServerCalls, type VitestCommand } from "./protocol.ts";
 
 /** What avow gives every global setup. */
 interface SetupTools {

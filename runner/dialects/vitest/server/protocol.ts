@@ -1,4 +1,5 @@
 // What avow asks of the process in which the project's Vitest runs, and what that answers.
+import type { VariableChanges } from "../../../protocol/variable_changes.ts";
 import type { IstanbulFile } from "../../../host/coverage/istanbul.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import type { Input } from "../../shared/host/inputs.ts";
@@ -246,16 +247,4 @@ export function regExpOf({ source, flags }: Pattern): RegExp {
 /** A text as a part of a regular expression. */
 export function escapeRegExp(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-}
-
-/** Environment variables to set, or with `null` to remove. */
-export type VariableChanges = Readonly<Record<string, string | null>>;
-
-/** Makes the changes to some variables, and returns those. */
-export function withChanges(env: NodeJS.ProcessEnv, changes: VariableChanges): NodeJS.ProcessEnv {
-  for (const [name, value] of Object.entries(changes)) {
-    if (value === null) delete env[name];
-    else env[name] = value;
-  }
-  return env;
 }

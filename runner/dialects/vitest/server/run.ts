@@ -3,13 +3,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { normalize } from "node:path";
 import { inspect } from "node:util";
-import {
-  type ReportedError,
-  type ReportedTask,
-  type RunReport,
-  type RunRequest,
-  withChanges,
-} from "./protocol.ts";
+import { withChanges } from "../../../protocol/variable_changes.ts";
+import type { ReportedError, ReportedTask, RunReport, RunRequest } from "./protocol.ts";
 import { Session } from "./session.ts";
 
 const { command, files, passesCoverageOn, reportPath, variables }: RunRequest = JSON.parse(
