@@ -1,5 +1,6 @@
 // Drives the command line from outside, on a project made for the purpose, on every runtime.
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Fault, HookEnd, Outcome, RunEvent, TestEnd } from "../../runner/protocol/events.ts";
@@ -98,6 +99,7 @@ export class Project {
   /** Beside the root: the cache and whatever else the project must not contain. */
   readonly outside: string;
   readonly started: Running[] = [];
+  #isWatched = false;
 
   constructor(runtime: Runtime) {
     this.runtime = runtime;
@@ -113,10 +115,14 @@ export class Project {
       const path = join(this.root, name);
       Deno.mkdirSync(dirname(path), { recursive: true });
       if (content === null) Deno.removeSync(path);
-      else {Deno.writeFileSync(
-          path,
-          typeof content === "string" ? new TextEncoder().encode(content) : content,
-        );}
+      else if (!this.#isWatched) writeFileSync(path, content);
+      else {
+        // Writing in place empties the file first. If this process is then held up, a watch rightly
+        // sees two changes, and runs a round that the test does not expect.
+        const whole = join(this.outside, "saving");
+        writeFileSync(whole, content);
+        Deno.renameSync(whole, path);
+      }
     }
     return this;
   }
@@ -159,6 +165,7 @@ export class Project {
       variables,
     );
     this.started.push(running);
+    this.#isWatched ||= args.includes("--watch");
     return running;
   }
 
