@@ -8,10 +8,10 @@ export type PathUse = "content" | "kind" | "stats" | "listing" | "tree" | "targe
 export interface UsedModule {
   readonly url: string;
   /**
-   * The offsets at which the functions end that did not run. Absent if all of its text counts,
-   * because that was read, or because the code that ran was not the host's.
+   * For each of its `bodies`, 1 if that function did not run and 0 if it did. Absent if all of its
+   * text counts, because that was read, or because the code that ran was not the host's.
    */
-  readonly idle?: readonly number[];
+  readonly idle?: string;
 }
 
 /** The inputs of one job. */

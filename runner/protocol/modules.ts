@@ -28,6 +28,11 @@ export interface ModuleSource {
   readonly dependsOn?: readonly string[];
   /** What an ES module can import from it, if it is CommonJS. */
   readonly names?: readonly string[];
+  /**
+   * For the record: where a statement could be the first of each function's body. A negative number
+   * is the offset of a body that is an expression.
+   */
+  readonly bodies?: readonly number[];
   /** It is current while its file has this stamp. avow's own have none, and are read once. */
   readonly stamp?: string;
   /** Why it cannot be loaded. */

@@ -2,8 +2,32 @@
 import type { Job } from "../protocol/messages.ts";
 import { bareUrl, isProjectUrl } from "../protocol/urls.ts";
 import type { CountedScript, MappedCode } from "../protocol/coverage.ts";
-import { startCounting } from "./platform/counting.ts";
 import { builtin, urlOf } from "./platform/node_modules.ts";
+
+let session: import("node:inspector").Session | undefined;
+
+function post<Result>(method: string, parameters?: object): Promise<Result> {
+  return new Promise((resolve, reject) =>
+    session!.post(
+      method,
+      parameters,
+      (error, result) => error ? reject(error) : resolve(result as Result),
+    )
+  );
+}
+
+/** Has V8 count each block of code. The result takes the counts of every script that has run. */
+async function startCounting(): Promise<() => Promise<CountedScript[]>> {
+  // A reused worker goes on counting, because a restart would lose the blocks of loaded code.
+  if (!session) {
+    session = new (builtin("node:inspector").Session)();
+    session.connect();
+    await post("Profiler.enable");
+    await post("Profiler.startPreciseCoverage", { callCount: true, detailed: true });
+  }
+  return async () =>
+    (await post<{ result: CountedScript[] }>("Profiler.takePreciseCoverage")).result;
+}
 
 /** Starts counting. The result takes the counts of the project's modules, and sets them to zero. */
 export async function startCoverage(job: Job): Promise<() => Promise<CountedScript[]>> {

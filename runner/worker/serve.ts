@@ -65,7 +65,7 @@ async function takeJobs(
   for (let reusable = true; reusable;) {
     const { job } = host.waitFor("job");
     if (job.recordsInputs) {
-      recorder ??= await (await import("./realm/inputs/watch_runtime.ts")).openRecorder();
+      recorder ??= (await import("./realm/inputs/watch_runtime.ts")).openRecorder();
     }
     const startedAt = original.now();
     const keepsState = reuse === "always" || job.sharedWorkerKey !== undefined;
@@ -76,7 +76,7 @@ async function takeJobs(
     const file = runningFile.current = new FileState(job, host);
     recorder?.start(job);
     let replaceReason = await runFile(file, job, runtime, loader, dialects);
-    if (recorder) host.send({ type: "inputs", seen: await recorder.finish() });
+    if (recorder) host.send({ type: "inputs", seen: recorder.finish() });
     // The file has ended. What its leftovers do until they are gone counts for nothing.
     runningFile.current = undefined;
     if (isChecked) {
@@ -84,8 +84,7 @@ async function takeJobs(
       loader.close(job);
       replaceReason ??= heap.afterFile(startedAt);
     }
-    // Bytecode that was made for the recorder counts its blocks, which would slow a plain run.
-    if (!recorder) loader.codeCache.save();
+    loader.codeCache.save();
     reusable = keepsState || (isChecked && replaceReason === undefined);
     const cutShort = file.stopCause !== undefined;
     host.send({

@@ -91,17 +91,21 @@ e2e("watch reruns just the files that failed or used what changed", async (proje
   assert.equal(await w.quit(), 0);
 });
 
-e2e("watch ends on the whole file when an editor writes it in place, and slowly", async (project) => {
-  project.write({ "lib.js": "export default 1;" })
-    .suite('import n from "./lib.js"; test("a", (t) => { mark("a" + n); t.pass(); });');
-  const w = watch(project);
-  await w.after();
-  const path = join(project.root, "lib.js");
-  assert.match((await w.after(() => Deno.truncateSync(path))).text, /✘ Failed/);
-  const whole = await w.after(() => appendFileSync(path, "export default 2;"), /✔ Passed/);
-  assert.equal(whole.ran.at(-1), "a2");
-  assert.equal(await w.quit(), 0);
-}, ["deno", "node24"]);
+e2e(
+  "watch ends on the whole file when an editor writes it in place, and slowly",
+  async (project) => {
+    project.write({ "lib.js": "export default 1;" })
+      .suite('import n from "./lib.js"; test("a", (t) => { mark("a" + n); t.pass(); });');
+    const w = watch(project);
+    await w.after();
+    const path = join(project.root, "lib.js");
+    assert.match((await w.after(() => Deno.truncateSync(path))).text, /✘ Failed/);
+    const whole = await w.after(() => appendFileSync(path, "export default 2;"), /✔ Passed/);
+    assert.equal(whole.ran.at(-1), "a2");
+    assert.equal(await w.quit(), 0);
+  },
+  ["deno", "node24"],
+);
 
 e2e("watch survives files that do not load, and a bad config", async (project) => {
   project.write({ "lib.ts": "export const = ;" })

@@ -37,6 +37,9 @@ interface GraphEntry extends Delivered {
   imports?: readonly string[];
 }
 
+/** Gives the `bodies` of a module in the graph of a key. */
+type BodyFinder = (key: string, source: ModuleSource) => Promise<number[] | undefined>;
+
 const REQUIRED = /\brequire\((["'])([^"'\n]+)\1\)/g;
 const IMPORTED = /\b(?:import|from)\s*(["'])([^"'\n]+)\1/g;
 
@@ -57,6 +60,7 @@ export class ModuleGraph {
   readonly #reading = new Map<string, Promise<GraphEntry>>();
   /** A worker must get a module that `wasModule` with all that it reaches, to know what to await. */
   readonly #following = new Set<Promise<void>>();
+  #findBodies: BodyFinder | undefined;
 
   /** `files` are tests whatever their names. */
   static async open(
@@ -107,9 +111,16 @@ export class ModuleGraph {
   under(rules: ModuleRules | undefined): ModuleGraph {
     if (!rules) return this;
     if (!this.ruled.has(rules.key)) {
-      this.ruled.set(rules.key, new ModuleGraph(this.#flags, this.#setting, rules));
+      const graph = new ModuleGraph(this.#flags, this.#setting, rules);
+      graph.#findBodies = this.#findBodies;
+      this.ruled.set(rules.key, graph);
     }
     return this.ruled.get(rules.key)!;
+  }
+
+  /** Has the project's modules that are read from now on say where their functions' bodies are. */
+  findBodiesBy(find: BodyFinder): void {
+    for (const graph of [this, ...this.ruled.values()]) graph.#findBodies = find;
   }
 
   /** Where a request leads under this graph's rules. Nothing is compiled. */
@@ -266,10 +277,14 @@ export class ModuleGraph {
         this.#setting.cache,
       )
       : undefined;
+    // Nearly all of a test file runs, so it is not worth the time to part it into functions.
+    const isParted = this.#findBodies && isProjectUrl(url, this.rootUrl) &&
+      this.#setting.kindOf(fileURLToPath(url)) !== "test";
+    const bodies = isParted ? await this.#findBodies!(this.key, { ...compiled, url }) : undefined;
     const earlier = this.#known.get(url)?.source;
     const awaits = earlier?.code === compiled.code ? earlier.awaits : compiled.awaits;
     const known: GraphEntry = {
-      source: { ...compiled, url, names, awaits },
+      source: { ...compiled, url, names, awaits, bodies },
       targets: { import: Object.create(null), require: Object.create(null) },
       imports: isCommonJs && !url.includes("/node_modules/")
         ? Array.from(compiled.code.matchAll(REQUIRED), (match) => match[2])

@@ -45,7 +45,8 @@ export class CodeCache {
 
   /** A script whose value is a function of that body. Only of a script can V8 give the bytecode later. */
   script(code: string, parameters: string, options: Options): Script {
-    const source = wrapperOf(parameters).join(withoutHashbang(code));
+    // On a line of its own, the wrapper moves no column.
+    const source = `(function(${parameters}){\n${withoutHashbang(code)}\n})`;
     const path = this.#keeps(code, options) &&
       `${this.#folder}/${checksum(v8 + parameters + options.filename)}`;
     const cachedData = path ? read(path, source) : undefined;
@@ -79,11 +80,6 @@ export class CodeCache {
     return this.#folder !== undefined && code.length >= LEAST_CHARACTERS &&
       INSTALLED.test(filename) && !code.includes("use asm");
   }
-}
-
-/** What stands around a function's body in its script. On a line of its own, it moves no column. */
-export function wrapperOf(parameters: string): [before: string, after: string] {
-  return [`(function(${parameters}){\n`, "\n})"];
 }
 
 function withoutHashbang(code: string): string {

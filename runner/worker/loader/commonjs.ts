@@ -223,15 +223,15 @@ export class CommonJs {
         module.exports = this.#around.registry().requireEsModule(url, served ? undefined : code);
       if (format === "module") return asEsModule();
       let body: Body;
+      noteCode(url, code);
       try {
-        body = this.#compile(code, path);
+        body = this.#compile(inputs.listener?.withCounters(url, code) ?? code, path);
       } catch (error) {
         const isEsModule = /\b(import|export|await)\b/.test((error as Error).message);
         if (isEsModule && format !== "commonjs") return asEsModule();
         const fault = served && this.#around.sources.faultIn(url);
         throw fault ? syntaxError(url, { ...fault, message: (error as Error).message }) : error;
       }
-      noteCode(url, code);
       const { exports } = module;
       this.#depth++;
       try {

@@ -2,7 +2,7 @@
 import type { Job, LaneSetup } from "../../protocol/messages.ts";
 import { original } from "../platform/builtins.ts";
 import type { HostLine } from "../platform/host_line.ts";
-import { inputs } from "../platform/input_listener.ts";
+import { IMPORTS_UNSEEN, inputs } from "../platform/input_listener.ts";
 import { builtin, realProcess } from "../platform/node_modules.ts";
 import { loadOwnModulesBy } from "../platform/on_demand.ts";
 import { withRealFiles } from "../platform/real_files.ts";
@@ -78,7 +78,10 @@ export class Loader {
         listener.replaceWorker(
           `the runtime loaded ${specifier.slice(specifier.lastIndexOf("/") + 1, 200)} itself`,
         );
-        return importNatively(specifier, parent, attributes);
+        // Text and bytes import nothing in their turn.
+        if (!Object(attributes).type) inputs.listener?.noteDoubt(IMPORTS_UNSEEN);
+        const load = (): Promise<object> => importNatively(specifier, parent, attributes);
+        return inputs.listener?.unrecorded(load) ?? load();
       },
     };
     const noteAddon = (path: string): void => listener.noteAddon?.(path);
@@ -87,7 +90,8 @@ export class Loader {
     this.#watchOtherWaysIn();
     mapStacks();
     listenToCode((url, code) => {
-      inputs.listener?.noteCode(url, code, this.#around.sources.held(url)?.code === code);
+      const source = this.#around.sources.held(url);
+      inputs.listener?.noteCode(url, source?.code === code ? source : undefined);
       listener.noteCode?.(url, code, this.registry.owner.rootUrl);
     });
   }

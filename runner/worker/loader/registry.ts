@@ -314,9 +314,10 @@ export class Registry implements Supplier {
   }
 
   #compile(source: ModuleSource): Instance {
-    const { url, code } = source;
-    if (!reachesLoader.has(source)) reachesLoader.set(source, REACHES_LOADER.test(code));
-    noteCode(url, code);
+    const { url } = source;
+    if (!reachesLoader.has(source)) reachesLoader.set(source, REACHES_LOADER.test(source.code));
+    noteCode(url, source.code);
+    const code = inputs.listener?.withCounters(url, source.code) ?? source.code;
     try {
       const callbacks = reachesLoader.get(source) ? callbacksOf(url, this.#target) : undefined;
       const clock = this.importClock;

@@ -1,5 +1,6 @@
 // Has stacks name lines as they were typed. The runtime maps only the modules that it loaded itself.
 import type { SourceMap } from "node:module";
+import { inputs } from "../platform/input_listener.ts";
 import { builtin, pathOf, readText, urlOf } from "../platform/node_modules.ts";
 import { withOriginalGlobals } from "../platform/on_demand.ts";
 import { formatStacksBy, type Position } from "../platform/call_sites.ts";
@@ -47,6 +48,12 @@ export function placeAsTyped(url: string, line: number, column: number): string 
 }
 
 function positionAsTyped(url: string, line: number, column: number): Position | undefined {
+  const compiled = inputs.listener?.columnAsCompiled(url, line, column) ?? column;
+  return mappedPosition(url, line, compiled) ??
+    (compiled === column ? undefined : { line, column: compiled });
+}
+
+function mappedPosition(url: string, line: number, column: number): Position | undefined {
   const loaded = byUrl[url];
   if (!loaded) return undefined;
   if (loaded.map === undefined) loaded.map = decode(url, loaded.code);

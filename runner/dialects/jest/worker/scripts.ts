@@ -1,10 +1,9 @@
 // `node:vm` as Jest's own packages see it. jest-runtime compiles every module again for each test
 // file. Here a module is compiled once for a worker's life, and only bound to each file's context.
 import type { CompileFunctionOptions, Context, Script, ScriptOptions } from "node:vm";
-import { wrapperOf } from "../../../worker/loader/code_cache.ts";
 import type { Loader } from "../../../worker/loader/loader.ts";
 import { inputs } from "../../../worker/platform/input_listener.ts";
-import { builtin } from "../../../worker/platform/node_modules.ts";
+import { builtin, urlOf } from "../../../worker/platform/node_modules.ts";
 
 type Importer = (...args: unknown[]) => unknown;
 
@@ -89,10 +88,12 @@ export class CompiledScripts {
   }
 
   #compile(
-    code: string,
+    compiled: string,
     parameters: string,
     { filename, importModuleDynamically }: ModuleOptions,
   ): Script {
+    // Only now, since jest-runtime finds the names that CommonJS exports by the look of its code.
+    const code = inputs.listener?.withCounters(urlOf(filename), compiled) ?? compiled;
     let known = this.#compiled.get(filename);
     if (known?.code !== code || known.parameters !== parameters) {
       const script = this.loader.codeCache.script(code, parameters, {
@@ -102,7 +103,6 @@ export class CompiledScripts {
       });
       this.#compiled.set(filename, known = { code, parameters, script, importer: undefined });
     }
-    inputs.listener?.noteWrapper(filename, wrapperOf(parameters));
     known.importer = importModuleDynamically;
     return known.script;
   }

@@ -85,7 +85,8 @@ export class Transformer {
     const source = this.registry.sourceAt(isUsual ? plain : `${plain}?${use}`);
     this.registry.noteRunning({ ...source, url: plain });
     if (source.fault) throw syntaxError(plain, source.fault);
-    return source.isMissing ? undefined : source.code;
+    if (source.isMissing) return undefined;
+    return use === "import" && inputs.listener?.withCounters(plain, source.code) || source.code;
   }
 
   #urlOf(path: string): string | null {

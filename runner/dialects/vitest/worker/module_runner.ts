@@ -4,6 +4,7 @@ import type { ModuleSource } from "../../../protocol/modules.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
 import type { Registry } from "../../../worker/loader/registry.ts";
 import { createAsyncContext } from "../../../worker/platform/async_context.ts";
+import { inputs } from "../../../worker/platform/input_listener.ts";
 import { builtin, pathOf } from "../../../worker/platform/node_modules.ts";
 import { INLINED_QUERY, RUNNER_VARIABLE, VITE_CLIENT } from "../ssr_module.ts";
 import {
@@ -42,7 +43,7 @@ const { dirname } = builtin("node:path");
 const { parse } = JSON;
 const { URL } = builtin("node:url");
 
-const bodies = new WeakMap<ModuleSource, (...variables: unknown[]) => void>();
+const bodies = new WeakMap<ModuleSource, { code: string; body(...variables: unknown[]): void }>();
 /** The mock whose factory started the code that is running. */
 const factory = createAsyncContext<Loading>();
 
@@ -156,14 +157,15 @@ export class ModuleRunner {
   }
 
   async #run(source: ModuleSource, loading: Loading): Promise<Exports> {
-    const [{ url, code }, { exports }] = [source, loading];
+    const [{ url }, { exports }] = [source, loading];
     const path = pathOf(url);
     this.#registry.noteRunning(source);
     this.#registry.importClock.start();
-    if (!bodies.has(source)) {
+    const code = inputs.listener?.withCounters(url, source.code) ?? source.code;
+    if (bodies.get(source)?.code !== code) {
       // Under a query a file may be other code, which must not be counted or mapped as the file's.
       const filename = url.includes("?") ? url : path;
-      bodies.set(source, compileFunction(code, VARIABLES, { filename }) as never);
+      bodies.set(source, { code, body: compileFunction(code, VARIABLES, { filename }) as never });
     }
     let running: Promise<void> | undefined;
     const runner = {
@@ -183,7 +185,8 @@ export class ModuleRunner {
     };
     const module = lendCommonJs(exports);
     const require = /\brequire\b/.test(code) ? createRequire(path) : undefined;
-    bodies.get(source)!(runner, module, module.exports, require, path, dirname(path));
+    const { body } = bodies.get(source)!;
+    body(runner, module, module.exports, require, path, dirname(path));
     await running;
     this.#registry.importClock.end(url);
     return exports;

@@ -7,41 +7,50 @@ import { isFunction, keyOf, type Node, parseCompiled } from "../../../../compile
 export interface Part {
   /** What a reason calls it. A function without a name has that of the one around it. */
   readonly name: string;
-  /** The offset at which its function ends. */
-  readonly end: number;
+  /** Its place, as `ModuleSource.bodies` has it. */
+  readonly start: number;
   /** Of all but the bodies of the functions in it. Their names and parameters count here. */
   readonly hash: string;
   readonly inner: readonly Part[];
 }
 
-/** Nothing if the code cannot be parted, or would not compile. */
+/** Nothing if the code cannot be parted, would not compile, or would not bear a worker's counters. */
 export function outlineOf(code: string, digest: (text: string) => string): Part | undefined {
-  function partOf(body: Node, name: string, end: number): Part {
+  function partOf(body: Node, name: string): Part {
     const inner: Part[] = [];
     let text = "";
     const visit = (node: Node, parent: Node | undefined): void => {
+      // In it a counter's name could mean anything.
+      if (node.type === "WithStatement") throw new Error("with");
       text += "(";
       for (const key in node) {
         const value = node[key];
         if (key === "start" || key === "end" || key === "range" || key === "loc") continue;
         if (key === "value" && node.type === "Literal") continue;
         if (key === "body" && isFunction(node)) {
-          inner.push(partOf(value, nameOf(node, parent) ?? name, node.end));
+          inner.push(partOf(value, nameOf(node, parent) ?? name));
         } else if (typeof value === "object" && value !== null) visit(value, node);
         else text += typeof value === "string" ? `${value.length}:${value}` : `${value},`;
       }
       text += ")";
     };
     visit(body, undefined);
-    return { name, end, hash: digest(text), inner };
+    return { name, start: startOf(body), hash: digest(text), inner };
   }
+  if (code.includes("use asm")) return undefined;
   try {
     const { program } = parseCompiled(code);
     checkWithEngine(program, code);
-    return partOf(program, "a function", code.length);
+    return partOf(program, "a function");
   } catch {
     return undefined;
   }
+}
+
+/** A directive such as "use strict" holds only while it comes first. */
+function startOf({ type, start, body }: Node): number {
+  if (type !== "BlockStatement") return -start;
+  return body.findLast((statement: Node) => statement.directive !== undefined)?.end ?? start + 1;
 }
 
 function nameOf({ id }: Node, parent: Node | undefined): string | undefined {

@@ -7,12 +7,11 @@ import type { ModuleSource, RequestKind } from "../../../protocol/modules.ts";
 import { bareUrl, isOwnUrl } from "../../../protocol/urls.ts";
 import type { ModuleGraph } from "../../compile/module_graph.ts";
 import type { Environment } from "../../config/options.ts";
-import type { Cache } from "../../project/cache.ts";
-import { VERSION } from "../../version.ts";
 import type { Checkout } from "./checkout.ts";
 import { digest } from "./digest.ts";
 import { type DiskUse, isDiskUse, lookAt, mayHaveChanged } from "./disk.ts";
 import type { Part } from "./outline.ts";
+import { functionsOf, type Outlines } from "./outlines.ts";
 
 type Kind = DiskUse | "variable" | "variables" | "module" | "function" | "code" | "request";
 
@@ -45,18 +44,18 @@ export function parseDependency(dependency: string): [Kind, string, string] {
 export class Present {
   readonly #graph: ModuleGraph;
   readonly #checkout: Checkout;
-  readonly #cache: Cache;
+  readonly #outlines: Outlines;
   readonly #env: Environment;
   readonly #lines = new Map<string, Promise<string>>();
   readonly #holding = new Set<string>();
-  readonly #outlines = new Map<string, Promise<Part | undefined>>();
+  readonly #tops = new Map<string, Promise<Part | undefined>>();
   readonly #paths = new Map<string, Promise<string[] | string>>();
   readonly #names = new Map<string, string>();
 
-  constructor(graph: ModuleGraph, checkout: Checkout, cache: Cache, env: Environment) {
+  constructor(graph: ModuleGraph, checkout: Checkout, outlines: Outlines, env: Environment) {
     this.#graph = graph;
     this.#checkout = checkout;
-    this.#cache = cache;
+    this.#outlines = outlines;
     this.#env = env;
   }
 
@@ -109,16 +108,14 @@ export class Present {
 
   async #ofModule({ url, idle }: UsedModule, since: number): Promise<string[] | string> {
     const name = this.#nameOf(url);
-    const top = idle && await this.#outline(name);
+    const outline = idle === undefined ? undefined : await this.#outline(name);
+    const functions = outline ? functionsOf(outline) : [];
+    const top = functions.length === idle?.length && outline;
     const lines = [this.#line(top ? "module" : "code", name)];
-    const ends = new Set(idle);
-    const addRun = ({ inner }: Part, place: readonly number[]): void =>
-      inner.forEach((part, at) => {
-        if (ends.has(part.end)) return;
-        lines.push(this.#line("function", JSON.stringify([name, [...place, at], part.name])));
-        addRun(part, [...place, at]);
-      });
-    if (top) addRun(top, []);
+    functions.forEach(({ part, place }, at) => {
+      if (!top || idle[at] === "1") return;
+      lines.push(this.#line("function", JSON.stringify([name, place, part.name])));
+    });
     if (!url.startsWith("file:")) return await Promise.all(lines);
     const path = fileURLToPath(bareUrl(url));
     const { isMissing } = await this.#graph.sourceAt(url);
@@ -181,18 +178,9 @@ export class Present {
   }
 
   #outline(name: string): Promise<Part | undefined> {
-    return once(this.#outlines, name, async () => {
-      const { code, fault, isMissing, format } = await this.#source(name);
-      if (fault || isMissing || format === "json" || format === "runtime") return undefined;
-      const inputs = `${VERSION} ${process.version} ${this.#checkout.top} ${digest(code)}`;
-      const entry = `outline ${this.#graph.key} ${name}`;
-      const known = this.#cache.read(entry, inputs) as { top?: Part } | undefined;
-      if (known) return known.top;
-      const { outlineOf } = await import("./outline.ts");
-      const top = outlineOf(code, (text) => this.#checkout.digest(text));
-      this.#cache.write(entry, inputs, { top });
-      return top;
-    });
+    const make = async (): Promise<Part | undefined> =>
+      await this.#outlines.of(this.#graph.key, await this.#source(name));
+    return once(this.#tops, name, make);
   }
 }
 

@@ -1,6 +1,6 @@
 // `--since-last-run`: leaves out the files whose last pass still holds, and remembers new passes.
 // In doubt, a file runs.
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { fileURLToPath } from "node:url";
 import type { TestEnd } from "../../../protocol/events.ts";
 import type { SeenInputs } from "../../../protocol/inputs.ts";
 import type { Provided } from "../../../protocol/messages.ts";
@@ -13,6 +13,7 @@ import type { History } from "../history.ts";
 import { groupByRealm, isFiltered } from "../jobs.ts";
 import type { Settings, TestFile } from "../../settings.ts";
 import { Checkout } from "./checkout.ts";
+import { functionsOf, Outlines } from "./outlines.ts";
 import { parseDependency, Present } from "./present.ts";
 import { type Pass, type Passes, Store } from "./store.ts";
 import { digestOfRun, filesAround, optionsOf, RUNTIME_VARIABLES } from "./surroundings.ts";
@@ -62,6 +63,7 @@ export class RunRecord {
   readonly #context: RecordContext;
   readonly #checkout: Checkout;
   readonly #store: Store;
+  readonly #outlines: Outlines;
   readonly #whyNotUsed: string | undefined;
   /** By the names of their files. */
   readonly #running = new Map<string, RunningJob>();
@@ -76,6 +78,12 @@ export class RunRecord {
     this.#whyNotUsed = whyNotUsed(context);
     this.#checkout = new Checkout(context.settings.root);
     this.#store = Store.open(this.#checkout, context.settings.cache);
+    const outlines = this.#outlines = new Outlines(this.#checkout, context.cache);
+    if (this.#whyNotUsed) return;
+    context.graph.findBodiesBy(async (key, code) => {
+      const top = await outlines.of(key, code);
+      return top && functionsOf(top).map(({ part }) => part.start);
+    });
   }
 
   /** Reports the files that are remembered, and gives the rest. The global setup has run by now. */
@@ -180,14 +188,10 @@ export class RunRecord {
   noteInputs({ name }: TestFile, seen: SeenInputs): void {
     const job = this.#running.get(name);
     if (!job) return;
-    // Nearly all of a test file runs, so it is not worth the time to part it into functions.
-    const tests = new Set(job.files.map(({ path }) => pathToFileURL(path).href));
     job.seen = {
       ...seen,
       paths: [...seen.paths.map((use) => this.#share(use)), ...job.around],
-      modules: seen.modules.map(({ url, idle }) =>
-        tests.has(url) ? { url } : this.#share({ url, idle })
-      ),
+      modules: seen.modules.map((module) => this.#share(module)),
       requests: seen.requests.map((request) => this.#share(request)),
       variables: [...seen.variables, ...RUNTIME_VARIABLES],
     };
@@ -230,7 +234,7 @@ export class RunRecord {
     const presents = new Map<ModuleGraph, Present>();
     return (graph) =>
       presents.get(graph) ??
-        presents.set(graph, new Present(graph, this.#checkout, this.#context.cache, this.#env))
+        presents.set(graph, new Present(graph, this.#checkout, this.#outlines, this.#env))
           .get(graph)!;
   }
 

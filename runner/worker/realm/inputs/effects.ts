@@ -1,8 +1,10 @@
 // What each kind of call tells the recorder.
 import { isObject, original } from "../../platform/builtins.ts";
+import { IMPORTS_UNSEEN } from "../../platform/input_listener.ts";
 import { builtin, pathOf, realProcess } from "../../platform/node_modules.ts";
 import { type Callable, proxyOf, replaceMethod } from "../intercept.ts";
 import { isStatelessAddon } from "../known_safe.ts";
+import { withoutCounters } from "./counters.ts";
 import type { Effect } from "./known_pure.ts";
 import type { Recorder } from "./recorder.ts";
 
@@ -52,7 +54,7 @@ export function watchFunctionTexts(prototype: object, recorder: Recorder): void 
   replaceMethod({ redefine }, prototype, "toString", (real) =>
     proxyOf(real, {
       apply(_, self): string {
-        const text = original.apply(real, self, []) as string;
+        const text = withoutCounters(original.apply(real, self, []) as string);
         recorder.noteFunctionText(text);
         return text;
       },
@@ -65,6 +67,7 @@ export function effectsOn(recorder: Recorder): Effects {
     const path = pathIn(args[0]);
     if (path !== undefined) act(path, args[1]);
   };
+  const contexts = new WeakSet<object>();
   const alters = (path: string): void => recorder.noteChange("kind", path);
   const connect = ({ port, host, hostname = host, path }: Address): void => {
     const isOwn = recorder.servers.map((addressOf) => addressOf()).some((own) =>
@@ -157,8 +160,17 @@ export function effectsOn(recorder: Recorder): Effects {
       if (!/^(util|constants|natives|uv)$/.test(`${binding}`)) recorder.noteDoubt(`uses ${name}`);
     },
     makesContext: () => (context: object) => {
+      // A context may be handed in again.
+      if (contexts.has(context)) return context;
+      contexts.add(context);
       watchFunctionTexts(runInContext("(() => {}).constructor.prototype", context), recorder);
+      recorder.counters.declare((script) => runInContext(script, context));
       return context;
+    },
+    compiles({ args }): void {
+      const isByRuntime = (options: unknown): boolean =>
+        isObject(options) && typeof Reflect.get(options, "importModuleDynamically") === "symbol";
+      if (isByRuntime(args.at(-1))) recorder.noteDoubt(IMPORTS_UNSEEN);
     },
     clones({ args }): void {
       // No proxy can be cloned.

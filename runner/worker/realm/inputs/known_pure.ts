@@ -27,6 +27,7 @@ export type Effect =
   | "loadsAddon"
   | "binds"
   | "makesContext"
+  | "compiles"
   | "clones"
   | "startsProcess"
   | "startsThread";
@@ -92,7 +93,7 @@ export const WATCHED_MODULES: Readonly<Record<string, Members>> = {
     probes: "chdir",
     pure: `${GLOBALS.parts!.process.safe} unref set* assert _*`,
   },
-  "vm": { makesContext: "createContext", pure: "*" },
+  "vm": { makesContext: "createContext", compiles: "Script compileFunction runIn*", pure: "*" },
   "worker_threads": { startsThread: "Worker", pure: "*" },
 };
 

@@ -1,22 +1,28 @@
 // Gathers what each job of a worker depends on, for `--since-last-run` and watch mode.
-import type { CountedScript } from "../../../protocol/coverage.ts";
-import type { PathUse, SeenInputs } from "../../../protocol/inputs.ts";
+import type { PathUse, SeenInputs, UsedModule } from "../../../protocol/inputs.ts";
 import type { Job } from "../../../protocol/messages.ts";
-import type { RequestKind } from "../../../protocol/modules.ts";
+import type { ModuleSource, RequestKind } from "../../../protocol/modules.ts";
 import { bareUrl, isOwnUrl, isProjectUrl, isTestModule } from "../../../protocol/urls.ts";
-import { startCounting } from "../../platform/counting.ts";
 import { type InputListener, inputs } from "../../platform/input_listener.ts";
 import { builtin, pathOf, realProcess, urlOf } from "../../platform/node_modules.ts";
+import { columnWithoutCounters, type Counted, Counters } from "./counters.ts";
 import { PURE_MODULES, WATCHED_MODULES } from "./known_pure.ts";
-import { type RunCode, usedModule } from "./used_modules.ts";
 import { ALL_NAMES, VariableWatch } from "./variables.ts";
 
 const { existsSync, realpathSync, statSync } = builtin("node:fs");
 const { dirname, isAbsolute } = builtin("node:path");
 const { isBuiltin } = builtin("node:module");
+const { runInThisContext } = builtin("node:vm");
 const INSTALLED = /[\\/]node_modules[\\/]/;
 // What tools keep there follows from their other inputs.
 const TOOL_CACHE = /[\\/]node_modules[\\/]\.cache([\\/]|$)/;
+
+/** What has run under one URL. */
+interface RunCode {
+  /** Absent if none has. Null if it was not the host's, or if there was more than one. */
+  source?: ModuleSource | null;
+  counted?: Counted;
+}
 
 /** What has been seen of a job, or for a worker's life. */
 class Notes {
@@ -35,6 +41,7 @@ export class Recorder implements InputListener {
   );
   /** Each gives the address of a server that the job has started. */
   servers: (() => unknown)[] = [];
+  readonly counters: Counters = new Counters();
   readonly #lasting = new Notes();
   /** Absent between jobs. */
   #job: Notes | undefined;
@@ -45,13 +52,12 @@ export class Recorder implements InputListener {
   #texts = new Set<string>();
   #rootUrl = "";
   #keepsAll = false;
-  #takeCounts: (() => Promise<CountedScript[]>) | undefined;
 
   /** `watch` has the runtime's functions tell this recorder of their calls. */
-  async open(watch: (recorder: Recorder) => void): Promise<void> {
+  open(watch: (recorder: Recorder) => void): void {
     inputs.listener = this;
     try {
-      this.#takeCounts = await startCounting();
+      this.counters.declare(runInThisContext);
       watch(this);
       this.variables.watch(realProcess);
     } catch (error) {
@@ -65,23 +71,20 @@ export class Recorder implements InputListener {
     this.#own = new Set();
     this.#texts = new Set();
     this.servers = [];
+    this.counters.reset();
     if (job.keepsState) this.noteDoubt("finds what the files before it have left");
     if (job.sharedWorkerKey !== undefined || this.#keepsAll) this.keepAll();
   }
 
-  async finish(): Promise<SeenInputs> {
-    const scriptsByUrl = new Map<string, CountedScript[]>();
-    for (const script of await this.unrecorded(() => this.#takeCounts?.()) ?? []) {
-      const url = this.#urlOfScript(script.url);
-      if (url && !scriptsByUrl.get(url)?.push(script)) scriptsByUrl.set(url, [script]);
-    }
+  finish(): SeenInputs {
     const [job, lasting] = [this.#job!, this.#lasting];
-    // Whatever loader has run a file, the engine knows of it.
-    for (const url of scriptsByUrl.keys()) {
-      if (!job.modules.has(url)) this.notePath("content", pathOf(url));
-    }
     this.#notes = this.#job = undefined;
     const texts = [...this.#texts];
+    const usedModule = (url: string, { source, counted }: RunCode): UsedModule =>
+      source && counted && !lasting.modules.has(url) &&
+        !texts.some((text) => source.code.includes(text))
+        ? { url, idle: this.counters.read(counted) }
+        : { url };
     const variables = new Set([...lasting.variables, ...job.variables]);
     const listsVariables = variables.delete(ALL_NAMES);
     return {
@@ -90,9 +93,7 @@ export class Recorder implements InputListener {
       variables: [...variables],
       listsVariables,
       modules: [...new Map([...job.modules, ...lasting.modules])].map(([url, code]) =>
-        lasting.modules.has(url)
-          ? { url }
-          : usedModule(url, code, scriptsByUrl.get(url) ?? [], texts)
+        usedModule(url, code)
       ),
       requests: [...new Map([...lasting.requests, ...job.requests]).values()],
     };
@@ -162,18 +163,24 @@ export class Recorder implements InputListener {
     this.#notes.modules.set(url, {});
   }
 
-  noteCode(url: string, code: string, isHosts: boolean): void {
+  noteCode(url: string, source: ModuleSource | undefined): void {
     this.noteModule(url);
     const known = this.#notes?.modules.get(url);
     if (!known) return;
-    const isOnly = !("code" in known) || known.code === code;
-    this.#notes!.modules.set(url, { ...known, code: isHosts && isOnly ? code : undefined });
+    const isOnly = known.source === undefined || known.source?.code === source?.code;
+    known.source = isOnly && source ? known.source ?? source : null;
   }
 
-  noteWrapper(path: string, wrapper: RunCode["wrapper"]): void {
-    if (INSTALLED.test(path)) return;
-    const known = this.#notes?.modules.get(urlOf(path));
-    if (known) this.#notes!.modules.set(urlOf(path), { ...known, wrapper });
+  withCounters(url: string, code: string): string {
+    const known = this.#notes === this.#job ? this.#job?.modules.get(url) : undefined;
+    if (known?.source?.code !== code) return code;
+    known.counted = this.counters.addTo(known.source);
+    return known.counted?.code ?? code;
+  }
+
+  columnAsCompiled(url: string, line: number, column: number): number {
+    const counted = this.#job?.modules.get(url)?.counted;
+    return counted ? columnWithoutCounters(counted, line, column) : column;
   }
 
   noteFunctionText(text: string): void {
@@ -223,12 +230,5 @@ export class Recorder implements InputListener {
       // Deno may be denied the look, and then the test is too.
       return false;
     }
-  }
-
-  /** Nothing for the runtime's scripts and avow's. Engines spell one path's URL in several ways. */
-  #urlOfScript(name: string): string | undefined {
-    if (isAbsolute(name)) name = urlOf(name);
-    if (!name.startsWith("file:///") || isOwnUrl(name)) return undefined;
-    return name === bareUrl(name) ? urlOf(pathOf(name)) : name;
   }
 }

@@ -10,9 +10,9 @@ const IS_DENO = "Deno" in globalThis;
 const { construct } = Reflect;
 
 /** Starts to record, for the worker's life. It must come before the realm first looks at anything. */
-export async function openRecorder(): Promise<Recorder> {
+export function openRecorder(): Recorder {
   const recorder = new Recorder();
-  await recorder.open(watchRuntime);
+  recorder.open(watchRuntime);
   return recorder;
 }
 
