@@ -98,6 +98,20 @@ e2e(
   ["node24"],
 );
 
+e2e("a launcher that calls Jest leaves NODE_ENV unset, which the command sets", async (project) => {
+  linkJest(project);
+  const expecting = (value) => `test("it", () => expect(process.env.NODE_ENV).toBe(${value}));`;
+  project.write({
+    "package.json": JSON.stringify({ scripts: { test: "node launch.js && jest typed" } }),
+    "launch.js": 'require("jest").run(["called"]);',
+    "called.test.js": expecting("undefined"),
+    "typed.test.js": expecting('"test"'),
+  });
+  const { code, stdout } = await project.cli(["compare"], on(project));
+  assert.equal(code, 0);
+  assert.match(stdout, /The runner +passed · 2 tests[^]*avow +passed · 2 tests/);
+}, ["node24"]);
+
 e2e("a runner's command that runs no tests is a step like any other", async (project) => {
   linkJest(project);
   project.write({

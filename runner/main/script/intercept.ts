@@ -4,6 +4,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { FROM_LAUNCHER } from "../../dialects/jest/host/wrappers.ts";
 import type { Environment } from "../../host/config/options.ts";
 import { statOf } from "../../host/project/json_file.ts";
 import { ancestorsOf, packageManifest } from "../../host/project/manifests.ts";
@@ -151,15 +152,16 @@ function replaceRunners() {
     }
     if (request !== "jest" || typeof loaded.run !== "function") return loaded;
     const jest = loaded;
+    const called = ["node_modules/.bin/jest", ${json(FROM_LAUNCHER)}];
     const run = async (args, project) => {
-      const code = project ? undefined : standIn(["node_modules/.bin/jest", ...args ?? argv.slice(2)]);
+      const code = project ? undefined : standIn([...called, ...args ?? argv.slice(2)]);
       if (code === undefined) return jest.run(args, project);
       if (code !== 0) process.on("exit", () => process.exitCode = code);
     };
     const isNx = /@(nx|nrwl)[\\\\/]jest[\\\\/]/.test(parent?.filename);
     const runCLI = async (options, projects) => {
       const args = isNx && argumentsOfNx(options, projects);
-      const code = args ? standIn(["node_modules/.bin/jest", ...args]) : undefined;
+      const code = args ? standIn([...called, ...args]) : undefined;
       return code === undefined ? jest.runCLI(options, projects) : { results: { success: code === 0 } };
     };
     return Object.create(jest, {

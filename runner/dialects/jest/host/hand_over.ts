@@ -1,7 +1,7 @@
 // Has Jest itself list or run files, and reads its report.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { stripVTControlCharacters } from "node:util";
 import type {
   FileResult,
@@ -108,7 +108,8 @@ export function handOver(
   const titles = takeValue(own, "-t", "--testNamePattern");
   const coverage = start.coverage === undefined ? [] : [`--coverage=${start.coverage}`];
   const added = [...flagsFor(options, titles), ...coverage, "--json", `--outputFile=${report}`];
-  const [program, ...args] = commandLine(start, own, added);
+  const jest = { ...start.jest, script: scriptOf(start.jest, folder) };
+  const [program, ...args] = commandLine({ ...start, jest }, own, added);
   return {
     files,
     program,
@@ -122,6 +123,13 @@ export function handOver(
       return { files: (JSON.parse(text) as Report).testResults.map(fileOf) };
     },
   };
+}
+
+function scriptOf({ isCalled, script, cli }: Installation, folder: string): string {
+  if (!isCalled) return script;
+  const path = join(folder, "call-jest.cjs");
+  writeFileSync(path, `require(${JSON.stringify(dirname(cli))}).run();\n`);
+  return path;
 }
 
 /** `titles` is the command's own pattern. Jest takes one, so all that are given become lookaheads. */

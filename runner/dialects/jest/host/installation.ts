@@ -4,7 +4,7 @@ import type { RunnerCommand } from "../../../host/dialect/dialect.ts";
 
 import { UsageError } from "../../../host/usage_error.ts";
 import { installedPackage } from "../../shared/host/installed.ts";
-import { WRAPPERS } from "./wrappers.ts";
+import { FROM_LAUNCHER, WRAPPERS } from "./wrappers.ts";
 
 /** The Jest that a command starts. */
 export interface Installation {
@@ -14,6 +14,8 @@ export interface Installation {
   /** The path of the script that takes Jest's arguments: Jest's own, or a wrapper's. */
   readonly script: string;
   readonly isWrapped: boolean;
+  /** Whether a launcher called `jest.run`, and so went past that script. */
+  readonly isCalled: boolean;
   /** The command's arguments for that script. */
   readonly args: readonly string[];
 }
@@ -35,11 +37,13 @@ export function findJest(cwd: string, command: RunnerCommand | undefined): Insta
         "avow runs them with the project's own copy, so install the project's dependencies.",
     );
   }
+  const isCalled = args[0] === FROM_LAUNCHER;
   return {
     version: `${cli.json.version}`,
     cli: join(cli.folder, "package.json"),
     script: tool ? join(tool.folder, wrapper.script) : join(cli.folder, "bin/jest.js"),
     isWrapped: tool !== undefined,
-    args: tool ? args.slice(1) : args,
+    isCalled,
+    args: tool || isCalled ? args.slice(1) : args,
   };
 }

@@ -29,7 +29,10 @@ export const read: ReadSuite = async (request) => {
   if (!version) return handedOver(start, `avow has not been tested with Jest ${jest.version}`);
   const wrapper = jest.isWrapped ? jest.script : undefined;
   const ask = (): Promise<JestAnswer> =>
-    answerTo({ cli: jest.cli, version, args: jest.args, wrapper }, request);
+    answerTo(
+      { cli: jest.cli, version, args: jest.args, wrapper, isCalled: jest.isCalled },
+      request,
+    );
   let answer: JestAnswer;
   try {
     answer = await ask();
@@ -51,6 +54,7 @@ async function answerTo(question: JestQuestion, request: SuiteRequest): Promise<
 function handedOver(start: Start, reason: string): Suite {
   return {
     handOverAll: reason,
+    leavesNodeEnv: true,
     listFiles: () => Promise.resolve(listedByJest(start).map((path) => ({ path }))),
     planOf: () => ({ dialects: {}, handOver: reason }),
     handOver: (request) => Promise.resolve([handOver(start, request, [])]),

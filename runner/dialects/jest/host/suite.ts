@@ -79,6 +79,8 @@ export function suiteOf(asked: Asked): Suite {
 
   return {
     handOverAll,
+    // It is among the answer's variables, if the command sets it.
+    leavesNodeEnv: true,
     configFiles,
     passWithNoTests: globalConfig.passWithNoTests,
     searched: projects.flatMap((

@@ -6,3 +6,6 @@ export const WRAPPERS: Readonly<Record<string, { name: string; script: string } 
   "react-scripts": { name: "react-scripts", script: "scripts/test.js" },
   "kcd-scripts": { name: "kcd-scripts", script: "dist/scripts/test.js" },
 };
+
+/** Leads the arguments that a launcher gave to `jest.run`. Unlike `jest`, that sets no NODE_ENV. */
+export const FROM_LAUNCHER = "--from-launcher";

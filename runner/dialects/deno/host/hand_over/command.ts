@@ -13,6 +13,7 @@ import type {
 } from "../../../../host/dialect/hand_over.ts";
 import { projectFlags } from "../../../../host/launch/deno_launch.ts";
 import type { RawFailure } from "../../../../protocol/messages.ts";
+import { pathsFrom } from "./junit.ts";
 import { failureOf, readResults } from "./results.ts";
 
 const GRANTS = /^(-[A-Z]|--allow-|--permission-set)/;
@@ -60,16 +61,22 @@ export function denoTestCommand(
       ...options.argv,
     ],
     progress: PROGRESS,
-    read: (ended) => resultsOf(file, existsSync(report) ? readFileSync(report, "utf8") : "", ended),
+    read: (ended) =>
+      resultsOf(file, root, existsSync(report) ? readFileSync(report, "utf8") : "", ended),
   };
 }
 
-function resultsOf(file: HandedOverFile, junit: string, ended: EndedProcess): HandOverResults {
+function resultsOf(
+  file: HandedOverFile,
+  root: string,
+  junit: string,
+  ended: EndedProcess,
+): HandOverResults {
   const stderr = stripVTControlCharacters(ended.stderr);
   const { tests, output, uncaught } = readResults(
     junit,
     ended.stdout,
-    pathToFileURL(file.path).href,
+    pathsFrom(root),
   );
   // An uncaught error fails the test that was running.
   const blamed = uncaught && tests.find(({ isCancelled }) => isCancelled);

@@ -1,10 +1,11 @@
-// Reads what `deno test` said about one file. Verdicts come from its JUnit report, which nothing
-// that a test prints can reach. Its console only adds the tests' output, and errors outside tests.
-import { pathToFileURL } from "node:url";
-import type { FileResult, TestResult } from "../../../../host/dialect/hand_over.ts";
+// Reads what `deno test` said. Verdicts come from its JUnit report, which nothing that a test prints
+// can reach. Its console only adds the tests' output, errors outside tests, and whose test is whose.
+import type { FileResult } from "../../../../host/dialect/hand_over.ts";
 import { stripVTControlCharacters } from "node:util";
 import type { Outcome, Output, Step } from "../../../../protocol/events.ts";
 import type { RawFailure } from "../../../../protocol/messages.ts";
+import { type Case, casesIn, ONLY_STEPS, type PathOf } from "./junit.ts";
+import { placeCases, type PlacedTest, VERDICT } from "./placing.ts";
 
 /** One test as Deno ran it. */
 export interface DenoResult {
@@ -26,49 +27,14 @@ export interface DenoResults {
   readonly uncaught?: RawFailure;
 }
 
-interface Case {
-  readonly name: string;
-  readonly line: number;
-  readonly duration: number;
-  readonly outcome: "passed" | "failed" | "skipped" | "not-run";
-  readonly error: string;
-  readonly isCancelled: boolean;
-}
-
-const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
 const PRINTED = /^-{7} ([\w-]+ )?output -{7}\n([^]*?)^-{5} \1output end -{5}\n/gm;
 const UNCAUGHT = /^.+ \(uncaught error\)\nerror: ([^]*?)\nThis error was not caught/m;
-const VERDICT = /^(.*) \.\.\. (?:ok|FAILED|ignored|cancelled)\b/gm;
-const ONLY_STEPS = /^\d+ test steps? failed\.$/;
 
-/** Joins the JUnit report, which is empty if Deno wrote none, with the standard output. */
-export function readResults(junit: string, stdout: string, url: string): DenoResults {
+/** Joins one file's JUnit report, which is empty if Deno wrote none, with the standard output. */
+export function readResults(junit: string, stdout: string, pathOf: PathOf): DenoResults {
   const said = stripVTControlCharacters(stdout);
   const own = said.replace(PRINTED, "");
-  const cases = casesIn(junit, url);
-  // The tests come first, and then all their steps.
-  const count = Number(/^running (\d+) tests? from /m.exec(own)?.[1] ?? countTests(cases));
-  const tests = cases.slice(0, count).map((test): DenoResult => ({
-    title: test.name,
-    outcome: test.outcome === "passed" && own.includes(`\n${test.name} ... retrying `)
-      ? "flaky"
-      : test.outcome,
-    duration: test.duration,
-    failures: test.outcome !== "failed" || ONLY_STEPS.test(test.error)
-      ? []
-      : [failureOf(test.error)],
-    output: [],
-    steps: [],
-    isCancelled: test.isCancelled,
-  }));
-  for (const step of cases.slice(count)) {
-    const holders = tests.filter(({ title }) => step.name.startsWith(`${title} > `));
-    const test = holders.findLast((it) => cases[tests.indexOf(it)].line <= step.line) ?? holders[0];
-    if (test) addStep(test, step);
-  }
-  for (const { outcome, failures } of tests) {
-    if (outcome === "failed" && failures.length === 0) failures.push(failureOf("A step failed."));
-  }
+  const tests = placeCases(casesIn(junit, pathOf), own, pathOf).map((test) => resultOf(test, own));
   const uncaught = UNCAUGHT.exec(own)?.[1];
   return {
     tests,
@@ -77,58 +43,36 @@ export function readResults(junit: string, stdout: string, url: string): DenoRes
   };
 }
 
-/** The files in the JUnit report of a whole run. An example in a document counts as that file's test. */
-export function readSuites(junit: string, pathOf: (name: string) => string): FileResult[] {
-  const files = new Map<string, TestResult[]>();
-  for (const xml of junit.split("<testsuite ").slice(1)) {
-    const path = pathOf(decode(/^name="([^"]*)"/.exec(xml)![1]).replace(/[$#]\d+-\d+\.\w+$/, ""));
-    const { tests } = readResults(xml, "", pathToFileURL(path).href);
-    files.set(path, [
-      ...files.get(path) ?? [],
-      ...tests.map((test) => ({ ...test, path: [test.title] })),
-    ]);
+/** The files of a whole run. */
+export function readSuites(junit: string, stdout: string, pathOf: PathOf): FileResult[] {
+  const own = stripVTControlCharacters(stdout).replace(PRINTED, "");
+  const files = new Map<string, DenoResult[]>();
+  for (const test of placeCases(casesIn(junit, pathOf), own, pathOf)) {
+    const result = resultOf(test, own);
+    if (!files.get(test.file)?.push(result)) files.set(test.file, [result]);
   }
-  return [...files].map(([path, tests]) => ({ path, tests }));
+  return [...files].map(([path, tests]) => ({
+    path,
+    tests: tests.map((test) => ({ ...test, path: [test.title] })),
+  }));
 }
 
-/** Where the console does not say, the first step is known by the name of its test before its own. */
-function countTests(cases: readonly Case[]): number {
-  const names = new Set<string>();
-  const firstStep = cases.findIndex(({ name }) => {
-    names.add(name);
-    return [...name.matchAll(/ > /g)].some(({ index }) => names.has(name.slice(0, index)));
-  });
-  return firstStep === -1 ? cases.length : firstStep;
-}
-
-function decode(text = ""): string {
-  return text.replace(
-    /&(#x?)?(\w+);/g,
-    (whole, numeric, name) =>
-      numeric ? String.fromCodePoint(Number(`0${whole.slice(2, -1)}`)) : ENTITIES[name],
-  );
-}
-
-function casesIn(junit: string, url: string): Case[] {
-  return junit.split("<testcase ").slice(1).map((xml) => {
-    const attribute = (name: string) => new RegExp(`^[^>]*?\\b${name}="([^"]*)"`).exec(xml)?.[1];
-    const [, verdict, error] = /<(failure|error|skipped)[^>]*?(?:\/>|>([^<]*))/.exec(xml) ?? [];
-    const time = attribute("time");
-    const isCancelled = verdict === "error";
-    const ended = verdict === "failure" ? "failed" : verdict === "skipped" ? "skipped" : "passed";
-    const text = stripVTControlCharacters(decode(error));
-    // A leak has no stack, so it is placed at the declaration.
-    const isPlaced = text.includes("\n    at ") || ONLY_STEPS.test(text) ||
-      !url.endsWith(`/${attribute("classname")?.split("/").at(-1)}`);
-    return {
-      name: decode(attribute("name")),
-      line: Number(attribute("line")),
-      duration: Number(time ?? 0) * 1000,
-      outcome: isCancelled || time === undefined ? "not-run" : ended,
-      error: isPlaced ? text : `${text}\n    at ${url}:${attribute("line")}:${attribute("col")}`,
-      isCancelled,
-    };
-  });
+function resultOf({ test, steps }: PlacedTest, said: string): DenoResult {
+  const { name: title, outcome, duration, error, isCancelled } = test;
+  const result: DenoResult = {
+    title,
+    outcome: outcome === "passed" && said.includes(`\n${title} ... retrying `) ? "flaky" : outcome,
+    duration,
+    failures: outcome !== "failed" || ONLY_STEPS.test(error) ? [] : [failureOf(error)],
+    output: [],
+    steps: [],
+    isCancelled,
+  };
+  for (const step of steps) addStep(result, step);
+  if (outcome === "failed" && result.failures.length === 0) {
+    result.failures.push(failureOf("A step failed."));
+  }
+  return result;
 }
 
 function addStep(test: DenoResult, { name, outcome, duration, error }: Case): void {

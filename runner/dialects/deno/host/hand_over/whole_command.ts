@@ -1,9 +1,9 @@
 // The project's own `deno test` command, for when it has a flag that only Deno can honour.
 import { copyFileSync, existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import type { HandOverCommand, HandOverRequest } from "../../../../host/dialect/hand_over.ts";
 import type { DenoTestFlags } from "../flags.ts";
+import { pathsFrom } from "./junit.ts";
 import { readSuites } from "./results.ts";
 
 /** Runs the command as it was typed, or with the request's files in place of its paths. */
@@ -36,12 +36,10 @@ export function wholeCommand(
       ...options.argv,
     ],
     cwd,
-    read({ code }) {
+    read({ code, stdout }) {
       if (!existsSync(report)) return { files: [] };
       if (wanted && wanted !== "-") copyFileSync(report, resolve(cwd, wanted));
-      const pathOf = (name: string): string =>
-        name.startsWith("file:") ? fileURLToPath(name) : resolve(cwd, name);
-      const reported = readSuites(readFileSync(report, "utf8"), pathOf);
+      const reported = readSuites(readFileSync(report, "utf8"), stdout, pathsFrom(cwd));
       // Its report leaves out a file that has no selected test.
       const empty = files.filter(({ path }) =>
         code === 0 && !reported.some((file) => file.path === path)

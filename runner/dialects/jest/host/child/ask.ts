@@ -17,6 +17,8 @@ export interface JestQuestion {
   readonly args: readonly string[];
   /** The path of a script that works out further arguments, and then calls `jest.run`. */
   readonly wrapper?: string;
+  /** Whether a launcher called `jest.run` with the arguments. */
+  readonly isCalled?: boolean;
 }
 
 /** One project that the command selects. */
@@ -65,7 +67,7 @@ export async function ask(
   recorder: InputRecorder,
 ): Promise<Recorded<JestAnswer | Refusal>> {
   // bin/jest.js does this first.
-  process.env.NODE_ENV ??= "test";
+  if (!question.wrapper && !question.isCalled) process.env.NODE_ENV ??= "test";
   const fromCli = createRequire(question.cli);
   const fromCore = createRequire(fromCli.resolve("@jest/core"));
   const { buildArgv } = fromCli(join(dirname(question.cli), question.version.argvModule));
