@@ -30,7 +30,17 @@ export function placeCases(cases: readonly Case[], said: string, pathOf: PathOf)
     const holders = titlesAbove(step.name).flatMap((title) => byTitle.get(title) ?? []);
     holderOf(step, holders).steps.push(step);
   }
-  return tests;
+  return withoutFilteredOut(tests, said);
+}
+
+/** The report has a test that a filter left out as it has one that an early end did. */
+function withoutFilteredOut(tests: PlacedTest[], said: string): PlacedTest[] {
+  const begun = tests.filter(({ test }) => test.outcome !== "not-run" || test.isCancelled);
+  const counts = [...said.matchAll(/^running (\d+) tests? from /gm)].map(([, count]) => +count);
+  const isCutShort = counts.length > 0
+    ? counts.reduce((sum, count) => sum + count) > begun.length
+    : begun.some(({ test }) => test.outcome === "failed" || test.isCancelled);
+  return isCutShort ? tests : begun;
 }
 
 function filesOfTitles(said: string, pathOf: PathOf): Map<string, string[]> {

@@ -49,3 +49,28 @@ for (
     assert.match(stdout, /declined/);
   }, ["deno"]);
 }
+
+e2e(
+  "a filter leaves out tests before the chosen one too, and an early end does not",
+  async (project) => {
+    project.write({
+      "package.json": null,
+      "deno.json": JSON.stringify({ avow: { handOver: ["**"] } }),
+      "a_test.js": `Deno.test("one", () => {}); Deno.test("two", () => { throw 1; });
+      Deno.test("three", () => {});`,
+    });
+    const run = async (...args) => {
+      const { code, outcomes } = await project.run(args);
+      return [code, outcomes];
+    };
+    const chosen = [0, { three: "passed" }];
+    assert.deepEqual(await run("deno", "test", "--filter=three"), chosen);
+    assert.deepEqual(await run("deno", "test", "--filter=three", "--coverage"), chosen);
+    assert.deepEqual(await run("--fail-fast"), [1, {
+      one: "passed",
+      two: "failed",
+      three: "not-run",
+    }]);
+  },
+  ["deno"],
+);
