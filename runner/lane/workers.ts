@@ -44,7 +44,11 @@ export async function keepStartingWorkers(
   }, WATCH_MILLISECONDS);
   try {
     // One worker runs at a time, so each can have the process to itself.
-    for (;; runtime.restore()) await runtime.runWorker();
+    for (;;) {
+      await runtime.runWorker();
+      runtime.restore();
+      send(JSON.stringify([{ type: "worker-ended" } satisfies Report]));
+    }
   } catch (error) {
     const report: Report = {
       type: "crashed",

@@ -296,6 +296,8 @@ export type Report =
   | { readonly type: "loop-seen"; readonly failure: RawFailure }
   /** A busy loop has been broken off and reported, and cleanup has run. The lane must be ended. */
   | { readonly type: "loop-stopped" }
+  /** From the lane's own thread: the last worker is gone, with all that it had open. */
+  | { readonly type: "worker-ended" }
   /** From the lane's own thread, or from a worker between files: it cannot go on. */
   | { readonly type: "crashed"; readonly message: string };
 

@@ -66,6 +66,8 @@ export class Lane {
   #heldOrders: Order[] | undefined = [];
   #replacedWorkers = 0;
   #cause: string | undefined;
+  #workerEnded: Promise<unknown> | undefined;
+  #endWorker = (): void => {};
 
   constructor(runtime: HostRuntime, request: Omit<LaneRequest, "onOutput">) {
     const { marker, inbox, journal, alarm, isolation } = request.setup;
@@ -116,6 +118,16 @@ export class Lane {
   /** Whether the assigned file has yet to be sent. */
   get isWaitingForWorker(): boolean {
     return this.#job !== undefined;
+  }
+
+  /** Whether a worker is waiting for a file. */
+  get isReady(): boolean {
+    return this.usable && this.#ready;
+  }
+
+  /** While its worker is being replaced, resolves when the old one is gone. */
+  get workerEnded(): Promise<unknown> | undefined {
+    return this.#workerEnded;
   }
 
   send(order: Order): void {
@@ -201,15 +213,18 @@ export class Lane {
     }
     if (report.type === "ready") {
       this.#frames.batches = 1;
+      this.#workerEnded = undefined;
       this.#pid = report.pid;
       this.held.clear();
       this.#ready = this.hasStarted = true;
       return this.#dispatch();
     }
+    if (report.type === "worker-ended") return this.#endWorker();
     if (report.type === "children") return void this.#endChildren();
     if (report.type === "done") {
       this.#isBusy = false;
       this.#ready = report.reusable;
+      if (!report.reusable) this.#workerEnded = new Promise<void>((end) => this.#endWorker = end);
       this.odds.note(report.reusable);
       this.usable &&= report.reusable ||
         (this.#hasWorker && ++this.#replacedWorkers < WORKERS_PER_LANE);
@@ -245,6 +260,7 @@ export class Lane {
     this.#process.release();
     for (const report of this.#isBusy ? this.unsentReports() : []) this.#hear(report);
     this.#removeFiles();
+    this.#endWorker();
     this.#cause ??= `Its process ended ${how}.`;
     this.#listener?.ended(this.#cause);
   }

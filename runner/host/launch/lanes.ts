@@ -43,7 +43,7 @@ export class Lanes {
     this.#flags = flags;
   }
 
-  /** Starts lanes until `count` of them are waiting. They load nothing of the project's. */
+  /** Starts lanes until `count` of them are waiting. Their workers load nothing of the project's. */
   warm(count: number): void {
     while (this.#spare.length < count) this.#spare.push(this.#start());
   }
@@ -52,6 +52,21 @@ export class Lanes {
     const spare = this.#spare.shift();
     // In a watch it may have waited for days, and been killed since.
     return spare?.usable ? spare : this.#start();
+  }
+
+  /**
+   * For a lane whose worker is being replaced, one whose worker has been started ahead. The two then
+   * change places. Without such a one it gives the same lane, and starts a spare for the next time.
+   */
+  async exchange(lane: Lane): Promise<Lane> {
+    // Deno does not say when a worker has let go of its ports, and a debugger has only one port.
+    if (!lane.workerEnded || this.runtime.name !== "node" || lane.isInspected) return lane;
+    const at = this.#spare.findIndex((spare) => spare.isReady);
+    if (at === -1) return this.warm(1), lane;
+    const [spare] = this.#spare.splice(at, 1);
+    await lane.workerEnded;
+    this.#spare.push(lane);
+    return spare;
   }
 
   /** A further lane would fight the first for the inspector's port. */

@@ -14,6 +14,8 @@ type JobFiles = readonly TestFile[];
 
 // Each such job keeps a lane, and its memory, beyond those that are at work.
 const MOST_JOBS_WAITING_FOR_TIMERS = 4;
+// A spare lane takes about as long to start as this many workers do.
+const LEAST_JOBS_FOR_A_SPARE = 3;
 
 /** Runs a list of files. */
 export class Pool {
@@ -115,6 +117,8 @@ export class Pool {
       if (!lane?.usable || isSharedByOthers) {
         lane?.kill();
         lane = this.#lanes.take();
+      } else if (this.#jobs.length - this.#next >= LEAST_JOBS_FOR_A_SPARE) {
+        lane = await this.#lanes.exchange(lane);
       }
       const job = await preparing;
       if (this.stoppedBy) files.forEach((file) => this.#context.emit(notRun(file)));

@@ -23,6 +23,7 @@ interface Kept {
 /** A registry outlives its file only if the worker is not reset. */
 const kept = new WeakMap<Registry, Kept>();
 const { clearTimeout } = globalThis;
+const TURNS_AFTER_LOADING = 3;
 
 /** Makes Vitest for one file. */
 export const createVitest: CreateDialect<VitestOptions> = (context, options) => {
@@ -62,8 +63,12 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
       api.waiting.abandon();
       await leaveEnvironment?.();
     }, options.isolates);
-  tree.root.around = (run) =>
-    context.engine.andThen(run(), async (passed) => (await end(), passed));
+  tree.root.around = async (run) => {
+    await letTimersRun(context);
+    const passed = await run();
+    await end();
+    return passed;
+  };
 
   return {
     modules: api.modules,
@@ -157,6 +162,17 @@ function enterProcess(
   };
   // Vitest takes no notice of a code that the code under test has set.
   return () => void Object.assign(realProcess, { exit, exitCode: undefined });
+}
+
+/**
+ * Vitest fetches each module from another thread, so what a module has put off until the next turn
+ * is done before the first test. That is how i18next loads its texts. Here loading takes no turn.
+ */
+async function letTimersRun({ engine }: DialectContext): Promise<void> {
+  await nextTurn();
+  for (let turn = 0; turn < TURNS_AFTER_LOADING && engine.liveTimers().length > 0; turn++) {
+    await pause(1);
+  }
 }
 
 /** Vitest ends a file's worker, and so its timers, soon after the last hook. */

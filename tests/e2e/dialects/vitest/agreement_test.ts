@@ -44,3 +44,15 @@ for (const [version, runtimes] of [[OLDER, ["node24"]], [NEWER, TWO]] as const) 
     assert.deepEqual(events.flatMap((event) => event.handedOver ?? []), []);
   }, runtimes);
 }
+
+// Vitest is no oracle here: with so few imports it wins this race only most of the time.
+e2e("what a module puts off for a turn is done before the first test", async (project) => {
+  writeProject(project, {
+    "en.json": '{ "hello": "Hello" }',
+    "texts.js": `export const texts = {};
+      setTimeout(() => import("./en.json").then((loaded) => Object.assign(texts, loaded.default)));`,
+    "a.test.js": `import { expect, test } from "vitest"; import { texts } from "./texts.js";
+      test("greets", () => expect(texts.hello).toBe("Hello"));`,
+  });
+  assert.deepEqual((await project.run()).outcomes, { greets: "passed" });
+}, ["node24"]);
