@@ -112,6 +112,17 @@ e2e("a launcher that calls Jest leaves NODE_ENV unset, which the command sets", 
   assert.match(stdout, /The runner +passed · 2 tests[^]*avow +passed · 2 tests/);
 }, ["node24"]);
 
+e2e("a runner that the shell has to find can be given paths", async (project) => {
+  linkJest(project);
+  project.write({
+    "package.json": JSON.stringify({ scripts: { test: "node --no-warnings $(command -v jest)" } }),
+    "good.test.js": 'test("good", () => {});',
+    "bad.test.js": 'test("bad", () => expect(1).toBe(2));',
+  });
+  const { code, outcomes } = await project.run(["good.test.js"], on(project));
+  assert.deepEqual([code, outcomes], [0, { good: "passed" }]);
+}, ["node24"]);
+
 e2e("a runner's command that runs no tests is a step like any other", async (project) => {
   linkJest(project);
   project.write({

@@ -13,6 +13,8 @@ export interface JestOptions {
   readonly moduleMap: unknown;
   /** The variables that the config has set, or with `null` removed. */
   readonly variables: Readonly<Record<string, string | null>>;
+  /** The flags of Node's that the command has. */
+  readonly nodeArguments: readonly string[];
   /** Whether Jest would have been started with `--experimental-vm-modules`. */
   readonly hasEsModules: boolean;
   /** Whether Jest would run the file in its own process, whose exit code late work can change. */

@@ -35,6 +35,9 @@ export const COVERAGE_REPORT = /^(npx )?(c8|nyc) (report|check-coverage|merge)\b
 /** Fits the name of a runner. A program that is given one is taken for a wrapper of the project's. */
 export const RUNNER_NAME = /^(vitest|jest|mocha|ava|avow)$/;
 
+/** Fits a word that has the shell find a runner, as `$(yarn bin jest)` does. */
+export const FINDS_RUNNER = /(\$\(|`).*\b(vitest|jest|_?mocha|ava)\b/;
+
 const LINTER = anyOf(`eslint(_d)? tslint xo (semi|ts-)?standard jshint jscs oxlint stylelint biome
   rome prettier oxfmt dprint markdownlint(-cli2)? cspell knip publint attw lockfile-lint shellcheck
   flow svelte-check`);

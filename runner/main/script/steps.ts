@@ -7,6 +7,7 @@ import {
   avowWordsIn,
   CALLS_JEST,
   COVERAGE_REPORT,
+  FINDS_RUNNER,
   isLinter,
   isOtherRunner,
   LAUNCHER,
@@ -264,6 +265,7 @@ function kindOfUnknown(root: string, [first, ...args]: readonly string[]): Scrip
   const program = programOf(first);
   if (args.some((word) => RUNNER_NAME.test(word))) return "launcher";
   const isRuntime = /^(node|deno)$/.test(program);
+  if ([first, ...isRuntime ? args : []].some((word) => FINDS_RUNNER.test(word))) return "launcher";
   const file = isRuntime || /^(ba|z|da)?sh$/.test(program)
     ? args.find((word) => !/^(-|run$)/.test(word))
     : program.endsWith(".sh") && first;

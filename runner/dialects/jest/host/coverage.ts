@@ -9,7 +9,7 @@ import { ToolProcess } from "../../shared/host/tool_process.ts";
 import type { JestOptions } from "../options.ts";
 import type { Config } from "../types.ts";
 import type { JestCalls } from "./child/main.ts";
-import { CHILD, environmentOf } from "./transformers.ts";
+import { CHILD, startOf } from "./transformers.ts";
 
 /** Jest's global config, with what avow's own options say of coverage. */
 export function withChosenCoverage(
@@ -36,8 +36,7 @@ export function coverageOf(
     start() {
       const child = new ToolProcess<JestCalls>(
         CHILD,
-        first.projectConfig.cwd,
-        environmentOf(first),
+        startOf(first),
       );
       const started = child.call("startCoverage", { cli, globalConfig });
       // The calls that follow report its failure.

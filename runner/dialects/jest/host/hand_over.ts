@@ -57,7 +57,7 @@ function commandLine(
   args: readonly string[],
   added: readonly string[],
 ): string[] {
-  const [program, ...words] = scriptCommand(jest.script);
+  const [program, ...words] = scriptCommand(jest.script, nodeArguments);
   const once = args.filter((word) => !/^--watch(All)?(=true)?$/.test(word));
   // Without this flag the wrappers turn watching on.
   const flags = [...added, ...jest.isWrapped ? ["--watchAll=false"] : []].filter((flag) =>
@@ -66,7 +66,6 @@ function commandLine(
   const end = once.includes("--") ? once.indexOf("--") : once.length;
   return [
     program,
-    ..."Deno" in globalThis ? [] : nodeArguments,
     ...words,
     ...once.toSpliced(end, 0, ...flags),
   ];

@@ -172,6 +172,7 @@ function optionsOf(
       JSON.stringify([
         projectConfig,
         hasEsModules,
+        start.nodeArguments,
         collectCoverage && [collectCoverageFrom, coverageProvider],
       ]),
     ),
@@ -185,6 +186,8 @@ function optionsOf(
     },
     moduleMap,
     variables,
+    // Transformers look for what that flag brings, wherever it was given.
+    nodeArguments: [...start.nodeArguments, ...hasEsModules ? [VM_MODULES_FLAG] : []],
     hasEsModules,
     // `shouldRunInBand` of @jest/core, but for what it guesses from earlier runs' times.
     isInBand: globalConfig.maxWorkers <= 1 || fileCount <= 1 || globalConfig.detectOpenHandles,

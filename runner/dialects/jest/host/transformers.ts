@@ -4,8 +4,8 @@ import { availableParallelism } from "node:os";
 import type { Cache } from "../../../host/project/cache.ts";
 import { checksum } from "../../../protocol/checksum.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
-import { areUnchanged, type Input, type Variables } from "../../shared/host/inputs.ts";
-import { ToolProcess } from "../../shared/host/tool_process.ts";
+import { areUnchanged, type Input } from "../../shared/host/inputs.ts";
+import { ToolProcess, type ToolStart } from "../../shared/host/tool_process.ts";
 import type { JestOptions } from "../options.ts";
 import type { JestCalls } from "./child/main.ts";
 import type { FileToTransform, SpecifierInFile, Transformed } from "./child/project.ts";
@@ -28,10 +28,11 @@ interface Child {
   reading?: string;
 }
 
-/** The variables that a worker of Jest's would have. */
-export function environmentOf({ variables }: JestOptions): Variables {
+/** How a worker of Jest's would be started. */
+export function startOf({ variables, nodeArguments, projectConfig }: JestOptions): ToolStart {
   const changed = Object.entries(variables).map(([name, value]) => [name, value ?? undefined]);
-  return { ...process.env, JEST_WORKER_ID: "1", ...Object.fromEntries(changed) };
+  const env = { ...process.env, JEST_WORKER_ID: "1", ...Object.fromEntries(changed) };
+  return { cwd: projectConfig.cwd, env, nodeArguments };
 }
 
 /** Transforms some text in the file's place. Throws what the transformer threw. */
@@ -40,14 +41,14 @@ export type Transform = (request: FileToTransform) => Promise<Transformed>;
 /** The transformers of one project, for one run. */
 export class Transformers {
   readonly #project: JestOptions;
-  readonly #env: Variables;
+  readonly #start: ToolStart;
   readonly #cache: Cache;
   readonly #areCurrent = new Map<string, boolean>();
   #children: Child[] = [];
 
   constructor(project: JestOptions, cache: Cache) {
     this.#project = project;
-    this.#env = environmentOf(project);
+    this.#start = startOf(project);
     this.#cache = cache;
   }
 
@@ -92,7 +93,7 @@ export class Transformers {
     // As in Jest, one core is left for the rest.
     const isFull = this.#children.length >= availableParallelism() - 1;
     if (idlest && (idlest.process.load === 0 || isFull)) return idlest;
-    const process = new ToolProcess<JestCalls>(CHILD, this.#project.projectConfig.cwd, this.#env);
+    const process = new ToolProcess<JestCalls>(CHILD, this.#start);
     // If this fails, so does the call that follows.
     process.call("open", this.#project).catch(() => {});
     const child = { process };
@@ -116,7 +117,7 @@ export class Transformers {
     }
     let isCurrent = !name || this.#areCurrent.get(name)!;
     for (const [name, reading] of unjudged.reverse()) {
-      isCurrent &&= reading !== undefined && areUnchanged(reading.inputs, this.#env);
+      isCurrent &&= reading !== undefined && areUnchanged(reading.inputs, this.#start.env);
       this.#areCurrent.set(name, isCurrent);
     }
     return isCurrent;

@@ -8,6 +8,7 @@ import type {
   HandOverResults,
   TestResult,
 } from "../../../host/dialect/hand_over.ts";
+import { listOf } from "../../../host/project/json_file.ts";
 import type { Manifest } from "../../../host/project/manifests.ts";
 import type { Outcome } from "../../../protocol/events.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
@@ -87,7 +88,7 @@ Mocha.prototype.run = function (...args) {
 /** The command for some of a suite's files. Without `answer`, its files are not known. */
 export function mochaCommand(
   mocha: Manifest,
-  { cwd, command = { program: "mocha", args: [] } }: SuiteRequest,
+  { cwd, chosen, command = { program: "mocha", args: [] } }: SuiteRequest,
   { files, isWholeSuite, folder, options }: HandOverRequest,
   answer: MochaAnswer | undefined,
 ): HandOverCommand {
@@ -106,6 +107,7 @@ export function mochaCommand(
   const front = command.program === "ts-mocha" && installedPackage(command.program, cwd);
   const [program, ...start] = scriptCommand(
     front ? binOf(front, command.program) : binOf(mocha, "mocha"),
+    listOf(chosen.nodeArguments),
   );
   return {
     files,

@@ -1,5 +1,6 @@
 // Puts one question to a project's tool, unless the cache has an answer that still holds.
-import type { Cache } from "../../../host/project/cache.ts";
+import type { SuiteRequest } from "../../../host/dialect/dialect.ts";
+import { listOf } from "../../../host/project/json_file.ts";
 import { VERSION } from "../../../host/version.ts";
 import { areUnchanged, type Input } from "./inputs.ts";
 import { ToolProcess } from "./tool_process.ts";
@@ -14,16 +15,16 @@ export interface Recorded<Answer> {
 export async function askOnce<Question, Answer>(
   entry: string,
   question: Question,
-  { cwd, cache }: { readonly cwd: string; readonly cache: Cache },
+  { cwd, cache, chosen }: SuiteRequest,
 ): Promise<Recorded<Answer>> {
-  const name = JSON.stringify([entry, cwd, question]);
+  const nodeArguments = listOf(chosen.nodeArguments);
+  const name = JSON.stringify([entry, cwd, question, nodeArguments]);
   const key = `${name} ${VERSION} ${process.execPath} ${process.version}`;
   const known = cache.read(name, key) as Recorded<Answer> | undefined;
   if (known && areUnchanged(known.inputs, process.env)) return known;
   const tool = new ToolProcess<{ ask(question: Question): Recorded<Answer> }>(
     entry,
-    cwd,
-    process.env,
+    { cwd, env: process.env, nodeArguments },
   );
   try {
     const recorded = await tool.call("ask", question);

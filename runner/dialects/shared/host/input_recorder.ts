@@ -35,6 +35,8 @@ export interface Exemptions {
   readonly temporaryFiles?: RegExp;
 }
 
+const LOADS_FIRST = /^(-r$|--(require|import|(experimental-)?loader|env-file))/;
+
 /** The one recorder of a process. */
 export class InputRecorder {
   readonly #initial: Variables = { ...process.env };
@@ -61,6 +63,8 @@ export class InputRecorder {
     this.#watchFailedRequires();
     syncBuiltinESMExports();
     this.#watchVariables();
+    // What these have read came before anyone could watch.
+    if (process.execArgv.some((flag) => LOADS_FIRST.test(flag))) this.note("unknown", "preload");
   }
 
   /** The variables that the process has set, or with `null` removed. */

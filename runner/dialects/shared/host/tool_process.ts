@@ -24,12 +24,30 @@ export type Calls<Table> = { [Name in keyof Table]: (argument: never) => unknown
 
 const KEPT_OUTPUT = 10_000;
 
-/** The words that start a script of the project's packages, or one of avow's, on this runtime. */
-export function scriptCommand(script: string): [program: string, ...args: string[]] {
+/** With these a second process would wait, or fight the tests for a port. */
+const FOR_TESTS_ALONE = /^--(inspect|watch)/;
+
+/**
+ * The words that start a script of the project's packages, or one of avow's, on this runtime.
+ * `nodeArguments` are those of the runner's command, which its config and its tools depend on too.
+ */
+export function scriptCommand(
+  script: string,
+  nodeArguments: readonly string[] = [],
+): [program: string, ...args: string[]] {
   const flags = "Deno" in globalThis
     ? ["run", "-A", "--quiet", "--no-config", "--no-lock", "--node-modules-dir=manual"]
-    : [];
+    : nodeArguments.filter((flag) => !FOR_TESTS_ALONE.test(flag));
   return [process.execPath, ...flags, script.startsWith("file:") ? fileURLToPath(script) : script];
+}
+
+/** How a tool's process is started. */
+export interface ToolStart {
+  readonly cwd: string;
+  readonly env: Variables;
+  readonly nodeArguments?: readonly string[];
+  /** Without it, output is dropped. */
+  print?(stream: "stdout" | "stderr", text: string): void;
 }
 
 /** One such process. It keeps the host alive only while a call is under way, and ends with it. */
@@ -40,14 +58,9 @@ export class ToolProcess<Table extends Calls<Table>> {
   #output = "";
   #ending: ResultMessage["error"];
 
-  /** `entry` is the URL of the module that calls `serveCalls`. Without `print`, output is dropped. */
-  constructor(
-    entry: string,
-    cwd: string,
-    env: Variables,
-    print?: (stream: "stdout" | "stderr", text: string) => void,
-  ) {
-    const [program, ...args] = scriptCommand(entry);
+  /** `entry` is the URL of the module that calls `serveCalls`. */
+  constructor(entry: string, { cwd, env, nodeArguments, print }: ToolStart) {
+    const [program, ...args] = scriptCommand(entry, nodeArguments);
     const child = this.#child = process.getBuiltinModule("node:child_process")
       .spawn(program, args, {
         cwd,

@@ -47,7 +47,7 @@ async function check(
   const learn = async (paths: readonly string[]): Promise<Diagnostics> => {
     if (known && (known.isOff || paths.every((path) => path in known!.texts))) return known;
     signal.throwIfAborted();
-    tsNode ??= new ToolProcess(ENTRY, cwd, process.env);
+    tsNode ??= new ToolProcess(ENTRY, { cwd, env: process.env });
     known = await tsNode.call("check", { paths, options });
     cache.write(name, key, known);
     return known;

@@ -61,7 +61,7 @@ export function handOver(
     variables: variablesBefore,
   };
   writeFileSync(requestPath, JSON.stringify(request));
-  const [program, ...words] = scriptCommand(RUN_URL);
+  const [program, ...words] = scriptCommand(RUN_URL, command.nodeArguments);
   return {
     files,
     program,
@@ -102,14 +102,14 @@ interface JsonReport {
 }
 
 /** Of any other version avow uses only the command line and the `json` reporter. */
-export function untestedSuite({ home, version, cwd, args }: VitestCommand): Suite {
+export function untestedSuite({ home, version, cwd, args, nodeArguments }: VitestCommand): Suite {
   return {
     listFiles: () => Promise.resolve([]),
     handOverAll: `avow has not been tested with Vitest ${version}`,
     planOf: () => ({ dialects: {}, isSelfContained: true }),
     handOver({ files, isWholeSuite, folder, options }) {
       const reportPath = join(folder, "report.json");
-      const [program, ...words] = scriptCommand(join(home, "vitest.mjs"));
+      const [program, ...words] = scriptCommand(join(home, "vitest.mjs"), nodeArguments);
       const paths = isWholeSuite ? [] : files.map(({ path }) => path);
       const own = ["--run", "--reporter=json", `--outputFile.json=${reportPath}`];
       return Promise.resolve([{

@@ -45,6 +45,7 @@ function commandOf(request: SuiteRequest): VitestCommand | undefined {
     version: `${name === "vitest" ? version : Object(bundledVersions).vitest ?? "0.0.0"}`,
     cwd,
     args: command?.args.slice(command.program === "vp" ? 1 : 0) ?? [],
+    nodeArguments: listOf(chosen.nodeArguments),
     overrides: {
       ...chosen.project !== undefined && { project: listOf(chosen.project) },
       ...chosen.tagsFilter !== undefined && { tagsFilter: listOf(chosen.tagsFilter) },

@@ -102,7 +102,7 @@ export class VitestServer {
   }
 
   #start(): Started {
-    const process = new ToolProcess<ServerCalls>(SERVER_URL, this.command.cwd, this.env);
+    const process = new ToolProcess<ServerCalls>(SERVER_URL, { ...this.command, env: this.env });
     return this.#started = { process, opened: process.call("open", this.command).catch(refuse) };
   }
 

@@ -24,9 +24,11 @@ export async function setUp(
   let isOpen = false;
   const vitest = new ToolProcess<ServerCalls>(
     SERVER_URL,
-    command.cwd,
-    withChanges({ ...process.env }, variables),
-    (stream, text) => isOpen && process[stream].write(text),
+    {
+      ...command,
+      env: withChanges({ ...process.env }, variables),
+      print: (stream, text) => isOpen && process[stream].write(text),
+    },
   );
   teardown(() => vitest.close());
   await vitest.call("open", command);

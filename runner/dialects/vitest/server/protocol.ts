@@ -20,6 +20,8 @@ export interface VitestCommand {
   readonly version: string;
   readonly cwd: string;
   readonly args: readonly string[];
+  /** The flags of Node's that the command has. */
+  readonly nodeArguments: readonly string[];
   /** Options that take the place of the command line's. */
   readonly overrides: Readonly<Record<string, unknown>>;
 }

@@ -127,9 +127,6 @@ export class ProjectTools {
 
   #usualUseOf(path: string): ModuleUse {
     if (!this.#request.hasEsModules) return "require";
-    // jest-resolve looks for this class, which only a flag of Node's brings.
-    (process.getBuiltinModule("node:vm") as { SyntheticModule?: unknown }).SyntheticModule ??=
-      class {};
     const isModule = this.#require("jest-resolve").default
       .unstable_shouldLoadAsEsm(path, this.config.extensionsToTreatAsEsm);
     return isModule ? "import" : "require";
