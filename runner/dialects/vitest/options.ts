@@ -104,6 +104,8 @@ export interface VitestOptions {
   readonly version: string;
   /** The URL of the package.json of the project's Vitest. Absent if there is none. */
   readonly home?: string;
+  /** Whether that is the fork of Vite+. */
+  readonly isFork?: boolean;
   /** The {@link ProjectOptions}, through `serialize`, since they hold expressions and dates. */
   readonly project: string;
   /** What avow's own flags put in place of the config's. */

@@ -41,7 +41,8 @@ function commandOf(request: SuiteRequest): VitestCommand | undefined {
   const { name, version, bundledVersions } = found.json;
   return {
     home: found.folder,
-    // Vite+ once installed a fork under Vitest's name, whose versions are its own.
+    isFork: name !== "vitest",
+    // The fork's versions are its own.
     version: `${name === "vitest" ? version : Object(bundledVersions).vitest ?? "0.0.0"}`,
     cwd,
     args: command?.args.slice(command.program === "vp" ? 1 : 0) ?? [],

@@ -70,6 +70,7 @@ export class Planner {
     const vitest: VitestOptions = {
       version: this.#server?.command.version ?? OWN_VERSION,
       home: this.#homeUrl,
+      isFork: this.#server?.command.isFork,
       project: project.options,
       overrides: {
         ...timeout !== undefined && { testTimeout: timeout, hookTimeout: timeout },

@@ -18,6 +18,8 @@ export interface VitestCommand {
   /** The folder of Vitest's package. */
   readonly home: string;
   readonly version: string;
+  /** Whether it is the fork that Vite+ once installed, which has Vitest's libraries within it. */
+  readonly isFork: boolean;
   readonly cwd: string;
   readonly args: readonly string[];
   /** The flags of Node's that the command has. */

@@ -61,7 +61,7 @@ export class VitestApi {
     this.project = deserialize(options.project);
     const state: ApiState = this.state = {
       ...{ traits, context, isolates: options.isolates, provided: {} },
-      libraries: loadLibraries(context.loader.registry, options.home, traits),
+      libraries: loadLibraries(context.loader.registry, options, traits),
       config: Object.assign(this.project.config, options.overrides),
       currentTest: () => this.suites.attempt?.task,
     };

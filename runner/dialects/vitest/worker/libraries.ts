@@ -2,6 +2,7 @@
 import type { Registry } from "../../../worker/loader/registry.ts";
 import { keepingGlobalsRemovable } from "../../../worker/loader/runner_packages.ts";
 import { loadOwn } from "../../../worker/platform/on_demand.ts";
+import type { VitestOptions } from "../options.ts";
 import type { Traits } from "../versions.ts";
 
 type Own = typeof import("./own_libraries.ts");
@@ -18,7 +19,7 @@ const FOLDER = "runner/dialects/vitest/worker";
 /** Takes those beside the project's Vitest, so that each version keeps its own meaning. */
 export function loadLibraries(
   registry: Registry,
-  home: string | undefined,
+  { home, isFork }: VitestOptions,
   traits: Traits,
 ): Libraries {
   const own = (): Own => loadOwn(`${FOLDER}/own_libraries`);
@@ -26,8 +27,12 @@ export function loadLibraries(
     if (!home || !traits.hasSeparateLibraries) {
       return { ...own(), chai: own().expect.chai, mocker: () => loadOwn(`${FOLDER}/own_mocker`) };
     }
+    const inFork = (name: string): string =>
+      `./dist/plugins/${name.slice("@vitest/".length).replace("/", "-")}.mjs`;
     const load = <Library>(name: string): Library =>
-      registry.requireEsModule(registry.resolve("import", name, home)) as Library;
+      registry.requireEsModule(
+        registry.resolve("import", isFork ? inFork(name) : name, home),
+      ) as Library;
     const expect = load<Own["expect"]>("@vitest/expect");
     return {
       expect,

@@ -1,5 +1,7 @@
 // What Vitest's config means.
 import assert from "node:assert/strict";
+import { join } from "node:path";
+import { installPeers } from "../../../support/peers.ts";
 import { e2e } from "../../harness.ts";
 import { TWO } from "../support.ts";
 import {
@@ -223,3 +225,19 @@ e2e("an error that nothing catches or listens for makes the run red", async (pro
   );
   assert.deepEqual(ends.sort(), ["a.test.js passed", "b.test.js failed", "c.test.js failed"]);
 }, TWO);
+
+e2e("the fork that Vite+ installs as Vitest runs with the libraries within it", async (project) => {
+  const folder = installPeers("vitest@npm:@voidzero-dev/vite-plus-test@0.1.24", "vite-plus@0.1.24");
+  Deno.symlinkSync(join(folder, "node_modules"), join(project.root, "node_modules"));
+  const { outcomes, events } = await project.write({
+    "package.json": '{ "type": "module", "scripts": { "test": "vp test" } }',
+    "mail.js": 'export const send = () => "real";',
+    "a.test.js":
+      `import { expect, test, vi } from "vite-plus/test"; import { send } from "./mail.js";
+      vi.mock("./mail.js");
+      test("mocks", () => expect(send()).toMatchInlineSnapshot("undefined"));
+      test("fails", () => expect(vi.fn()).toHaveBeenCalled());`,
+  }).run();
+  assert.deepEqual(outcomes, { mocks: "passed", fails: "failed" });
+  assert.deepEqual(events.flatMap((event) => event.handedOver ?? []), []);
+}, ["node24"]);
