@@ -27,3 +27,47 @@ export interface SeenInputs {
   /** Those of the project's modules. */
   readonly requests: readonly (readonly [kind: RequestKind, parent: string, specifier: string])[];
 }
+
+type List = "paths" | "modules" | "requests";
+
+/**
+ * The same, as it travels. A worker's files have much the same inputs, so it sends each once, and
+ * from then on the number that says which of its inputs that was.
+ */
+export type PackedInputs =
+  & Omit<SeenInputs, List>
+  & { readonly [Name in List]: readonly (SeenInputs[Name][number] | number)[] }
+  & { readonly sentBefore: number };
+
+/** `numbers` is the worker's own, by the text of each input that it has sent. */
+export function packInputs(seen: SeenInputs, numbers: Map<string, number>): PackedInputs {
+  const pack = <Input>(inputs: readonly Input[], textOf: (input: Input) => string) =>
+    inputs.map((input): Input | number => {
+      const text = textOf(input);
+      return numbers.get(text) ?? (numbers.set(text, numbers.size), input);
+    });
+  return {
+    ...seen,
+    sentBefore: numbers.size,
+    paths: pack(seen.paths, (use) => use.join("\0")),
+    modules: pack(seen.modules, ({ url, idle }) => `module\0${url}\0${idle}`),
+    requests: pack(seen.requests, (request) => request.join("\0")),
+  };
+}
+
+/** `known` has all that the same worker has sent before, and gains the rest. */
+export function unpackInputs(packed: PackedInputs, known: unknown[]): SeenInputs {
+  if (packed.sentBefore !== known.length) {
+    return { ...packed, doubt: "was not seen to its end", paths: [], modules: [], requests: [] };
+  }
+  const unpack = <Input>(inputs: readonly (Input | number)[]): Input[] =>
+    inputs.map((input) =>
+      typeof input === "number" ? known[input] as Input : (known.push(input), input)
+    );
+  return {
+    ...packed,
+    paths: unpack(packed.paths),
+    modules: unpack(packed.modules),
+    requests: unpack(packed.requests),
+  };
+}

@@ -3,7 +3,7 @@ import type { FileCounts } from "./coverage.ts";
 import type { DialectOptions } from "./dialects.ts";
 import type { Grep } from "./titles.ts";
 import type { Declared, Failure, FrameVariables, Outcome, Output, Step } from "./events.ts";
-import type { SeenInputs } from "./inputs.ts";
+import type { PackedInputs } from "./inputs.ts";
 import type { IsolationRules } from "./isolation.ts";
 import type { Delivered, ModuleRequest, Resolutions, SourceFault } from "./modules.ts";
 
@@ -220,7 +220,7 @@ export type Report =
   | { readonly type: "shared"; readonly note: SharedNote }
   | ({ readonly type: "coverage" } & FileCounts)
   | { readonly type: "import"; readonly url: string }
-  | { readonly type: "inputs"; readonly seen: SeenInputs }
+  | { readonly type: "inputs"; readonly seen: PackedInputs }
   /** Which of the job's files gets new scopes from now on, and whatever has no scope. */
   | { readonly type: "file"; readonly index: number }
   | {

@@ -40,6 +40,8 @@ export class Lane {
   hasStarted = false;
   /** The modules that the present worker has been sent, by URL. */
   readonly held: Map<string, unknown> = new Map();
+  /** The inputs that the present worker has reported. */
+  readonly inputs: unknown[] = [];
   readonly odds: ReuseOdds = new ReuseOdds();
   /** Whether its own thread can break off a worker's busy loop. Otherwise the worker may. */
   readonly breaksOffLoops: boolean;
@@ -216,6 +218,7 @@ export class Lane {
       this.#workerEnded = undefined;
       this.#pid = report.pid;
       this.held.clear();
+      this.inputs.length = 0;
       this.#ready = this.hasStarted = true;
       return this.#dispatch();
     }

@@ -4,7 +4,7 @@ import type { ModuleGraph } from "../compile/module_graph.ts";
 import { nameOf } from "../discover/names.ts";
 import type { PreparedJob } from "./jobs.ts";
 import type { FileCounts } from "../../protocol/coverage.ts";
-import type { SeenInputs } from "../../protocol/inputs.ts";
+import { type SeenInputs, unpackInputs } from "../../protocol/inputs.ts";
 import { ISOLATIONS } from "../../protocol/isolation.ts";
 import type { FileEnd } from "../../protocol/events.ts";
 import type {
@@ -186,8 +186,10 @@ export class FileRun {
     if (report.type === "shared") this.#context.share(job.url, this.#lane, report.note);
     else if (report.type === "provided") this.#context.provide?.(report.provided);
     else if (report.type === "coverage") this.#context.cover(report, this.#files[0]);
-    else if (report.type === "inputs") this.#context.noteInputs?.(this.#files[0], report.seen);
-    else if (report.type === "only-timers-left") this.onOnlyTimersLeft();
+    else if (report.type === "inputs") {
+      const seen = unpackInputs(report.seen, this.#lane.inputs);
+      this.#context.noteInputs?.(this.#files[0], seen);
+    } else if (report.type === "only-timers-left") this.onOnlyTimersLeft();
     else if (report.type === "ask") this.#answer(report.topic, report.subject);
     else if (report.type === "import") {
       this.#imports.add(nameOf(this.#context.settings.root, fileURLToPath(report.url)));

@@ -50,6 +50,8 @@ export class Present {
   readonly #holding = new Set<string>();
   readonly #tops = new Map<string, Promise<Part | undefined>>();
   readonly #paths = new Map<string, Promise<string[] | string>>();
+  /** The lines of each input, or why it cannot be remembered. Jobs share their inputs' objects. */
+  readonly #found = new Map<object, string[] | string>();
   readonly #names = new Map<string, string>();
 
   constructor(graph: ModuleGraph, checkout: Checkout, outlines: Outlines, env: Environment) {
@@ -77,21 +79,31 @@ export class Present {
 
   /** The dependencies of a job that began at `since`, or why it cannot be remembered. */
   async dependenciesOf(seen: SeenInputs, since: number): Promise<string[] | string> {
-    const found = await Promise.all([
-      ...seen.paths.map((use) => this.#ofPath(use, since)),
-      ...seen.modules.map((module) => this.#ofModule(module, since)),
-    ]);
-    const refusal = found.find((lines) => typeof lines === "string");
-    if (refusal !== undefined) return refusal;
-    const others = await Promise.all([
-      ...seen.variables.map((name) => this.#line("variable", name)),
-      ...seen.listsVariables ? [this.#line("variables", "")] : [],
-      ...seen.requests.map(([kind, parent, specifier]) => {
-        const named = specifier.startsWith("file:") ? [this.#nameOf(specifier), true] : [specifier];
-        return this.#line("request", JSON.stringify([kind, this.#nameOf(parent), ...named]));
-      }),
-    ]);
-    return [...new Set([...found.flat(), ...others])];
+    const lines = new Set<string>();
+    const looks: [readonly object[], (input: never) => Promise<string[] | string>][] = [
+      [seen.paths, (use) => this.#ofPath(use, since)],
+      [seen.modules, (module) => this.#ofModule(module, since)],
+      [seen.requests, (request) => this.#ofRequest(request)],
+    ];
+    for (const [inputs, look] of looks) {
+      await Promise.all(
+        inputs.filter((input) => !this.#found.has(input))
+          .map(async (input) => this.#found.set(input, await look(input as never))),
+      );
+      for (const input of inputs) {
+        const found = this.#found.get(input)!;
+        if (typeof found === "string") return found;
+        for (const line of found) lines.add(line);
+      }
+    }
+    for (const name of seen.variables) lines.add(await this.#line("variable", name));
+    if (seen.listsVariables) lines.add(await this.#line("variables", ""));
+    return [...lines];
+  }
+
+  async #ofRequest([kind, parent, specifier]: SeenInputs["requests"][number]): Promise<string[]> {
+    const named = specifier.startsWith("file:") ? [this.#nameOf(specifier), true] : [specifier];
+    return [await this.#line("request", JSON.stringify([kind, this.#nameOf(parent), ...named]))];
   }
 
   #nameOf(url: string): string {

@@ -69,7 +69,8 @@ export class RunRecord {
   readonly #running = new Map<string, RunningJob>();
   readonly #changes: Passes = new Map();
   /** Jobs report much the same inputs, and a large suite could not keep a copy for each. */
-  readonly #shared = new Map<string, unknown>();
+  readonly #shared = new Map<string, object>();
+  readonly #sharedByObject = new WeakMap<object, object>();
   #env: Environment = {};
   #startedAt = 0;
 
@@ -224,10 +225,14 @@ export class RunRecord {
     if (this.#changes.size > 0) this.#store.update(this.#changes);
   }
 
-  #share<Value>(value: Value): Value {
-    const key = JSON.stringify(value);
-    if (!this.#shared.has(key)) this.#shared.set(key, value);
-    return this.#shared.get(key) as Value;
+  #share<Value extends object>(value: Value): Value {
+    let shared = this.#sharedByObject.get(value);
+    if (!shared) {
+      const key = JSON.stringify(value);
+      if (!this.#shared.has(key)) this.#shared.set(key, value);
+      this.#sharedByObject.set(value, shared = this.#shared.get(key)!);
+    }
+    return shared as Value;
   }
 
   #lookAnew(): (graph: ModuleGraph) => Present {

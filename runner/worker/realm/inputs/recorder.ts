@@ -1,5 +1,11 @@
 // Gathers what each job of a worker depends on, for `--since-last-run` and watch mode.
-import type { PathUse, SeenInputs, UsedModule } from "../../../protocol/inputs.ts";
+import {
+  type PackedInputs,
+  packInputs,
+  type PathUse,
+  type SeenInputs,
+  type UsedModule,
+} from "../../../protocol/inputs.ts";
 import type { Job } from "../../../protocol/messages.ts";
 import type { ModuleSource, RequestKind } from "../../../protocol/modules.ts";
 import { bareUrl, isOwnUrl, isProjectUrl, isTestModule } from "../../../protocol/urls.ts";
@@ -43,6 +49,7 @@ export class Recorder implements InputListener {
   servers: (() => unknown)[] = [];
   readonly counters: Counters = new Counters();
   readonly #lasting = new Notes();
+  readonly #sent = new Map<string, number>();
   /** Absent between jobs. */
   #job: Notes | undefined;
   /** Where inputs go now, if anywhere. */
@@ -76,7 +83,7 @@ export class Recorder implements InputListener {
     if (job.sharedWorkerKey !== undefined || this.#keepsAll) this.keepAll();
   }
 
-  finish(): SeenInputs {
+  finish(): PackedInputs {
     const [job, lasting] = [this.#job!, this.#lasting];
     this.#notes = this.#job = undefined;
     const texts = [...this.#texts];
@@ -87,7 +94,7 @@ export class Recorder implements InputListener {
         : { url };
     const variables = new Set([...lasting.variables, ...job.variables]);
     const listsVariables = variables.delete(ALL_NAMES);
-    return {
+    return packInputs({
       doubt: job.doubt ?? lasting.doubt,
       paths: [...new Map([...lasting.paths, ...job.paths]).values()],
       variables: [...variables],
@@ -96,7 +103,7 @@ export class Recorder implements InputListener {
         usedModule(url, code)
       ),
       requests: [...new Map([...lasting.requests, ...job.requests]).values()],
-    };
+    }, this.#sent);
   }
 
   /** Hears that a `node:` module is about to reach the file. */
