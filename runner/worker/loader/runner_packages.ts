@@ -80,7 +80,24 @@ export class RunnerPackages {
   /** What `require` would give in the file at a path. */
   require<Exports>(request: string, from: string): Exports {
     return (this.#hooks.substitute?.(request, from) ??
-      (isBuiltin(request) ? builtin(request) : this.#load(this.resolve(request, from)))) as Exports;
+      (isBuiltin(request)
+        ? this.#builtin(request)
+        : this.#load(this.resolve(request, from)))) as Exports;
+  }
+
+  /** The loaders of napi-rs, such as that of Jest's resolver, get their addon by `createRequire`. */
+  #builtin(name: string): unknown {
+    if (!/^(node:)?module$/.test(name)) return builtin(name);
+    const requireFrom = (from: string): NodeJS.Require =>
+      new Proxy(createRequire(from), {
+        apply: (require, _, [request]) => {
+          const path = isBuiltin(request) ? "" : require.resolve(request);
+          return path.endsWith(".node") ? this.#load(path) : require(request);
+        },
+      });
+    return new Proxy(builtin(name)!, {
+      get: (Module, key) => key === "createRequire" ? requireFrom : Reflect.get(Module, key),
+    });
   }
 
   /** The path of the file that a request leads to. Throws if there is none. */

@@ -36,8 +36,9 @@ export function forgetCode(url: string): void {
 
 /** Applies the source maps of noted code to every stack of this worker. */
 export function mapStacks(): void {
+  const urls: Record<string, string> = Object.create(null);
   formatStacksBy((name, line, column) =>
-    positionAsTyped(/^\w{2,}:/.test(name) ? name : urlOf(name), line, column)
+    positionAsTyped(urls[name] ??= /^\w{2,}:/.test(name) ? name : urlOf(name), line, column)
   );
 }
 

@@ -154,6 +154,8 @@ export const MODULES: Readonly<Record<string, Surface | undefined>> = {
     parts: { "ChildProcess.prototype": { safe: "constructor spawn kill ref send disconnect" } },
     brings: "net",
   },
+  // Packages such as shortid only ask whether they are in a worker of it.
+  "cluster": { safe: EVENTS, brings: "child_process" },
   "console": CONSOLE,
   "crypto": {
     safe: "*",

@@ -26,6 +26,7 @@ const ENDED: Record<string, string> = {
   promisedTimer: 'require("timers/promises").setTimeout(200, 0, { ref: false }).then(late)',
   socketTimeout: 'new (require("net").Socket)().setTimeout(200, late)',
   finalizer: "(file.registry = new FinalizationRegistry(late)).register({}, 0); new WeakRef({})",
+  cluster: 'if (require("cluster").isPrimary) require("cluster").on("exit", late)',
   broadcast: 'new BroadcastChannel("news").onmessage = late',
   broadcaster: 'new BroadcastChannel("news").postMessage(1); await sleep(20);',
   server: 'await listening(require("net").createServer().on("close", late))',
@@ -135,4 +136,29 @@ e2e(
     assert.equal(code, 0, stdout);
     assert.doesNotMatch(stdout, /replaced/);
   },
+);
+
+e2e(
+  "a worker that was started ahead waits until the last has let go of its port",
+  async (project) => {
+    // The system gives none below 32768 to the tests that run beside this one.
+    const port = 20_000 + Deno.pid % 10_000;
+    for (let at = 0; at < 10; at++) {
+      project.suite(
+        `import { once } from "node:events"; import net from "node:net";
+      test("${at}", async (t) => {
+        await once(net.createServer().listen(${port}, "127.0.0.1").unref(), "listening");
+        // Until a second lane has shown itself, time for a spare to get ready.
+        const pids = (await import("node:fs")).readFileSync("../marks", "utf8").split("\\n");
+        if (new Set(pids).size <= 2) await sleep(200 * ${at + 1});
+        mark(process.pid);
+        t.pass();
+      });`,
+        `${at}.test.js`,
+      );
+    }
+    const { code } = await project.write({ "../marks": "" }).run(["-c1", "--isolate=worker"]);
+    assert.deepEqual([code, new Set(project.marks()).size], [0, 2]);
+  },
+  ["node20", "node24"],
 );

@@ -73,6 +73,7 @@ const DNS: Members = { pure: "*DefaultResultOrder", looksUp: "lookup" };
 export const WATCHED_MODULES: Readonly<Record<string, Members>> = {
   "child_process": { pure: "ChildProcess", startsProcess: "*" },
   "child_process.ChildProcess.prototype": { startsProcess: "spawn", pure: "*" },
+  "cluster": { startsProcess: "fork" },
   "dns": DNS,
   "dns/promises": DNS,
   "fs": FILES,

@@ -16,6 +16,8 @@ function peers(version: string): string {
     `jest-environment-jsdom@${version}`,
     "@babel/preset-env@7.28.5",
     "@babel/preset-typescript@7.28.5",
+    // Jest 30's resolver. This release gets its addon through `createRequire`.
+    "unrs-resolver@1.11.1",
     "ts-jest@29.4.5",
     "typescript@5.9.3",
   );
