@@ -28,13 +28,8 @@ export async function matcherOf(glob: string, inside: boolean): Promise<GlobMatc
 }
 
 /** Matches all that is at or below a config's globs, but for those that start with `!`. */
-export async function listMatcherOf(globs: readonly string[]): Promise<GlobMatcher> {
-  const isException = (glob: string): boolean => /^!(?!\()/.test(glob);
-  const matchers = (globs: readonly string[]): Promise<GlobMatcher[]> =>
-    Promise.all(globs.map((glob) => matcherOf(tidyGlob(glob), true)));
-  const listed = await matchers(globs.filter((glob) => !isException(glob)));
-  const excepted = await matchers(globs.filter(isException).map((glob) => glob.slice(1)));
-  return (name) => listed.some((fits) => fits(name)) && !excepted.some((fits) => fits(name));
+export function listMatcherOf(globs: readonly string[]): Promise<GlobMatcher> {
+  return withExceptions(globs, (glob) => matcherOf(tidyGlob(glob), true));
 }
 
 /** A glob without `./` before it or `/` after it. */
@@ -43,11 +38,18 @@ export function tidyGlob(glob: string): string {
 }
 
 /** Whether a name fits one of the globs, and none of those that start with `!`. */
-export async function globsMatcher(globs: readonly string[]): Promise<(name: string) => boolean> {
-  const isExclusion = (glob: string): boolean => /^!(?!\()/.test(glob);
-  const [wanted, unwanted] = await Promise.all([
-    globs.filter((glob) => !isExclusion(glob)).map((glob) => matcherOf(glob, false)),
-    globs.filter(isExclusion).map((glob) => matcherOf(glob.slice(1), true)),
+export function globsMatcher(globs: readonly string[]): Promise<GlobMatcher> {
+  return withExceptions(globs, matcherOf);
+}
+
+async function withExceptions(
+  globs: readonly string[],
+  make: (glob: string, isException: boolean) => Promise<GlobMatcher>,
+): Promise<GlobMatcher> {
+  const isException = (glob: string): boolean => /^!(?!\()/.test(glob);
+  const [listed, excepted] = await Promise.all([
+    globs.filter((glob) => !isException(glob)).map((glob) => make(glob, false)),
+    globs.filter(isException).map((glob) => make(glob.slice(1), true)),
   ].map((matchers) => Promise.all(matchers)));
-  return (name) => wanted.some((fits) => fits(name)) && !unwanted.some((fits) => fits(name));
+  return (name) => listed.some((fits) => fits(name)) && !excepted.some((fits) => fits(name));
 }

@@ -1,5 +1,6 @@
 // Packages that the runner itself takes from a project, such as jsdom and Jest's matchers. They
 // load once for a worker's life and apart from the tests' modules, so no mock or reset reaches them.
+import { withDefiner } from "../platform/defining.ts";
 import { inputs } from "../platform/input_listener.ts";
 import { builtin, pathOf, readText, realProcess, urlOf } from "../platform/node_modules.ts";
 import type { CodeCache } from "./code_cache.ts";
@@ -29,16 +30,10 @@ const MODULE = "exports,require,module,__filename,__dirname";
 
 /** Loads something that would define globals for good, and keeps those removable. */
 export function keepingGlobalsRemovable<Result>(load: () => Result): Result {
-  const { defineProperty } = Object;
-  Object.defineProperty = (object, key, property) => {
+  return withDefiner("defineProperty", (define) => (object, key, property) => {
     const isNew = (object as unknown) === globalThis && !Object.hasOwn(globalThis, key);
-    return defineProperty(object, key, isNew ? { ...property, configurable: true } : property);
-  };
-  try {
-    return load();
-  } finally {
-    Object.defineProperty = defineProperty;
-  }
+    return define(object, key, isNew ? { ...property, configurable: true } : property);
+  }, load);
 }
 
 /** What a runner changes about the way in which its packages load. */

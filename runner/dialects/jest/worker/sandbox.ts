@@ -4,6 +4,7 @@ import { RECORDER_NAME } from "../../../../assert/recorder.ts";
 import { isOwnUrl } from "../../../protocol/urls.ts";
 import { replaceText } from "../../../protocol/replace_file.ts";
 import type { DialectContext } from "../../../worker/dialect.ts";
+import { withDefiner } from "../../../worker/platform/defining.ts";
 import { inputs } from "../../../worker/platform/input_listener.ts";
 import { builtin, readText, urlOf } from "../../../worker/platform/node_modules.ts";
 import type { JestOptions } from "../options.ts";
@@ -153,14 +154,12 @@ export class Sandbox {
  * permanent, as the recorder is, can be neither read nor replaced.
  */
 function withoutRecorder<Result>(create: () => Result): Result {
-  const { defineProperty } = Object;
-  Object.defineProperty = (object, key, property) =>
-    key === RECORDER_NAME ? object : defineProperty(object, key, property);
-  try {
-    return create();
-  } finally {
-    Object.defineProperty = defineProperty;
-  }
+  return withDefiner(
+    "defineProperty",
+    (define) => (object, key, property) =>
+      key === RECORDER_NAME ? object : define(object, key, property),
+    create,
+  );
 }
 
 /**
@@ -169,15 +168,9 @@ function withoutRecorder<Result>(create: () => Result): Result {
  * and a run for `--explain` writes none.
  */
 function withWrites<Result>(value: typeof replaceText, create: () => Result): Result {
-  const { defineProperties } = Object;
-  Object.defineProperties = (object, properties) => {
+  return withDefiner("defineProperties", (define) => (object, properties) => {
     const write = Reflect.get(properties, WRITE_FILE);
     const ours = write && { ...properties, [WRITE_FILE]: { ...write, value } };
-    return defineProperties(object, ours ?? properties);
-  };
-  try {
-    return create();
-  } finally {
-    Object.defineProperties = defineProperties;
-  }
+    return define(object, ours ?? properties);
+  }, create);
 }
