@@ -52,3 +52,14 @@ e2e("Node's flags reach Mocha's config", async (project) => {
   });
   await check(project);
 }, ["node24"]);
+
+e2e("a flag that both runtimes have gets no notice on either", async (project) => {
+  const { outcomes, events } = await project.write({
+    "test.env": "STAGE=test",
+    "a.test.js": `import test from "node:test"; test("it", ${checking("process.env.STAGE")});`,
+  }).run([...NODE.split(" "), "--test"]);
+  assert.deepEqual([outcomes, events.filter(({ type }) => type === "notice")], [
+    { it: "passed" },
+    [],
+  ]);
+}, ["deno", "node24"]);

@@ -80,7 +80,7 @@ export function readNodeFlags(words: readonly string[], program: string): NodeFl
     config: {
       nodeArguments: ON_DENO ? [] : nodeArguments,
       environmentVariables: isInherited || options.length === 0 ? {} : { NODE_OPTIONS: "" },
-      denoArguments: onDeno.filter((flag) => flag !== undefined),
+      denoArguments: ON_DENO ? onDeno.filter((flag) => flag !== undefined) : [],
       conditions: conditions.length > 0 ? conditions : undefined,
     },
     notices: [
