@@ -79,7 +79,8 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
       __vitest_worker__: api.workerState(options),
       __vitest_mocker__: lacking(state, "__vitest_mocker__"),
     },
-    mayBeEmpty: () => config.passWithNoTests === true,
+    // A suite without tests has failed by itself, unless it is skipped.
+    mayBeEmpty: () => config.passWithNoTests === true || tree.root.children.length > 0,
     async beforeFile(): Promise<void> {
       const fileFixtures = {
         values: new Map(),

@@ -235,5 +235,6 @@ export const moduleCases = (since: Since) => ({
     const value = 1;
     vi.mock("../src/clock", () => ({ now: value }));
     test("a", () => {});`,
+  "only-skipped-suites.test.js": `describe.skip("a", () => {}); describe.todo("b");`,
   "red/missing.test.js": `import "./nowhere"; test("a", () => {});`,
 });
