@@ -34,10 +34,7 @@ export function coverageOf(
   return {
     folder: globalConfig.coverageDirectory,
     start() {
-      const child = new ToolProcess<JestCalls>(
-        CHILD,
-        startOf(first),
-      );
+      const child = new ToolProcess<JestCalls>(CHILD, startOf(first));
       const started = child.call("startCoverage", { cli, globalConfig });
       // The calls that follow report its failure.
       started.catch(() => {});

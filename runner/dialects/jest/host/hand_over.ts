@@ -64,11 +64,7 @@ function commandLine(
     !once.includes(flag)
   );
   const end = once.includes("--") ? once.indexOf("--") : once.length;
-  return [
-    program,
-    ...words,
-    ...once.toSpliced(end, 0, ...flags),
-  ];
+  return [program, ...words, ...once.toSpliced(end, 0, ...flags)];
 }
 
 /** Takes a flag's value out of some arguments. Given twice, Jest would make a list of it. */

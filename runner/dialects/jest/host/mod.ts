@@ -54,7 +54,7 @@ async function answerTo(question: JestQuestion, request: SuiteRequest): Promise<
 function handedOver(start: Start, reason: string): Suite {
   return {
     handOverAll: reason,
-    leavesNodeEnv: true,
+    leavesNodeEnv: start.jest.isCalled,
     listFiles: () => Promise.resolve(listedByJest(start).map((path) => ({ path }))),
     planOf: () => ({ dialects: {}, handOver: reason }),
     handOver: (request) => Promise.resolve([handOver(start, request, [])]),

@@ -79,8 +79,7 @@ export function suiteOf(asked: Asked): Suite {
 
   return {
     handOverAll,
-    // It is among the answer's variables, if the command sets it.
-    leavesNodeEnv: true,
+    leavesNodeEnv: start.jest.isCalled,
     configFiles,
     passWithNoTests: globalConfig.passWithNoTests,
     searched: projects.flatMap((

@@ -22,10 +22,11 @@ export async function askOnce<Question, Answer>(
   const key = `${name} ${VERSION} ${process.execPath} ${process.version}`;
   const known = cache.read(name, key) as Recorded<Answer> | undefined;
   if (known && areUnchanged(known.inputs, process.env)) return known;
-  const tool = new ToolProcess<{ ask(question: Question): Recorded<Answer> }>(
-    entry,
-    { cwd, env: process.env, nodeArguments },
-  );
+  const tool = new ToolProcess<{ ask(question: Question): Recorded<Answer> }>(entry, {
+    cwd,
+    env: process.env,
+    nodeArguments,
+  });
   try {
     const recorded = await tool.call("ask", question);
     cache.write(name, key, recorded);

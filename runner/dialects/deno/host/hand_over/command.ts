@@ -73,11 +73,7 @@ function resultsOf(
   ended: EndedProcess,
 ): HandOverResults {
   const stderr = stripVTControlCharacters(ended.stderr);
-  const { tests, output, uncaught } = readResults(
-    junit,
-    ended.stdout,
-    pathsFrom(root),
-  );
+  const { tests, output, uncaught } = readResults(junit, ended.stdout, pathsFrom(root));
   // An uncaught error fails the test that was running.
   const blamed = uncaught && tests.find(({ isCancelled }) => isCancelled);
   // A worker that has loaded the file has judged whether .only may stand.

@@ -33,6 +33,7 @@ export interface Case {
 }
 
 const ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
+
 /** They come in the order in which they were declared, file by file. */
 export function casesIn(junit: string, pathOf: PathOf): Case[] {
   return junit.split("<testcase ").slice(1).map((xml) => {

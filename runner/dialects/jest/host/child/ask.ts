@@ -67,7 +67,7 @@ export async function ask(
   recorder: InputRecorder,
 ): Promise<Recorded<JestAnswer | Refusal>> {
   // bin/jest.js does this first.
-  if (!question.wrapper && !question.isCalled) process.env.NODE_ENV ??= "test";
+  if (!question.isCalled) process.env.NODE_ENV ??= "test";
   const fromCli = createRequire(question.cli);
   const fromCore = createRequire(fromCli.resolve("@jest/core"));
   const { buildArgv } = fromCli(join(dirname(question.cli), question.version.argvModule));
