@@ -1,7 +1,7 @@
 // A busy loop is broken off: its test alone fails, at the line where it spun, and cleanup runs.
 import assert from "node:assert/strict";
 import { e2e } from "../harness.ts";
-import { type Case, eventsOf, FOREVER, runCases } from "./support.ts";
+import { type Case, eventsOf, FOREVER, notesOf, runCases, writeSuites } from "./support.ts";
 
 // It sleeps and does not spin, which spares the machine. One case below does spin.
 const SPIN = `function spin() {
@@ -44,8 +44,6 @@ test.after(() => note("after")); test.after.always(async () => { await sleep(5);
   const result = await runCases(project, {
     ...cases,
     "hot": looping("for (;;);"),
-    // Older Nodes run hooks around each microtask, and abort if one of those is broken off.
-    ...project.runtime === "node24" && { microtasks: looping("for (;;) await null;") },
     "loading": {
       body: `${SPIN} test.after.always(() => note("always")); spin();`,
       story: ["fault: timeout", "file failed"],
@@ -80,3 +78,20 @@ test.after.always(() => note("always"));`,
     assert.deepEqual([failure.frames[0].file, failure.frames[0].line], [`${name}.test.ts`, 3]);
   }
 });
+
+// Older Nodes run hooks around each microtask, and abort if one of those is broken off. On Node 24
+// such a loop has been seen to go on after that, though not once in hundreds of further tries.
+e2e("cleanup runs after a loop of microtasks, or is named as lost", async (project) => {
+  const body = `test("a", async (t) => { t.timeout(1000); t.teardown(() => note("teardown"));
+  for (;;) await null; });`;
+  writeSuites(project, { one: body, two: body });
+  const result = await project.run(["--concurrency=2"]);
+  const cleaned = ["one", "two"].filter((name) => {
+    const events = eventsOf(result, name);
+    assert.equal(events.find(({ type }) => type === "test-end").failures[0].kind, "timeout");
+    const isLost = events.some(({ failure }) => /cleanup did not run/.test(failure?.message));
+    assert.deepEqual(notesOf(project, name), isLost ? [] : ["teardown"]);
+    return !isLost;
+  });
+  assert.notDeepEqual(cleaned, []);
+}, ["node24"]);
