@@ -1,6 +1,7 @@
 // Coverage as one HTML page that needs no script and no other file.
 import { posix } from "node:path";
 import type { FileCoverage } from "../../protocol/events.ts";
+import { groupBy } from "../../protocol/group_by.ts";
 import { compareNaturally } from "../discover/names.ts";
 import { gradeOf, MEASURES, percentOf, shareOf } from "../report/coverage_share.ts";
 import { STYLE } from "./page_style.ts";
@@ -14,11 +15,7 @@ export function pageOf(
   sourceOf: (file: string) => string | undefined,
 ): string {
   const ids = new Map(files.map((file, index) => [file, `file-${index}`]));
-  const folders = new Map<string, FileCoverage[]>();
-  for (const file of files) {
-    const folder = posix.dirname(file.file);
-    if (!folders.get(folder)?.push(file)) folders.set(folder, [file]);
-  }
+  const folders = groupBy(files, ({ file }) => posix.dirname(file));
   const groups = [...folders].sort(([a], [b]) => compareNaturally(a, b)).map(([folder, own]) => {
     const rows = own.map((file) =>
       drawRow(`<a href="#${ids.get(file)}">${escape(posix.basename(file.file))}</a>`, [file])

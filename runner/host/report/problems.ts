@@ -1,6 +1,7 @@
 // The entries of the terminal report. One error that failed many tests gets one, under all titles.
 import { cut } from "../../../assert/render/fit.ts";
 import type { Diagnosis, Failure, Frame } from "../../protocol/events.ts";
+import { groupBy } from "../../protocol/group_by.ts";
 import { drawDiagnosis } from "./diagnosis.ts";
 import { describe, drawTrace, failuresOf, join, placeOf } from "./failure.ts";
 import { type Look, measure, narrowed, wrap } from "./look.ts";
@@ -86,12 +87,10 @@ export function drawProblems(
   const byTest = new Map(diagnoses.map((it) => [`${it.file}\0${it.title}`, it]));
   const diagnosisOf = ({ type, file, title }: Problem) =>
     type === "test-end" ? byTest.get(`${file}\0${title}`) : undefined;
-  const groups = new Map<string, Problem[]>();
-  for (const problem of problems) {
+  const groups = groupBy(problems, (problem) => {
     const { behaviour, others, frames } = diagnosisOf(problem) ?? {};
-    const identity = identityOf(problem) + JSON.stringify([behaviour, others, frames]);
-    if (!groups.get(identity)?.push(problem)) groups.set(identity, [problem]);
-  }
+    return identityOf(problem) + JSON.stringify([behaviour, others, frames]);
+  });
   return [...groups.values()].map((group) =>
     drawEntry(group, titleOf, look, diagnosisOf(group[0]))
   );

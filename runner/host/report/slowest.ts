@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { FileEnd, ImportTime, TestEnd } from "../../protocol/events.ts";
+import { groupBy } from "../../protocol/group_by.ts";
 import { count, drawDuration, type Paint, printable } from "./text.ts";
 
 interface Row {
@@ -80,11 +81,10 @@ function importOf(
 }
 
 function replacementRows(files: readonly FileEnd[]): Row[] {
-  const groups = new Map<string, FileEnd[]>();
-  for (const end of files.filter(({ workerReplaced }) => workerReplaced !== undefined)) {
-    const key = JSON.stringify([end.workerReplaced, end.workerReplacedAt]);
-    if (!groups.get(key)?.push(end)) groups.set(key, [end]);
-  }
+  const groups = groupBy(
+    files.filter(({ workerReplaced }) => workerReplaced !== undefined),
+    (end) => JSON.stringify([end.workerReplaced, end.workerReplacedAt]),
+  );
   return [...groups.values()].map(([{ file, workerReplaced, workerReplacedAt: at }, ...more]) => ({
     weight: more.length,
     figure: `${more.length + 1}`,

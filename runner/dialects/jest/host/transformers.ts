@@ -4,6 +4,7 @@ import { availableParallelism } from "node:os";
 import type { Cache } from "../../../host/project/cache.ts";
 import { checksum } from "../../../protocol/checksum.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
+import { withChanges } from "../../../protocol/variable_changes.ts";
 import { areUnchanged, type Input } from "../../shared/host/inputs.ts";
 import { ToolProcess, type ToolStart } from "../../shared/host/tool_process.ts";
 import type { JestOptions } from "../options.ts";
@@ -30,8 +31,7 @@ interface Child {
 
 /** How a worker of Jest's would be started. */
 export function startOf({ variables, nodeArguments, projectConfig }: JestOptions): ToolStart {
-  const changed = Object.entries(variables).map(([name, value]) => [name, value ?? undefined]);
-  const env = { ...process.env, JEST_WORKER_ID: "1", ...Object.fromEntries(changed) };
+  const env = withChanges({ ...process.env, JEST_WORKER_ID: "1" }, variables);
   return { cwd: projectConfig.cwd, env, nodeArguments };
 }
 

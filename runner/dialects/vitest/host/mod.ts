@@ -39,11 +39,12 @@ function commandOf(request: SuiteRequest): VitestCommand | undefined {
   const found = (command?.program === "vp" ? candidates.reverse() : candidates).find(Boolean);
   if (!found) return undefined;
   const { name, version, bundledVersions } = found.json;
+  const isFork = name !== "vitest";
   return {
     home: found.folder,
-    isFork: name !== "vitest",
+    isFork,
     // The fork's versions are its own.
-    version: `${name === "vitest" ? version : Object(bundledVersions).vitest ?? "0.0.0"}`,
+    version: `${isFork ? Object(bundledVersions).vitest ?? "0.0.0" : version}`,
     cwd,
     args: command?.args.slice(command.program === "vp" ? 1 : 0) ?? [],
     nodeArguments: listOf(chosen.nodeArguments),

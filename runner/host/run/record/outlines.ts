@@ -6,9 +6,6 @@ import type { Checkout } from "./checkout.ts";
 import { digest } from "./digest.ts";
 import type { Part } from "./outline.ts";
 
-/** What an outline is made from. */
-export type Code = Pick<ModuleSource, "url" | "code" | "format" | "fault" | "isMissing">;
-
 /** A function of a module, with the way to it through those around it. */
 export interface PlacedPart {
   readonly part: Part;
@@ -35,7 +32,10 @@ export class Outlines {
   }
 
   /** Nothing for what has no functions to tell apart. `graphKey` is that of the module's graph. */
-  of(graphKey: string, { url, code, format, fault, isMissing }: Code): Promise<Part | undefined> {
+  of(
+    graphKey: string,
+    { url, code, format, fault, isMissing }: ModuleSource,
+  ): Promise<Part | undefined> {
     if (fault || isMissing || format === "json" || format === "runtime") {
       return Promise.resolve(undefined);
     }

@@ -1,5 +1,6 @@
 // Tells the tests in Deno's JUnit report from their steps, and finds the file that ran each. The
 // report lists both under the module that declared them, which for `describe` and `it` is a library.
+import { groupBy } from "../../../../protocol/group_by.ts";
 import type { Case, PathOf } from "./junit.ts";
 
 /** A test with its steps, and the file in whose run it was. */
@@ -17,14 +18,14 @@ const IN_PARALLEL = /^(.*?) => (.*)$/;
 /** `said` is the console, less what tests printed. Under some reporters it names no test. */
 export function placeCases(cases: readonly Case[], said: string, pathOf: PathOf): PlacedTest[] {
   const filesByTitle = filesOfTitles(said, pathOf);
-  const byName = grouped(cases, ({ name }) => name);
+  const byName = groupBy(cases, ({ name }) => name);
   const titlesAbove = (name: string): string[] =>
     [...name.matchAll(/ > /g)].map(({ index }) => name.slice(0, index));
   const isStep = ({ name }: Case): boolean =>
     !filesByTitle.has(name) && titlesAbove(name).some((title) => byName.has(title));
   const tests = cases.filter((one) => !isStep(one))
     .map((test): PlacedTest => ({ test, steps: [], file: test.file ?? test.module }));
-  const byTitle = grouped(tests, ({ test }) => test.name);
+  const byTitle = groupBy(tests, ({ test }) => test.name);
   for (const [title, namesakes] of byTitle) placeAmong(filesByTitle.get(title) ?? [], namesakes);
   for (const step of cases.filter(isStep)) {
     const holders = titlesAbove(step.name).flatMap((title) => byTitle.get(title) ?? []);
@@ -79,12 +80,4 @@ function holderOf(step: Case, holders: readonly PlacedTest[]): PlacedTest {
   ) ??
     open.find(({ steps }) => steps.some(({ name }) => name === above)) ??
     open[0] ?? fitting[0] ?? holders[0];
-}
-
-function grouped<Item>(items: readonly Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  }
-  return groups;
 }

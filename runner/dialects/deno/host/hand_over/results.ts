@@ -3,6 +3,7 @@
 import type { FileResult } from "../../../../host/dialect/hand_over.ts";
 import { stripVTControlCharacters } from "node:util";
 import type { Outcome, Output, Step } from "../../../../protocol/events.ts";
+import { groupBy } from "../../../../protocol/group_by.ts";
 import type { RawFailure } from "../../../../protocol/messages.ts";
 import { type Case, casesIn, ONLY_STEPS, type PathOf } from "./junit.ts";
 import { placeCases, type PlacedTest, VERDICT } from "./placing.ts";
@@ -46,14 +47,10 @@ export function readResults(junit: string, stdout: string, pathOf: PathOf): Deno
 /** The files of a whole run. */
 export function readSuites(junit: string, stdout: string, pathOf: PathOf): FileResult[] {
   const own = stripVTControlCharacters(stdout).replace(PRINTED, "");
-  const files = new Map<string, DenoResult[]>();
-  for (const test of placeCases(casesIn(junit, pathOf), own, pathOf)) {
-    const result = resultOf(test, own);
-    if (!files.get(test.file)?.push(result)) files.set(test.file, [result]);
-  }
-  return [...files].map(([path, tests]) => ({
+  const placed = placeCases(casesIn(junit, pathOf), own, pathOf);
+  return [...groupBy(placed, ({ file }) => file)].map(([path, tests]) => ({
     path,
-    tests: tests.map((test) => ({ ...test, path: [test.title] })),
+    tests: tests.map((one) => ({ ...resultOf(one, own), path: [one.test.name] })),
   }));
 }
 
