@@ -14,9 +14,17 @@ export interface BusyLoop {
   readonly task: Task | undefined;
 }
 
-/** Called on top of the spinning code, and so sees its stack and its owner. */
-export function seeLoop({ kind, message, hint }: RawFailure): BusyLoop {
-  return { failure: describeHere(kind, message, hint), task: owner.getStore() };
+// Node's own code around a microtask. It has no owner, and holds back a change to its hooks.
+const AROUND_MICROTASK = /at <anonymous>:.*\n.*(node:.*(async|promise)_hooks|\brunMicrotask )/;
+
+/**
+ * Called on top of the spinning code, and so sees its stack and its owner. There is no result at a
+ * moment when the loop cannot be broken off.
+ */
+export function seeLoop({ kind, message, hint }: RawFailure): BusyLoop | undefined {
+  const failure = describeHere(kind, message, hint);
+  if (AROUND_MICROTASK.test(failure.stack ?? "")) return undefined;
+  return { failure, task: owner.getStore() };
 }
 
 /** Fails the loop's test, runs the pending cleanup, and has the host end the lane. */

@@ -12,6 +12,7 @@ import { type FileState, runningFile } from "./file_state.ts";
 import { LoopLimit } from "./loop_limit.ts";
 import { loopLimit, markReported, owner, settleReported, type Task } from "./task.ts";
 import type { LaneSetup, RawFailure } from "../../protocol/messages.ts";
+import type { LoopAnswer } from "../../protocol/busy.ts";
 import type { WorkerRuntime } from "../platform/runtime.ts";
 import { original } from "../platform/builtins.ts";
 import { realProcess } from "../platform/node_modules.ts";
@@ -33,13 +34,16 @@ export function installGuards(runtime: WorkerRuntime, setup: LaneSetup): void {
     loopLimit.current = new LoopLimit(cleanUpAfter);
   }
   let loop: BusyLoop | undefined;
-  // The lane calls this through the inspector, and unwinds the stack if it returns true.
-  Reflect.set(runningFile, "noteLoop", (failure: RawFailure): boolean => {
-    if (!runningFile.current) return false;
+  // The lane calls this through the inspector.
+  Reflect.set(runningFile, "noteLoop", (failure: RawFailure): LoopAnswer | undefined => {
+    if (!runningFile.current) return undefined;
     loop = seeLoop(failure);
+    if (!loop) return "ask again";
     runningFile.current.host.send({ type: "loop-seen", failure: loop.failure });
+    // Before Node 24 the context puts each microtask in a scope, and Node aborts if one is left open.
+    owner.disable();
     runtime.prepareToUnwind?.(markReported(new original.Error(failure.message)));
-    return true;
+    return "unwind";
   });
   runtime.catchStrays({
     error(error) {

@@ -5,6 +5,8 @@ import { builtin } from "./node_modules.ts";
 export interface AsyncContext<Value> {
   getStore(): Value | undefined;
   run<Result>(value: Value, act: () => Result): Result;
+  /** Stops following code until the next `run`. */
+  disable(): void;
 }
 
 /** Makes a context that holds nothing yet. */

@@ -1,7 +1,7 @@
 // A busy loop is broken off: its test alone fails, at the line where it spun, and cleanup runs.
 import assert from "node:assert/strict";
 import { e2e } from "../harness.ts";
-import { type Case, eventsOf, FOREVER, notesOf, runCases, writeSuites } from "./support.ts";
+import { type Case, eventsOf, FOREVER, runCases } from "./support.ts";
 
 // It sleeps and does not spin, which spares the machine. One case below does spin.
 const SPIN = `function spin() {
@@ -79,19 +79,29 @@ test.after.always(() => note("always"));`,
   }
 });
 
-// Older Nodes run hooks around each microtask, and abort if one of those is broken off. On Node 24
-// such a loop has been seen to go on after that, though not once in hundreds of further tries.
-e2e("cleanup runs after a loop of microtasks, or is named as lost", async (project) => {
-  const body = `test("a", async (t) => { t.timeout(1000); t.teardown(() => note("teardown"));
-  for (;;) await null; });`;
-  writeSuites(project, { one: body, two: body });
-  const result = await project.run(["--concurrency=2"]);
-  const cleaned = ["one", "two"].filter((name) => {
-    const events = eventsOf(result, name);
-    assert.equal(events.find(({ type }) => type === "test-end").failures[0].kind, "timeout");
-    const isLost = events.some(({ failure }) => /cleanup did not run/.test(failure?.message));
-    assert.deepEqual(notesOf(project, name), isLost ? [] : ["teardown"]);
-    return !isLost;
-  });
-  assert.notDeepEqual(cleaned, []);
-}, ["node24"]);
+// Node aborts if it finds that code has entered an asynchronous scope and not left it. Such a loop
+// keeps entering them, and between two timers it runs inside one of Node's own.
+e2e("cleanup runs after a loop of microtasks", async (project) => {
+  const loops = {
+    awaits: "for (;;) await null;",
+    queues: "await new Promise(function again() { queueMicrotask(again); nap(); });",
+    enters: "for (;;) await new AsyncResource('step').runInAsyncScope(nap);",
+  };
+  const starts = {
+    "at-once": "",
+    "between-timers": `await new Promise((go) => {
+  setTimeout(go, 1); setTimeout(() => {}, 1); nap(5); });`,
+  };
+  const cases = Object.entries(loops).flatMap(([name, loop]) =>
+    Object.entries(starts).map(([when, start]) => [`${name}-${when}`, {
+      body: `import { AsyncResource } from "node:async_hooks";
+const still = new Int32Array(new SharedArrayBuffer(4));
+const nap = (milliseconds = 0.01) => Atomics.wait(still, 0, 0, milliseconds);
+test("a", async (t) => { t.timeout(1000); t.teardown(() => note("teardown")); ${start} ${loop} });
+test.after.always(async () => { await sleep(5); note("always"); });`,
+      story: ["a: failed timeout", "file failed"],
+      notes: ["teardown", "always"],
+    }])
+  );
+  await runCases(project, Object.fromEntries(cases), ["--concurrency=6"]);
+}, ["node20", "node22", "node24"]);

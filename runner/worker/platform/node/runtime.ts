@@ -17,6 +17,9 @@ import { followListeners, stallUnlessSignalled } from "./signals.ts";
 
 const { fstatSync, openSync, readSync, rmSync, writeSync } = process.getBuiltinModule("node:fs");
 const kill = process.kill.bind(process, process.pid, "SIGKILL");
+const { nextTick } = process;
+// This empties Node's stack of asynchronous ids, which it would abort to find unbalanced.
+const leaveAsyncScopes: (error: Error) => void = Reflect.get(process, "_fatalException");
 
 /** Writes to the real standard output, waiting if something has made it non-blocking. */
 function writeAll(bytes: Uint8Array): void {
@@ -134,8 +137,11 @@ export const nodeWorker: WorkerRuntime = {
     process.argv[1] = path;
   },
 
-  // This empties Node's stack of asynchronous ids, which it would abort to find unbalanced.
-  prepareToUnwind: Reflect.get(process, "_fatalException"),
+  prepareToUnwind(error) {
+    leaveAsyncScopes(error);
+    // The loop goes on for a moment, and may enter more. A tick waits for its microtasks to end.
+    nextTick(leaveAsyncScopes, error);
+  },
 
   announceEnd() {
     realProcess.emit("exit", 0);
