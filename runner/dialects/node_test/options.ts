@@ -1,5 +1,6 @@
 // What the host tells a worker of a file that `node --test` would run.
 import type { Grep } from "../../protocol/titles.ts";
+import type { RequireHook } from "../shared/require_hook.ts";
 
 /** The name of the dialect, as messages have it. */
 export const NODE_TEST = "node:test";
@@ -11,6 +12,7 @@ export interface NodeTestOptions {
   readonly timeout?: number;
   /** The specifiers of `--require` and `--import`. */
   readonly preloads: readonly string[];
+  readonly requireHook?: RequireHook;
   readonly namePatterns: readonly Grep[];
   readonly skipPatterns: readonly Grep[];
   readonly forceExit: boolean;

@@ -40,7 +40,7 @@ export const FINDS_RUNNER = /(\$\(|`).*\b(vitest|jest|_?mocha|ava)\b/;
 
 const LINTER = anyOf(`eslint(_d)? tslint xo (semi|ts-)?standard jshint jscs oxlint stylelint biome
   rome prettier oxfmt dprint markdownlint(-cli2)? cspell knip publint attw lockfile-lint shellcheck
-  flow svelte-check`);
+  flow svelte-check ls-engines installed-check npmPkgJsonLint editorconfig-checker eclint sherif`);
 const LINTER_SUBCOMMANDS: Readonly<Record<string, RegExp>> = {
   "deno": /^(lint|fmt|check)$/,
   "vp": /^(lint|fmt|check)$/,

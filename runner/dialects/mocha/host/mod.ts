@@ -113,6 +113,7 @@ function suiteOf(
     cwd,
     config: answer.script && pathToFileURL(answer.script).href,
     require: modules.map(({ specifier }) => specifier),
+    requireHook: node.requireHook,
     file: all("file").map((name) => fileOption(name, cwd)),
     grep: grepOf(options),
     checkLeaks: options["check-leaks"] === true,

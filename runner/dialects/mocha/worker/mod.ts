@@ -1,6 +1,7 @@
 // Mocha: its globals and its module. Like Mocha, it loads every file before the first test runs.
 import type { CreateDialect } from "../../../worker/dialect.ts";
 import { builtin, pathOf, readText, realProcess } from "../../../worker/platform/node_modules.ts";
+import { showRequireHook } from "../../shared/worker/require_hook.ts";
 import type { MochaOptions } from "../options.ts";
 import { createInterfaces, type Declarations } from "./interfaces.ts";
 import { MochaSuite } from "./model.ts";
@@ -45,6 +46,7 @@ export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
     if (options.config) await load(options.config);
     // As in Mocha's lib/cli/cli.js.
     Error.stackTraceLimit = Infinity;
+    showRequireHook(options.requireHook);
     for (const specifier of options.require) {
       const module = await load(specifier);
       if (options.hasPlugins) plugins.add(module);

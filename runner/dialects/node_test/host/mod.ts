@@ -31,6 +31,7 @@ export const read: ReadSuite = async (request) => {
       const path = name.startsWith(".") && projectFile(cwd, name);
       return path ? pathToFileURL(path).href : name;
     }),
+    requireHook: node.requireHook,
     timeout: Number(one("timeout")) || undefined,
     namePatterns: patterns("name-pattern"),
     skipPatterns: patterns("skip-pattern"),

@@ -3,15 +3,22 @@ import { basename } from "node:path";
 import { UsageError } from "../../../host/usage_error.ts";
 import type { Config } from "../../../host/config/options.ts";
 import type { Suite } from "../../../host/dialect/dialect.ts";
+import type { RequireHook } from "../require_hook.ts";
 
 const ON_DENO = "Deno" in globalThis;
 const LOADER = /^--(experimental-)?loader=/;
 const COMPILES_TYPESCRIPT =
   /^(ts-node|tsx|esbuild-register|@swc-node\/register|@swc\/register|@esbuild-kit\/\w+-loader|sucrase\/register|jiti|tsconfig-paths|source-map-support|espower-typescript|intelli-espower-loader|espower-loader)(\/|$)/;
+const HOOKS_REQUIRE =
+  /^(tsx(\/cjs)?$|esbuild-register|@swc-node\/register|@swc\/register|sucrase\/register|espower-typescript)/;
 
 /** Whether a module only does what avow does by itself: compile, map stacks or draw diagrams. */
 function isSuperseded(specifier: string): boolean {
-  return COMPILES_TYPESCRIPT.test(specifier.replace(/^(\.\/)?node_modules\//, ""));
+  return COMPILES_TYPESCRIPT.test(asPackage(specifier));
+}
+
+function asPackage(specifier: string): string {
+  return specifier.replace(/^(\.\/)?node_modules\//, "");
 }
 
 /** What the flags that another runner hands to Node amount to. */
@@ -24,6 +31,7 @@ export interface NodeFlags {
   readonly tsconfig?: string;
   readonly config: Config;
   readonly typeScriptOutput: Suite["typeScriptOutput"];
+  readonly requireHook: RequireHook | undefined;
   readonly notices: readonly string[];
 }
 
@@ -65,7 +73,8 @@ export function readNodeFlags(words: readonly string[], program: string): NodeFl
   ]
     .find((path) => path && basename(path) !== "tsconfig.json");
   const conditions = valuesOf(/^--conditions=/);
-  const uses = (tool: RegExp): boolean => [program, ...named].some((name) => tool.test(name));
+  const uses = (tool: RegExp): boolean =>
+    [program, ...named].some((name) => tool.test(asPackage(name)));
   return {
     named,
     tsconfig: valuesOf(/^--tsconfig=/).at(-1),
@@ -73,6 +82,11 @@ export function readNodeFlags(words: readonly string[], program: string): NodeFl
       ? { module: "commonjs" }
       : uses(/^(tsx(\/cjs)?|esbuild-register|@swc-node\/register|@swc\/register)$/)
       ? { module: "nodenext", esModuleInterop: true }
+      : undefined,
+    requireHook: uses(/^(ts-mocha|ts-node(\/.*)?)$/)
+      ? "ts-node"
+      : uses(HOOKS_REQUIRE)
+      ? "other"
       : undefined,
     preloads: [...valuesOf(/^--require=/), ...valuesOf(/^--import=/)].filter((name) =>
       !isSuperseded(name)
