@@ -27,6 +27,8 @@ export interface ScriptCall {
   readonly argumentCount: number;
   readonly skipsHooks?: boolean;
   readonly isParallel?: boolean;
+  /** What the same command runs once these have passed. */
+  readonly next?: ScriptCall;
 }
 
 /** The scripts of one manifest. */
@@ -61,6 +63,11 @@ export function testScriptsAt(root: string): Scripts | undefined {
     `(cd ${quoted(nameOf(root, folder))} && npm test) || code=1`
   );
   return packageScripts(root, { test: `code=0; ${runs.join("; ")}; exit $code` });
+}
+
+/** Every script that a command runs. */
+export function namesIn({ names, next }: ScriptCall): readonly string[] {
+  return next ? [...names, ...namesIn(next)] : names;
 }
 
 function hasOwnTests(root: string): boolean {
@@ -99,7 +106,7 @@ function packageScripts(root: string, implied = {}): Scripts {
       ]),
     callOf(words): ScriptCall | undefined {
       const call = managerCall(words) ?? runAllCall(words, [...texts.keys()]);
-      return call?.names.every((name) => named(name).length > 0) ? call : undefined;
+      return call && namesIn(call).every((name) => named(name).length > 0) ? call : undefined;
     },
     variablesOf: ({ name, text }) => ({ npm_lifecycle_event: name, npm_lifecycle_script: text }),
     environment(cwd, inherited): Record<string, string> {
@@ -158,11 +165,21 @@ function managerCall([first, ...args]: readonly string[]): ScriptCall | undefine
 function runAllCall([first, ...args]: readonly string[], all: string[]): ScriptCall | undefined {
   const program = programOf(first);
   if (!/^(npm-run-all2?|run-[sp])$/.test(program)) return undefined;
-  const isParallel = program === "run-p" || /^(-p|--parallel)$/.test(args[0]);
-  const patterns = args.filter((word, at) =>
-    !/^(--silent|-[ln]|--print-(label|name))$/.test(word) &&
-    !(at === 0 && /^(-[sp]|--(serial|sequential|parallel))$/.test(word))
-  );
+  const words = args.filter((word) => !/^(--silent|-[ln]|--print-(label|name))$/.test(word));
+  if (!program.startsWith("run-")) return groupCall(words, all);
+  // To these two, `-s` means silent.
+  return groupCall([`-${program.at(-1)}`, ...words.filter((word) => word !== "-s")], all);
+}
+
+/** Each flag that says how scripts run starts a new group of them. */
+function groupCall(words: readonly string[], all: string[]): ScriptCall | undefined {
+  const startsGroup = (word: string): boolean =>
+    /^(-[sp]|--(serial|sequential|parallel))$/.test(word);
+  const end = words.findIndex((word, at) => at > 0 && startsGroup(word));
+  const next = end === -1 ? undefined : groupCall(words.slice(end), all);
+  if (end !== -1 && !next) return undefined;
+  const isParallel = /^(-p|--parallel)$/.test(words[0]);
+  const patterns = words.slice(0, next && end).filter((word) => !startsGroup(word));
   const matches = patterns.map((pattern) => {
     const source = pattern.replace(
       /\*\*|\W/g,
@@ -171,7 +188,7 @@ function runAllCall([first, ...args]: readonly string[], all: string[]): ScriptC
     return all.filter((name) => new RegExp(`^${source}$`).test(name));
   });
   if (matches.length === 0 || matches.some(({ length }) => length === 0)) return undefined;
-  return { names: [...new Set(matches.flat())], argumentCount: 0, isParallel };
+  return { names: [...new Set(matches.flat())], argumentCount: 0, isParallel, next };
 }
 
 function denoTasks(root: string): Scripts {

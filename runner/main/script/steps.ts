@@ -17,7 +17,7 @@ import {
   runnerOptionsOf,
   WRAPPER,
 } from "./programs.ts";
-import type { Script, ScriptCall, Scripts } from "./scripts.ts";
+import { namesIn, type Script, type ScriptCall, type Scripts } from "./scripts.ts";
 import { quoted, type ShellWord, type SimpleCommand, simpleCommandsOf } from "./shell_syntax.ts";
 
 /** One command of a script. */
@@ -127,11 +127,27 @@ async function readOne(scripts: Scripts, script: Script, caller: Caller): Promis
 function callIn(scripts: Scripts, { words }: ScriptStep, caller: Caller): ScriptCall | undefined {
   if (words.length === 0 || words.slice(1).some(({ needs }) => needs === "shell")) return undefined;
   const call = scripts.callOf(words.map(({ value }) => value));
-  return call?.names.some((name) => caller.open.includes(name)) ? undefined : call;
+  return call && namesIn(call).some((name) => caller.open.includes(name)) ? undefined : call;
+}
+
+async function readCall(
+  scripts: Scripts,
+  call: ScriptCall,
+  step: ScriptStep,
+  caller: Caller,
+): Promise<ScriptPart> {
+  const first = await readGroup(scripts, call, step, caller);
+  if (!call.next) return first;
+  const rest = await readCall(scripts, call.next, { ...step, needsSuccess: true }, caller);
+  return {
+    steps: [...first.steps, ...rest.steps],
+    rewrite: (rewriting) =>
+      rewriting.call(step.script, `${first.rewrite(rewriting)} && ${rest.rewrite(rewriting)}`),
+  };
 }
 
 /** Scripts that run side by side are left to their tool, which is told only of those that remain. */
-async function readCall(
+async function readGroup(
   scripts: Scripts,
   { names, argumentCount, skipsHooks, isParallel }: ScriptCall,
   step: ScriptStep,

@@ -82,6 +82,12 @@ Deno.test("any other is the shell's, with avow before each runner and no linter"
       [{ pretest: "make", test: "jest", posttest: "rm a" }, "[make] && [AVOW jest] && [rm a]"],
       [{ test: "c8 npm run a", prea: "make", a: "jest" }, "[c8 [[make] && [AVOW jest]]]"],
       [{ test: "run-p a b c", a: "jest", b: "xo", c: "ava" }, "[run-p a c]"],
+      [{ test: "run-p -s a c", a: "jest", c: "ava" }, "[run-p a c]"],
+      [
+        { test: "npm-run-all -l b -p a b c --serial d", a: "jest", b: "xo", c: "ava", d: "rm a" },
+        "[[[true] && [run-p a c && [rm a]]]]",
+      ],
+      [{ test: "npm-run-all a -p none", a: "jest" }, "[npm-run-all a -p none]"],
       [{ test: "npm test --workspaces" }, "[npm test --workspaces]"],
       [{ test: "cd a && npm run b", b: "jest" }, "[cd a && npm run b]"],
       [{ test: "npm run a", a: "npm test" }, "[[npm test]]"],
