@@ -21,6 +21,12 @@ export const COMMONJS_HELPERS = {
     if (key !== "default" && !Object.hasOwn(exports, key)) __createBinding(exports, module, key);
   }
 }`,
+  __publish: `(exports, shown) {
+  for (const key of Object.keys(exports)) {
+    if (!Object.hasOwn(shown, key)) Object.defineProperty(shown, key, { enumerable: true, get: () => exports[key] });
+  }
+  return shown;
+}`,
   __createBinding: `(target, module, key) {
   const own = Object.getOwnPropertyDescriptor(module, key);
   const isFixed = own && ("get" in own ? module.__esModule : !own.writable && !own.configurable);

@@ -13,6 +13,8 @@ export interface CommonJsOutput {
   readonly requiresDynamicImports: boolean;
   /** Whether a file without imports and exports is strict too. */
   readonly alwaysStrict: boolean;
+  /** Whether other modules find the exports as getters that cannot be stubbed, as esbuild has it. */
+  readonly readOnlyExports?: boolean;
 }
 
 /** Rewrites some JavaScript, and keeps its mappings in step. `isMarked` adds `__esModule`. */
@@ -23,7 +25,7 @@ export function toCommonJs(
 ): { code: string; mappings: string } {
   const parsed = parseCompiled(code);
   const edits = new Edits(code, parsed.lines);
-  const module = new Module(edits, output.esModuleInterop);
+  const module = new Module(edits, output.esModuleInterop, output.readOnlyExports);
   const statements: Node[] = parsed.program.body;
   for (const statement of statements) module.declare(statement);
   for (const statement of statements) module.exportByName(statement);

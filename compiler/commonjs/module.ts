@@ -24,14 +24,16 @@ export class Module {
   /** The last top-level declaration of each name. */
   readonly #declarations = new Map<string, Node>();
   readonly #interop: boolean;
+  readonly #isReadOnly: boolean;
   readonly #names: string[] = [];
   readonly #hoisted: string[] = [];
   readonly #used = new Set<Helper>();
   #count = 0;
 
-  constructor(edits: Edits, interop: boolean) {
+  constructor(edits: Edits, interop: boolean, isReadOnly = false) {
     this.#edits = edits;
     this.#interop = interop;
+    this.#isReadOnly = isReadOnly;
   }
 
   use(helper: Helper): string {
@@ -43,7 +45,11 @@ export class Module {
   /** Every export exists from the start, so that `export *` leaves it alone. */
   prelude(): string {
     const names = this.#names.map((name) => `${member("exports", name)}=`).reverse().join("");
-    return (names && `${names}void 0;`) + this.#hoisted.join("");
+    const prelude = (names && `${names}void 0;`) + this.#hoisted.join("");
+    if (!this.#isReadOnly || !(prelude || this.#used.has("__exportStar"))) return prelude;
+    // `exports` stays the module's own, and others get an object that reads from it.
+    const shown = 'Object.defineProperty({},"__esModule",{value:true})';
+    return `${prelude}module.exports=${this.use("__publish")}(exports,${shown});`;
   }
 
   helpers(): string {
@@ -103,13 +109,14 @@ export class Module {
     if (declaration.type === "FunctionDeclaration") {
       return void this.#hoisted.push(`${assignment};`);
     }
-    if (name !== "default") this.#names.push(name);
+    if (name !== "default" || this.#isReadOnly) this.#names.push(name);
     this.#edits.insert(declaration.end, markGenerated(`;${assignment};`));
   }
 
   #exportDefault({ start, declaration }: Node): void {
     const head = { start, end: declaration.start };
     if (!declaration.type.endsWith("Declaration")) {
+      if (this.#isReadOnly) this.#names.push("default");
       return this.#edits.replace(head, "exports.default=");
     }
     this.#edits.replace(head, "");
@@ -129,7 +136,10 @@ export class Module {
     const whole = (value: string): string =>
       this.#interop ? `${this.use("__importStar")}(${value})` : value;
     if (type === "ExportAllDeclaration") {
-      if (!exported) return `${this.use("__exportStar")}(${required},exports);`;
+      if (!exported) {
+        const publish = this.#isReadOnly ? "__publish(exports,module.exports);" : "";
+        return `${this.use("__exportStar")}(${required},exports);${publish}`;
+      }
       this.#names.push(nameOf(exported));
       return `${member("exports", nameOf(exported))}=${whole(required)};`;
     }

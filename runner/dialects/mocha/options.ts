@@ -1,6 +1,6 @@
 // What the host tells a worker of a file of Mocha's.
 import type { Grep } from "../../protocol/titles.ts";
-import type { RequireHook } from "../shared/require_hook.ts";
+import type { Preloaded } from "../shared/preloaded.ts";
 import type { MochaTraits } from "./versions.ts";
 
 /** Mocha's options, under its own names. */
@@ -15,7 +15,7 @@ export interface MochaOptions extends MochaTraits {
   readonly config?: string;
   /** Specifiers. */
   readonly require: readonly string[];
-  readonly requireHook?: RequireHook;
+  readonly preloaded: Preloaded;
   /** Absolute paths. */
   readonly file: readonly string[];
   /** The paths of all the suite's files in Mocha's order, unless each has a realm of its own. */

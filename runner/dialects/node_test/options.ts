@@ -1,6 +1,6 @@
 // What the host tells a worker of a file that `node --test` would run.
 import type { Grep } from "../../protocol/titles.ts";
-import type { RequireHook } from "../shared/require_hook.ts";
+import type { Preloaded } from "../shared/preloaded.ts";
 
 /** The name of the dialect, as messages have it. */
 export const NODE_TEST = "node:test";
@@ -12,7 +12,7 @@ export interface NodeTestOptions {
   readonly timeout?: number;
   /** The specifiers of `--require` and `--import`. */
   readonly preloads: readonly string[];
-  readonly requireHook?: RequireHook;
+  readonly preloaded: Preloaded;
   readonly namePatterns: readonly Grep[];
   readonly skipPatterns: readonly Grep[];
   readonly forceExit: boolean;

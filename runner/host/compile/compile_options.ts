@@ -1,5 +1,6 @@
 // From the compiler options of a file to the options of `compile`.
 import type { TestCompileOptions } from "../../../assert/instrument/compile.ts";
+import type { CommonJsOutput } from "../../../compiler/commonjs/mod.ts";
 import { lowerOptionsOf } from "../../../compiler/compiler_options.ts";
 import type { CompilerOptions } from "../project/project.ts";
 
@@ -18,7 +19,7 @@ export function compileOptionsOf(
 
 /** In a package of modules this goes unused, since Node would refuse what tsc wrote. */
 function commonJsOutputOf(
-  options: CompilerOptions,
+  options: CompilerOptions & Pick<CommonJsOutput, "readOnlyExports">,
   path: string,
 ): TestCompileOptions["commonjsOutput"] {
   const { compiler, module = "", esModuleInterop = true, alwaysStrict = true } = options;
@@ -26,5 +27,8 @@ function commonJsOutputOf(
   const isCommonJs = path.endsWith(".cts") ||
     (followsOptions && /^(commonjs|umd|node.+)$/.test(module));
   const requiresDynamicImports = /^(commonjs|umd)$/.test(module);
-  return isCommonJs ? { esModuleInterop, alwaysStrict, requiresDynamicImports } : undefined;
+  const { readOnlyExports } = options;
+  return isCommonJs
+    ? { esModuleInterop, alwaysStrict, requiresDynamicImports, readOnlyExports }
+    : undefined;
 }

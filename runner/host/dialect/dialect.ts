@@ -76,7 +76,12 @@ export interface Suite {
   /** Whether the runner leaves NODE_ENV unset. */
   readonly leavesNodeEnv?: boolean;
   /** What its loader of TypeScript, such as ts-node, puts in place of the tsconfig's options. */
-  readonly typeScriptOutput?: { readonly module: string; readonly esModuleInterop?: boolean };
+  readonly typeScriptOutput?: {
+    readonly module: string;
+    readonly esModuleInterop?: boolean;
+    /** Whether exports are getters, as esbuild makes them. */
+    readonly readOnlyExports?: boolean;
+  };
   /** The milliseconds allowed without progress, unless the user has chosen those. */
   readonly timeout?: number;
   readonly notices?: readonly string[];

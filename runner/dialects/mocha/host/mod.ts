@@ -86,11 +86,10 @@ function suiteOf(
   const { root, cwd, chosen, command } = request;
   const { options } = answer;
   const all = (name: string): string[] => listOf(options[name]).map(String);
-  const node = readNodeFlags([
+  const node = readNodeFlags(nodeFlagsOf(answer), { program: command?.program ?? "mocha", cwd }, [
     ...splitArguments(request).node,
-    ...nodeFlagsOf(answer),
     ...all("require").map((name) => `--require=${name}`),
-  ], command?.program ?? "mocha");
+  ]);
   const modules = [...new Set(node.preloads)].map((name): SetupModule => {
     const path = projectFile(cwd, name);
     const [setup, teardown] = FIXTURES;
@@ -113,7 +112,7 @@ function suiteOf(
     cwd,
     config: answer.script && pathToFileURL(answer.script).href,
     require: modules.map(({ specifier }) => specifier),
-    requireHook: node.requireHook,
+    preloaded: node.preloaded,
     file: all("file").map((name) => fileOption(name, cwd)),
     grep: grepOf(options),
     checkLeaks: options["check-leaks"] === true,

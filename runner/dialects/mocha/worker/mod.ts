@@ -1,7 +1,7 @@
 // Mocha: its globals and its module. Like Mocha, it loads every file before the first test runs.
 import type { CreateDialect } from "../../../worker/dialect.ts";
 import { builtin, pathOf, readText, realProcess } from "../../../worker/platform/node_modules.ts";
-import { showRequireHook } from "../../shared/worker/require_hook.ts";
+import { showPreloaded } from "../../shared/worker/preloaded.ts";
 import type { MochaOptions } from "../options.ts";
 import { createInterfaces, type Declarations } from "./interfaces.ts";
 import { MochaSuite } from "./model.ts";
@@ -46,7 +46,7 @@ export const createMocha: CreateDialect<MochaOptions> = (context, options) => {
     if (options.config) await load(options.config);
     // As in Mocha's lib/cli/cli.js.
     Error.stackTraceLimit = Infinity;
-    showRequireHook(options.requireHook);
+    showPreloaded(options.preloaded);
     for (const specifier of options.require) {
       const module = await load(specifier);
       if (options.hasPlugins) plugins.add(module);

@@ -21,7 +21,7 @@ export const read: ReadSuite = async (request) => {
   const all = (name: string): readonly string[] => line.values.get(name) ?? [];
   const one = (name: string): string | undefined => all(name).at(-1);
   const patterns = (name: string) => all(name).map((text) => parseGrep(text.replace(/^!/, "\\!")));
-  const node = readNodeFlags(line.nodeFlags, program);
+  const node = readNodeFlags(line.nodeFlags, { program, cwd });
   const onDeno = "Deno" in globalThis;
   const hasModuleMocks = onDeno ||
     [...args, process.env.NODE_OPTIONS].join().includes("--experimental-test-module-mocks");
@@ -31,7 +31,7 @@ export const read: ReadSuite = async (request) => {
       const path = name.startsWith(".") && projectFile(cwd, name);
       return path ? pathToFileURL(path).href : name;
     }),
-    requireHook: node.requireHook,
+    preloaded: node.preloaded,
     timeout: Number(one("timeout")) || undefined,
     namePatterns: patterns("name-pattern"),
     skipPatterns: patterns("skip-pattern"),

@@ -5,7 +5,7 @@ import { type FileState, runningFile } from "../../../worker/engine/file_state.t
 import type { Policy } from "../../../worker/engine/policy.ts";
 import { realProcess } from "../../../worker/platform/node_modules.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
-import { showRequireHook } from "../../shared/worker/require_hook.ts";
+import { showPreloaded } from "../../shared/worker/preloaded.ts";
 import { type Options, readDeclaration } from "./arguments.ts";
 import { NodeAssertions } from "./assertions.ts";
 import { declareHook, NodeTestContext } from "./context.ts";
@@ -82,7 +82,7 @@ export function createNodeTest(context: DialectContext): Dialect {
         file.mayExit = true;
         context.loader.registry.hooks = { mainUrl: file.job.url };
       }
-      showRequireHook(options.requireHook);
+      showPreloaded(options.preloaded);
       for (const specifier of options.preloads) await context.load(specifier);
     },
     /** As in Node, a file that fails to load does not keep the others in its process from running. */

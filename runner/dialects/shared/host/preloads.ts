@@ -1,12 +1,16 @@
 // The modules that another runner is told to load before the tests.
+import { createRequire } from "node:module";
 import { basename } from "node:path";
+import { pathToFileURL } from "node:url";
 import { UsageError } from "../../../host/usage_error.ts";
 import type { Config } from "../../../host/config/options.ts";
 import type { Suite } from "../../../host/dialect/dialect.ts";
-import type { RequireHook } from "../require_hook.ts";
+import type { Preloaded } from "../preloaded.ts";
+import { installedPackage } from "./installed.ts";
 
 const ON_DENO = "Deno" in globalThis;
 const LOADER = /^--(experimental-)?loader=/;
+const PRELOAD = /^--(require|import|(experimental-)?loader)=/;
 const COMPILES_TYPESCRIPT =
   /^(ts-node|tsx|esbuild-register|@swc-node\/register|@swc\/register|@esbuild-kit\/\w+-loader|sucrase\/register|jiti|tsconfig-paths|source-map-support|espower-typescript|intelli-espower-loader|espower-loader)(\/|$)/;
 const HOOKS_REQUIRE =
@@ -31,23 +35,23 @@ export interface NodeFlags {
   readonly tsconfig?: string;
   readonly config: Config;
   readonly typeScriptOutput: Suite["typeScriptOutput"];
-  readonly requireHook: RequireHook | undefined;
+  readonly preloaded: Preloaded;
   readonly notices: readonly string[];
 }
 
 /**
- * Reads flags for Node, and those in NODE_OPTIONS. The value of one stands after a `=`,
- * or is the next word.
+ * Reads flags for Node, and those in NODE_OPTIONS. `runnersOwn` are flags of the same meaning that
+ * the runner acts on itself.
  */
-export function readNodeFlags(words: readonly string[], program: string): NodeFlags {
+export function readNodeFlags(
+  words: readonly string[],
+  { program, cwd }: { readonly program: string; readonly cwd: string },
+  runnersOwn: readonly string[] = [],
+): NodeFlags {
   const variables = process.env;
-  const flags: string[] = [];
   const options = variables.NODE_OPTIONS?.match(/\S+/g) ?? [];
   const isInherited = !options.some((word) => isSuperseded(word.replace(/^-.*=/, ""))) && !ON_DENO;
-  for (const word of isInherited ? words : [...options, ...words]) {
-    if (word.startsWith("-")) flags.push({ "-r": "--require", "-C": "--conditions" }[word] ?? word);
-    else flags.push(`${flags.pop()}=${word}`);
-  }
+  const flags = flagsIn([...isInherited ? [] : options, ...words, ...runnersOwn]);
   const valuesOf = (name: RegExp): string[] =>
     flags.filter((flag) => name.test(flag)).map((flag) => flag.slice(flag.indexOf("=") + 1));
   const named = [...valuesOf(/^--require=/), ...valuesOf(/^--import=/), ...valuesOf(LOADER)];
@@ -80,14 +84,23 @@ export function readNodeFlags(words: readonly string[], program: string): NodeFl
     tsconfig: valuesOf(/^--tsconfig=/).at(-1),
     typeScriptOutput: uses(/^(ts-mocha|ts-node(\/register.*)?)$/)
       ? { module: "commonjs" }
-      : uses(/^(tsx(\/cjs)?|esbuild-register|@swc-node\/register|@swc\/register)$/)
+      : uses(/^(tsx(\/cjs)?|esbuild-register)$/)
+      ? { module: "nodenext", esModuleInterop: true, readOnlyExports: true }
+      : uses(/^(@swc-node|@swc)\/register$/)
       ? { module: "nodenext", esModuleInterop: true }
       : undefined,
-    requireHook: uses(/^(ts-mocha|ts-node(\/.*)?)$/)
-      ? "ts-node"
-      : uses(HOOKS_REQUIRE)
-      ? "other"
-      : undefined,
+    preloaded: {
+      execArgv: ON_DENO ? [] : [
+        ...program === "tsx" ? flagOfTsx(cwd) : [],
+        ...flagsIn(words).filter((flag) => PRELOAD.test(flag)),
+      ],
+      nodeOptions: isInherited ? undefined : variables.NODE_OPTIONS,
+      requireHook: uses(/^(ts-mocha|ts-node(\/.*)?)$/)
+        ? "ts-node"
+        : uses(HOOKS_REQUIRE)
+        ? "other"
+        : undefined,
+    },
     preloads: [...valuesOf(/^--require=/), ...valuesOf(/^--import=/)].filter((name) =>
       !isSuperseded(name)
     ),
@@ -108,4 +121,20 @@ export function readNodeFlags(words: readonly string[], program: string): NodeFl
         : [],
     ],
   };
+}
+
+/** The value of a flag stands after a `=`, or is the next word. */
+function flagsIn(words: readonly string[]): string[] {
+  const flags: string[] = [];
+  for (const word of words) {
+    if (word.startsWith("-")) flags.push({ "-r": "--require", "-C": "--conditions" }[word] ?? word);
+    else flags.push(`${flags.pop()}=${word}`);
+  }
+  return flags;
+}
+
+/** The command `tsx` starts Node with this. A child process may have another working folder. */
+function flagOfTsx(cwd: string): string[] {
+  const tsx = installedPackage("tsx", cwd);
+  return tsx ? [`--import=${pathToFileURL(createRequire(tsx.path).resolve("tsx"))}`] : [];
 }
