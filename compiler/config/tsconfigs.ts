@@ -11,6 +11,12 @@ export class Tsconfigs {
   readonly #byPath = new Map<string, Tsconfig | undefined>();
   readonly #foldersOver = new Map<string, readonly string[]>();
   readonly #options = new Map<Tsconfig, TsconfigOptions>();
+  readonly #chosen: string | undefined;
+
+  /** `chosen` is the path of a config that takes the place of each file's own. */
+  constructor(chosen?: string) {
+    this.#chosen = chosen;
+  }
 
   /** The configs whose options have been asked for so far. */
   get inUse(): Tsconfig[] {
@@ -31,6 +37,7 @@ export class Tsconfigs {
     path: string,
     folders: readonly string[] = this.#searched(dirname(path)),
   ): Tsconfig | undefined {
+    if (this.#chosen && !/[\\/]node_modules[\\/]/.test(path)) return this.at(this.#chosen);
     let nearest: Tsconfig | undefined;
     for (const folder of folders) {
       const config = this.at(join(folder, "tsconfig.json")) ??

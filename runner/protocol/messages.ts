@@ -85,6 +85,8 @@ export interface Job {
   /** Whether an import of `url` leads there, as it does but for a link. It saves a question. */
   readonly resolvesToItself?: boolean;
   readonly path: string;
+  /** What `process.argv` names in its place. Code tells by that which runner it is under. */
+  readonly program?: string;
   /** The path from the root. */
   readonly name: string;
   /** The same without a project's name. Present if a report wants its tests' ids and locations. */

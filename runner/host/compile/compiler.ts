@@ -186,7 +186,7 @@ export class Compiler {
     const { settings, project } = this.#setting;
     const isOwn = isOwnUrl(url);
     const isModule = isOwn || !url.startsWith("file:") || this.isInModulePackage(path);
-    const loaderOutput = settings.suites.main?.typeScriptOutput;
+    const loaderOutput = settings.suites.main?.loaderRules?.options;
     // A package's own tsconfig may extend one that was not installed with it.
     const options = isProjectUrl(url, this.#rootUrl)
       ? { ...compilerOptionsFor(project, path), ...!form && loaderOutput }

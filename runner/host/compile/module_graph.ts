@@ -75,7 +75,7 @@ export class ModuleGraph {
     return new ModuleGraph(flags, {
       settings,
       runtime: runtime.name,
-      project: readProject(settings.root, flags),
+      project: readProject(settings.root, flags, settings.suites.main?.loaderRules?.tsconfig),
       cache,
       kindOf: (path) => tests.has(path) ? "test" : kindOf(path),
     });

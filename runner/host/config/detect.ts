@@ -46,7 +46,7 @@ export async function readSuites(
       plan = { ...plan, ...next, dialects, dialect: plan.handOver ? plan.dialect : dialect.name };
     }
     // No other runner can run a test that is written for avow.
-    if (!foreign && NAMES_AVOW.test(text) && IMPORTS_AVOW.test(text)) {
+    if (!foreign && isForAvowAlone(text)) {
       plan = { ...plan, dialect: undefined };
     }
     if (plan.isSelfContained) return plan;
@@ -60,7 +60,7 @@ export async function readSuites(
     mainDialect: found?.dialect.name,
     includesOwnTests,
     listFiles: (isFresh) => listed = !isFresh && listed || projectsByPath(main),
-    importsAvow: (path) => IMPORTS_AVOW.test(textOf(path)),
+    importsAvow: (path) => isForAvowAlone(textOf(path)),
     loadFileFilters: async () =>
       (await Promise.all(dialects.map((dialect) => dialect.loadFileFilter?.(request.root))))
         .filter((filter) => !!filter),
@@ -106,6 +106,10 @@ function detect(
   const dialect = dialects.find(({ name }) => lists.some((list) => name in list)) ??
     dialects.find((dialect) => dialect.isLikelyAt?.(root));
   return dialect && { dialect, cwd: root };
+}
+
+function isForAvowAlone(text: string): boolean {
+  return NAMES_AVOW.test(text) && IMPORTS_AVOW.test(text);
 }
 
 function textOf(path: string): string {

@@ -26,8 +26,16 @@ const OUR_FILES = ["js", "mjs", "cjs", "ts", "mts", "json"].map((end) => `avow.c
 const AVA_FILES = ["ava.config.js", "ava.config.mjs", "ava.config.cjs"];
 const UNREAD_FILES = ["ava.config.json", "ava.config.ts"];
 
-/** Reads the project's config, or the file at the absolute path `chosenFile` in its place. */
-export async function loadConfig(root: string, chosenFile?: string): Promise<LoadedConfig> {
+/**
+ * Reads the project's config, or the file at the absolute path `chosenFile` in its place. AVA's is not read for
+ * the `program` of another runner, whose files it would replace.
+ */
+export async function loadConfig(
+  root: string,
+  chosenFile?: string,
+  program = "ava",
+): Promise<LoadedConfig> {
+  const isForAva = program === "ava";
   const deno = denoManifest(root);
   const node = packageManifest(root);
   const keyIn = (manifest: typeof deno, key: string): Source[] =>
@@ -42,8 +50,8 @@ export async function loadConfig(root: string, chosenFile?: string): Promise<Loa
 
   const ourKeys = [...keyIn(deno, "avow"), ...keyIn(node, "avow")];
   const ourFiles = OUR_FILES.map((name) => join(root, name)).filter(statOf).map(fileAt);
-  const avaFiles = findAvaFiles(root, node !== undefined).map(fileAt);
-  const avaKeys = keyIn(node, "ava");
+  const avaFiles = isForAva ? findAvaFiles(root, node !== undefined).map(fileAt) : [];
+  const avaKeys = isForAva ? keyIn(node, "ava") : [];
   const emptyKey = isRecord(node?.json.ava) && Object.keys(node.json.ava).length === 0;
   const avas = [...avaFiles, ...emptyKey ? [] : avaKeys];
   const [first = [], ...outranked] = [ourKeys, ourFiles, avas].filter(({ length }) => length > 0);
@@ -60,13 +68,13 @@ export async function loadConfig(root: string, chosenFile?: string): Promise<Loa
     for (const { name } of outranked.flat()) {
       notices.push(`The config in ${name} has no effect, because ${source.name} replaces it.`);
     }
-    for (const name of UNREAD_FILES.filter((name) => statOf(join(root, name)))) {
+    for (const name of UNREAD_FILES.filter((name) => isForAva && statOf(join(root, name)))) {
       notices.push(`${name} has no effect. Name it with --config to use it.`);
     }
   }
   const usesAva = avaFiles.length + avaKeys.length > 0 ||
     [node?.json.devDependencies, node?.json.dependencies].some((list) =>
-      isRecord(list) && "ava" in list
+      isForAva && isRecord(list) && "ava" in list
     );
   return { config: config as Config, conventions: usesAva ? "ava" : deno && "deno", notices };
 }

@@ -38,10 +38,14 @@ export async function resolveSettings(
   checkOptions(options);
   const cwd = workingFolder(options.cwd);
   const root = findRoot(cwd);
-  const loaded = await loadConfig(root, options.config && resolve(cwd, options.config));
+  const { command } = options;
+  const loaded = await loadConfig(
+    root,
+    options.config && resolve(cwd, options.config),
+    command?.program,
+  );
   const own = layered(loaded.config, options);
   const manifest = packageManifest(root)?.json ?? {};
-  const { command } = options;
   const cache = openCache({ root, cache: own.cache ?? true });
   const request = { root, cwd: command?.cwd ?? cwd, manifest, command, chosen: own, cache };
   const suites = await readSuites(dialects, request, options.ownTests ?? !options.command);
@@ -57,7 +61,8 @@ export async function resolveSettings(
   const isUnderNyc = environment.NYC_CONFIG !== undefined && chosen.coverage !== false;
   // The branches that c8 counts in TypeScript are those of the loader's output.
   const isMeasuredAround = isUnderNyc ||
-    (environment.NODE_V8_COVERAGE && suites.main?.typeScriptOutput && chosen.coverage !== false);
+    (environment.NODE_V8_COVERAGE && suites.main?.loaderRules?.options?.module &&
+      chosen.coverage !== false);
   const isolate = options.isDebugging
     ? "process"
     : isolationOf(options) ?? isolationOf(config) ?? (isUnderNyc ? "worker" : "reset");
@@ -133,7 +138,9 @@ export async function resolveSettings(
     updateSnapshots: chosen.updateSnapshots ?? false,
     snapshotDir: chosen.snapshotDir && resolve(baseOf("snapshotDir"), chosen.snapshotDir),
     environmentVariables: { ...config.environmentVariables, ...options.environmentVariables },
-    require: listOf(chosen.require).map((entry) => preloadOf(listOf<unknown>(entry), root)),
+    require: listOf(chosen.require).map((entry) => listOf<unknown>(entry))
+      .filter(([name]) => !suites.main?.supersededPreloads?.includes(name as string))
+      .map((entry) => preloadOf(entry, root)),
     nodeArguments: [
       ...config.nodeArguments ?? [],
       ...options.nodeArguments ?? [],

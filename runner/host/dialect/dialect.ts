@@ -1,4 +1,5 @@
 // What the host needs from a dialect: to recognize its runner, and to ask it what a suite means.
+import type { TsconfigOptions } from "../../../compiler/config/options.ts";
 import type { DialectOptions, SetupModule } from "../../protocol/dialects.ts";
 import type { RawFailure } from "../../protocol/messages.ts";
 import type { Config } from "../config/options.ts";
@@ -75,13 +76,10 @@ export interface Suite {
   readonly argv?: readonly string[];
   /** Whether the runner leaves NODE_ENV unset. */
   readonly leavesNodeEnv?: boolean;
-  /** What its loader of TypeScript, such as ts-node, puts in place of the tsconfig's options. */
-  readonly typeScriptOutput?: {
-    readonly module: string;
-    readonly esModuleInterop?: boolean;
-    /** Whether exports are getters, as esbuild makes them. */
-    readonly readOnlyExports?: boolean;
-  };
+  /** Present if avow compiles in place of its loader of TypeScript, such as ts-node. */
+  readonly loaderRules?: LoaderRules;
+  /** The modules in the config's `require` that are then left out. */
+  readonly supersededPreloads?: readonly string[];
   /** The milliseconds allowed without progress, unless the user has chosen those. */
   readonly timeout?: number;
   readonly notices?: readonly string[];
@@ -121,6 +119,8 @@ export interface FilePlan {
   readonly sharesRealmWith?: readonly string[];
   /** Files with the same key find what the one before them has left in their worker. No other does. */
   readonly sharedWorkerKey?: string;
+  /** The path of its runner's script, if that and not the file is the program that Node starts. */
+  readonly program?: string;
   /** Whether its runner lets a file take any time to load. */
   readonly hasNoLoadTimeout?: boolean;
   /** Why the runner must run it. It ends a sentence such as "jest runs 2 files, because". */
@@ -137,4 +137,12 @@ export interface FileFilter {
   lists(path: string): "path" | "glob" | undefined;
   /** Throws a `UsageError` if the config names a path at which there is nothing. */
   checkPaths(): void;
+}
+
+/** How a loader of TypeScript chooses a file's compiler options. */
+export interface LoaderRules {
+  /** The path of the one tsconfig that it has for all files. */
+  readonly tsconfig?: string;
+  /** What it puts in place of the tsconfig's. With `readOnlyExports` they are getters, as in esbuild. */
+  readonly options?: TsconfigOptions & { readonly readOnlyExports?: boolean };
 }

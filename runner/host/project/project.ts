@@ -33,9 +33,13 @@ interface Scope {
 
 /**
  * Reads the project at an absolute path, which may be a member of a workspace above it. `flags` are
- * the runtime's, and on Deno may name another config.
+ * the runtime's, and on Deno may name another config. `tsconfig` is one that holds for all files.
  */
-export function readProject(root: string, flags: readonly string[] = []): Project {
+export function readProject(
+  root: string,
+  flags: readonly string[] = [],
+  tsconfig?: string,
+): Project {
   const chosen = "Deno" in globalThis ? chosenConfig(root, flags) : undefined;
   const workspace = chosen ? { top: chosen, members: membersOf(chosen) } : findWorkspace(root);
   const top = workspace ? [workspace.top] : [];
@@ -50,7 +54,7 @@ export function readProject(root: string, flags: readonly string[] = []): Projec
       ? readImportMap(workspace, members)
       : { imports: {}, scopes: {}, packages: [] },
     scopes,
-    tsconfigs: new Tsconfigs(),
+    tsconfigs: new Tsconfigs(tsconfig),
   };
   // A fault in the project's main config is told once, and not for every file.
   compilerOptionsFor(project, join(root, "index.ts"));

@@ -55,6 +55,7 @@ export async function prepareJob(
     url,
     resolvesToItself: await modules.targetOf(request) === url,
     path,
+    program: plan.program,
     name: file.name,
     sourceName: mode.locates ? nameOf(root, path) : undefined,
     lists: mode.lists,

@@ -178,6 +178,9 @@ export class CommonJs {
       const byRuntime = extensions[extension];
       extensions[extension] = (module, path): void => {
         const served = this.#read(path);
+        if (isForTsNode(path)) {
+          return void module._compile(this.#packageFiles.readAnew(path).code, path);
+        }
         if (!served.isCompiled && served.format === "commonjs" && this.#around.hasUserHooks()) {
           return byRuntime(module, path);
         }
@@ -271,6 +274,13 @@ export class CommonJs {
     if (!code.includes("arguments.callee")) this.#bodies[filename] = { code, body };
     return body;
   }
+}
+
+/** A ts-node that the project's code has registered checks types and maps stacks, so it needs the source. */
+function isForTsNode(path: string): boolean {
+  if (!/\.[cm]?tsx?$/.test(path)) return false;
+  return Reflect.get(realProcess, Symbol.for("ts-node.register.instance"))?.ignored?.(path) ===
+    false;
 }
 
 function orNothing<Result>(act: () => Result): Result | undefined {

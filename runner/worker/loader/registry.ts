@@ -49,6 +49,8 @@ export interface Surroundings {
 export interface RegistryHooks {
   /** Runs a module of the format `dialect`, and gives its exports. */
   runModule?(url: string): Promise<object>;
+  /** Hears that `require` wants such a module, which it cannot wait for. */
+  onRequire?(): void;
   /** The URL of the module that is to take itself for the program that was started. */
   readonly mainUrl?: string;
 }
@@ -150,6 +152,7 @@ export class Registry implements Supplier {
   /** What `require` gives for the ES module at a URL. `code` is what a hook has made of it. */
   requireEsModule(url: string, code?: string): unknown {
     const source = code === undefined ? undefined : { url, code, format: "module" as const };
+    if (!source && this.hooks.onRequire && this.formatOf(url) === "dialect") this.hooks.onRequire();
     const instance = source
       ? this.#instances[url] ??= this.#compile(source)
       : this.#instanceAt(url);

@@ -343,3 +343,32 @@ e2e("a rejection fails the run only before Mocha listens for one", async (projec
     assert.deepEqual([(await project.run()).code, theirs.code], [code, code]);
   }
 }, ["node24"]);
+
+e2e("AVA's config and files have no part in another runner's command", async (project) => {
+  writeProject(project, "mocha", {
+    "test/a.js": 'it("of Mocha", () => assert.fail());',
+  });
+  project.write({
+    "ava.config.cjs": 'module.exports = { files: ["e2e/*"], require: ["./e2e/_start.js"] };',
+    "e2e/_start.js": 'process.env.IS_STARTED = "yes";',
+    "e2e/b.test.js": 'require("ava")("of AVA", (t) => t.is(process.env.IS_STARTED, "yes"));',
+  });
+  installMocha(project);
+  assert.deepEqual((await project.run()).outcomes, { "of Mocha": "failed" });
+  writeProject(project, "ava && mocha", {});
+  assert.deepEqual((await project.run()).outcomes, { "of AVA": "passed", "of Mocha": "failed" });
+}, ["node24"]);
+
+e2e(
+  "process.argv is Mocha's command line, by which code may choose its database",
+  async (project) => {
+    writeProject(project, "mocha --bail test/a.js", {
+      "test/a.js":
+        'it("a", () => mark([/mocha(.js)?$/.test(process.argv[1]), ...process.argv.slice(2)]));',
+    });
+    installMocha(project);
+    await project.run();
+    assert.deepEqual(project.marks(), ["true,--bail,test/a.js"]);
+  },
+  TWO,
+);

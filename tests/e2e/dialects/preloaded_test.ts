@@ -9,7 +9,11 @@ const PACKAGES = ["decache@4.6.2", "proxyquire@2.1.3", "require-dir@1.2.0"];
 const FILES = {
   "tsconfig.json": JSON.stringify({
     "ts-node": { transpileOnly: true },
-    "compilerOptions": { module: "commonjs" },
+    "compilerOptions": {
+      module: "commonjs",
+      experimentalDecorators: true,
+      emitDecoratorMetadata: true,
+    },
   }),
   "src/rate.ts": "export const rate: number = 1;",
   "src/price.ts": 'import { rate } from "./rate"; export const price = (): number => rate * 10;',
@@ -39,6 +43,12 @@ it("reads exports", () => {
   deepEqual([barrel.atLoad, barrel.count, barrel.alias, barrel.all.count, barrel.default], [1, 2, 2, 2, 3]);
 });
 it("replaces an export", () => ok(Reflect.defineProperty(require("./src/rate"), "rate", { value: 2 })));
+it("has metadata", () => {
+  const keys = [];
+  Reflect.metadata = (key) => () => void keys.push(key);
+  class Box { @((() => {}) as any) size: number }
+  deepEqual(keys, ["design:type"]);
+});
 it("sees ts-node", () => notEqual(process[Symbol.for("ts-node.register.instance")], undefined));`;
 
 function outcomesUnder(hook: string) {
@@ -50,6 +60,7 @@ function outcomesUnder(hook: string) {
     "forks": "passed",
     "reads exports": "passed",
     "replaces an export": ofTsNode,
+    "has metadata": ofTsNode,
     "sees ts-node": ofTsNode,
   };
 }
@@ -85,4 +96,95 @@ e2e("so does tsx in each file of `node --test`, however it is started", async (p
       start,
     );
   }
+}, ["node24"]);
+
+const STRICT = { module: "commonjs", strict: true, types: [], lib: ["es5"] };
+
+/** Where each failure of a run is placed, and whether it has a diagram. */
+function failuresOf({ events }) {
+  return events.flatMap((event) => event.failures ?? event.failure ?? [])
+    .map(({ name, frames: [frame], explanation }) =>
+      name?.startsWith("TS") ? name : `${frame.file}:${frame.line}${explanation ? " drawn" : ""}`
+    );
+}
+
+e2e("in AVA's `require`, ts-node only checks the types, and tsx nothing", async (project) => {
+  const types = "declare function require(name: string): any;";
+  writeProject(project, {
+    "tsconfig.json": JSON.stringify({ compilerOptions: STRICT }),
+    "a.test.ts": `${types}
+import { price } from "./src/price";
+const test = require("ava");
+test("stubs", (t: any) => t.is(require("proxyquire")("./src/price", { "./rate": { rate: 2 } }).price(), 20));
+test("fails", (t: any) => t.assert(price() === 11));`,
+  });
+  const run = async (hook: string, environmentVariables = {}) => {
+    const ava = { extensions: ["ts"], require: [hook], environmentVariables };
+    project.write({ "package.json": JSON.stringify({ scripts: { test: "ava" }, ava }) });
+    return failuresOf(await project.run()).sort();
+  };
+  assert.deepEqual(await run("ts-node/register"), ["a.test.ts:5 drawn"]);
+  project.write({ "src/rate.ts": "export const rate: string = 1;" });
+  assert.deepEqual(await run("ts-node/register"), ["TS2322", "TS2362", "a.test.ts:5 drawn"]);
+  const unchecked = await run("ts-node/register", { TS_NODE_TRANSPILE_ONLY: "true" });
+  assert.deepEqual([unchecked, await run("tsx/cjs")], Array(2).fill(["a.test.ts:5 drawn"]));
+}, ["node24"]);
+
+e2e("a ts-node that the project's code registers gets the source", async (project) => {
+  writeProject(project, {
+    "package.json": JSON.stringify({ scripts: { test: "mocha -r ./register.js a.ts" } }),
+    "tsconfig.json": JSON.stringify({ compilerOptions: STRICT }),
+    "register.js": 'require("ts-node").register();',
+    "a.ts": `declare function it(title: string, body: () => void): void;
+import { price } from "./src/price";
+const twice = (value: number) => value * 2;
+it("passes", () => void twice(price()));
+it("fails", () => { throw new Error("no"); });`,
+  });
+  installMocha(project);
+  const result = await project.run();
+  assert.deepEqual(
+    verdictsOf(result),
+    (await runMocha(project, "-r", "./register.js", "a.ts")).verdicts,
+  );
+  assert.deepEqual(failuresOf(result), ["a.ts:5"]);
+  project.write({ "src/rate.ts": "export const rate: string = 1;" });
+  assert.match((await project.run()).stdout, /error TS23\d\d/);
+}, ["node20"]);
+
+e2e("files are compiled by the options that their loader would take", async (project) => {
+  const tsconfig = (useDefineForClassFields: boolean, more = {}) =>
+    JSON.stringify({ compilerOptions: { target: "es2022", useDefineForClassFields }, ...more });
+  const defines = JSON.stringify({ useDefineForClassFields: true });
+  const ofTsNode = { "ts-node": { compilerOptions: JSON.parse(defines) } };
+  writeProject(project, {
+    "tsconfig.json": tsconfig(false),
+    "defines.json": tsconfig(true),
+    "section.json": tsconfig(false, ofTsNode),
+    "test/tsconfig.json": tsconfig(true),
+    "test/a.ts": `class Box { size?: number }
+require("node:test").test("defines", () => require("assert").ok("size" in new Box()));`,
+  });
+  const tsNode = "node -r ts-node/register/transpile-only --test test/a.ts";
+  const run = (test: string) => {
+    project.write({ "package.json": JSON.stringify({ scripts: { test } }) });
+    return project.run();
+  };
+  for (
+    const [test, defined] of [
+      [tsNode, "failed"],
+      [`TS_NODE_PROJECT=defines.json ${tsNode}`, "passed"],
+      [`TS_NODE_PROJECT=test ${tsNode}`, "passed"],
+      [`TS_NODE_PROJECT=section.json ${tsNode}`, "passed"],
+      [`TS_NODE_COMPILER_OPTIONS='${defines}' ${tsNode}`, "passed"],
+      ["tsx --tsconfig tsconfig.json --test test/a.ts", "failed"],
+    ]
+  ) {
+    assert.deepEqual((await run(test)).outcomes, { defines: defined }, test);
+    assert.deepEqual((await project.cli(["compare"])).code, 0, test);
+  }
+  assert.match(
+    (await run(`TS_NODE_PROJECT=gone.json ${tsNode}`)).stderr,
+    /there is no .*gone\.json/,
+  );
 }, ["node24"]);

@@ -3,19 +3,31 @@ import { resolve } from "node:path";
 import { parseArguments } from "../../../host/config/arguments.ts";
 import type { CommandOptions } from "../../../host/config/options.ts";
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
+import { listOf } from "../../../host/project/json_file.ts";
 import { installedPackage } from "../../shared/host/installed.ts";
+import { tsNodeCheck } from "../../shared/host/ts_node.ts";
+import { isSuperseded, loaderRulesOf, requireHookOf } from "../../shared/host/typescript_loader.ts";
 import type { AvaOptions } from "../options.ts";
 
 /** Reads the words after `ava`, if there is a command. */
-export const read: ReadSuite = ({ root, cwd, command }) => {
+export const read: ReadSuite = ({ root, cwd, command, chosen, cache }) => {
   const args = command?.args ?? [];
   const options = optionsIn(args);
   const { paths, argv, config: _, ...config } = options ?? {};
+  const names = listOf(chosen.require).map((entry) => `${listOf<unknown>(entry)[0]}`);
+  const loader = { names, cwd: root, env: { ...process.env, ...chosen.environmentVariables } };
+  const requireHook = requireHookOf(loader);
   const ava: AvaOptions = {
+    preloaded: { execArgv: [], requireHook },
     mustEnd: parseInt(`${installedPackage("ava", cwd)?.json.version}`) >= 6,
   };
   return {
     config,
+    ...requireHook && {
+      loaderRules: loaderRulesOf(loader),
+      supersededPreloads: names.filter(isSuperseded),
+      typeCheck: tsNodeCheck(loader, cache),
+    },
     shardsInCi: true,
     argv,
     paths: paths?.map((path) =>

@@ -7,6 +7,7 @@ import { settleReported } from "../../../worker/engine/task.ts";
 import { type Group, pathOf, type Tree } from "../../../worker/engine/tree.ts";
 import { isObject, original } from "../../../worker/platform/builtins.ts";
 import type { Dialect, DialectContext } from "../../../worker/dialect.ts";
+import { showPreloaded } from "../../shared/worker/preloaded.ts";
 import type { AvaOptions } from "../options.ts";
 import { Bodies } from "./bodies.ts";
 import { isMeantAsTimeout, parseDeclaration } from "./declaration.ts";
@@ -71,10 +72,12 @@ export function createAva(context: DialectContext): Dialect {
       }
     }
   };
+  const options = job.dialects.ava as AvaOptions | undefined;
   return {
     testModule: createTestModule,
+    beforeFile: () => options && showPreloaded(options.preloaded),
     afterFile() {
-      if ((job.dialects.ava as AvaOptions | undefined)?.mustEnd && tree.root.policy === POLICY) {
+      if (options?.mustEnd && tree.root.policy === POLICY) {
         tree.root.policy = MUST_END;
         // A handler may close what is open, or exit, so it comes before the wait.
         file.finalizers.unshift(complete);

@@ -55,6 +55,7 @@ export function suiteOf(asked: Asked): Suite {
       const plan: FilePlan = {
         dialects: { jest: options },
         plainOptions: () => plainOptionsOf(options),
+        program: start.jest.script,
         isSelfContained: true,
         hasNoLoadTimeout: true,
         modules: {

@@ -14,9 +14,10 @@ import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import type { Grep } from "../../../protocol/titles.ts";
 import { askOnce, type Recorded } from "../../shared/host/ask.ts";
 import { projectFilesAmong } from "../../shared/host/inputs.ts";
-import { installedPackage } from "../../shared/host/installed.ts";
+import { binOf, installedPackage } from "../../shared/host/installed.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
 import { tsNodeCheck } from "../../shared/host/ts_node.ts";
+import { loaderRulesOf } from "../../shared/host/typescript_loader.ts";
 import type { MochaOptions } from "../options.ts";
 import { parseMochaTime } from "../time.ts";
 import { TESTED_MAJORS, traitsOf } from "../versions.ts";
@@ -47,7 +48,7 @@ export const read: ReadSuite = async (request) => {
   }
   const { answer, inputs } = await ask(mocha, request);
   return {
-    ...suiteOf(answer, version, request, async () => (await ask(mocha, request)).answer.files),
+    ...suiteOf(answer, mocha, request, async () => (await ask(mocha, request)).answer.files),
     configFiles: projectFilesAmong(inputs),
     handOver: handOverWith(answer),
   };
@@ -79,7 +80,7 @@ function splitArguments({ command }: SuiteRequest): { mocha: string[]; node: str
 
 function suiteOf(
   answer: MochaAnswer,
-  version: string | undefined,
+  mocha: Manifest | undefined,
   request: SuiteRequest,
   listAgain: () => Promise<readonly string[]>,
 ): Suite {
@@ -103,7 +104,7 @@ function suiteOf(
   const hasGlobalSetup = !sharesRealm &&
     modules.some(({ path }) => path && /mochaGlobal/.test(readText(path)));
   const forFiles: MochaOptions = {
-    ...traitsOf(version),
+    ...traitsOf(mocha && `${mocha.json.version}`),
     ui: options.ui === "tdd" ? "tdd" : "bdd",
     timeout: parseTimeout(chosen.timeout) ?? parseMochaTime(options.timeout),
     retries: chosen.retry === undefined && "retries" in options
@@ -143,15 +144,17 @@ function suiteOf(
       concurrency: isParallel && Number(options.jobs) || undefined,
       ...node.config,
     },
+    argv: splitArguments(request).mocha,
     leavesNodeEnv: true,
-    typeScriptOutput: node.typeScriptOutput,
-    typeCheck: tsNodeCheck(node, request),
+    loaderRules: loaderRulesOf(node.loaderRequest),
+    typeCheck: tsNodeCheck(node.loaderRequest, request.cache),
     notices: node.notices,
     handOverAll: reasonToHandOver(answer),
     globalSetup: () => hasGlobalSetup ? modules : [],
     planOf: () => ({
       dialects: { mocha: sharesRealm ? { ...forFiles, spec } : forFiles },
       sharesRealmWith: sharesRealm ? spec : undefined,
+      program: mocha && binOf(mocha, "mocha"),
       hasNoLoadTimeout: true,
     }),
   };

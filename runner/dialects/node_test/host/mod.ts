@@ -6,6 +6,7 @@ import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.t
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
 import { tsNodeCheck } from "../../shared/host/ts_node.ts";
+import { loaderRulesOf } from "../../shared/host/typescript_loader.ts";
 import type { NodeTestOptions } from "../options.ts";
 import { currentTraits, NEWEST_MAJOR } from "../versions.ts";
 import { readCommandLine, withoutCoverage } from "./command_line.ts";
@@ -50,7 +51,7 @@ export const read: ReadSuite = async (request) => {
   // Node counts the code that a loader gives it, and avow would run other code.
   const isCountedByNode = (path: string): boolean =>
     coverage !== undefined &&
-    (program !== "node" || node.named.length > node.preloads.length || /\.[cm]?ts$/.test(path) ||
+    (program !== "node" || node.hasLoader || /\.[cm]?ts$/.test(path) ||
       line.flags.includes("--enable-source-maps"));
   let listed: readonly string[] = [];
   return {
@@ -66,8 +67,8 @@ export const read: ReadSuite = async (request) => {
     },
     coverage,
     leavesNodeEnv: true,
-    typeScriptOutput: node.typeScriptOutput,
-    typeCheck: tsNodeCheck(node, request),
+    loaderRules: loaderRulesOf(node.loaderRequest),
+    typeCheck: tsNodeCheck(node.loaderRequest, request.cache),
     notices: node.notices,
     handOverAll: isTooNew
       ? `avow has not been tested against Node ${process.version}`

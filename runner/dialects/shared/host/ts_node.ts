@@ -5,9 +5,9 @@ import type { Cache } from "../../../host/project/cache.ts";
 import type { RawFailure } from "../../../protocol/messages.ts";
 import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import { areUnchanged } from "./inputs.ts";
-import type { NodeFlags } from "./preloads.ts";
 import { ToolProcess } from "./tool_process.ts";
 import type { Diagnostics, TsNodeCalls } from "./ts_node_process.ts";
+import type { LoaderRequest } from "./typescript_loader.ts";
 
 const ENTRY = `${PACKAGE_URL}runner/dialects/shared/host/ts_node_process${EXTENSION}`;
 
@@ -20,34 +20,32 @@ const ENTRY_POINTS: Readonly<Record<string, object | undefined>> = {
   "ts-node/register/type-check": { typeCheck: true },
 };
 
-/** The check that a runner gets by these flags of Node's, if they load ts-node. */
-export function tsNodeCheck(
-  { named, tsconfig }: NodeFlags,
-  place: { readonly cwd: string; readonly cache: Cache },
-): TypeCheck | undefined {
-  const options = named
+/** The check that a runner gets, if it is told to load ts-node. */
+export function tsNodeCheck(loader: LoaderRequest, cache: Cache): TypeCheck | undefined {
+  const options = loader.names
     .map((specifier) => ENTRY_POINTS[specifier.replace(/^.*node_modules\/|(\/index)?\.m?js$/g, "")])
     .find(Boolean);
   return options &&
     {
       needsLoaded: true,
-      run: (request) => check(request, { ...options, project: tsconfig }, place),
+      run: (request) => check(request, { ...options, project: loader.tsconfig }, loader, cache),
     };
 }
 
 async function check(
   { files, loaded, signal }: TypeCheckRequest,
   options: object,
-  { cwd, cache }: Parameters<typeof tsNodeCheck>[1],
+  { cwd, env }: LoaderRequest,
+  cache: Cache,
 ): Promise<RawFailure[]> {
   const [name, key] = [`ts-node in ${cwd}`, JSON.stringify(options)];
   let known = cache.read(name, key) as Diagnostics | undefined;
-  if (known && !areUnchanged(known.inputs, process.env)) known = undefined;
+  if (known && !areUnchanged(known.inputs, env)) known = undefined;
   let tsNode: ToolProcess<TsNodeCalls> | undefined;
   const learn = async (paths: readonly string[]): Promise<Diagnostics> => {
     if (known && (known.isOff || paths.every((path) => path in known!.texts))) return known;
     signal.throwIfAborted();
-    tsNode ??= new ToolProcess(ENTRY, { cwd, env: process.env });
+    tsNode ??= new ToolProcess(ENTRY, { cwd, env });
     known = await tsNode.call("check", { paths, options });
     cache.write(name, key, known);
     return known;

@@ -1,5 +1,5 @@
 // How one file of a Vitest project runs: in which environment, with which options and modules.
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { parseTimeout } from "../../../host/config/value_types.ts";
 import type { FilePlan, SuiteRequest } from "../../../host/dialect/dialect.ts";
 import type { ModuleRules } from "../../../host/dialect/modules.ts";
@@ -94,6 +94,7 @@ export class Planner {
         seed: project.shufflesTests && vitest.seed,
       }),
       modules,
+      program: this.#homeUrl && fileURLToPath(new URL("vitest.mjs", this.#homeUrl)),
       // Vitest gives a worker only files of one project and one environment.
       sharedWorkerKey: isolates ? undefined : modules.key + JSON.stringify(environment),
       isSelfContained: true,

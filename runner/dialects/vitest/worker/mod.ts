@@ -8,7 +8,7 @@ import { VitestApi } from "./api.ts";
 import { sendIstanbulCounts } from "./coverage.ts";
 import { enterEnvironment } from "./environment.ts";
 import { UNCOUNTED } from "./expect.ts";
-import { lacking } from "./api_state.ts";
+import { handOver, lacking } from "./api_state.ts";
 import type { SnapshotUpdates } from "./snapshots.ts";
 import { FileSuites } from "./suites.ts";
 import { wholeNameOf } from "./tasks.ts";
@@ -39,7 +39,11 @@ export const createVitest: CreateDialect<VitestOptions> = (context, options) => 
     ...bySetup ? deserialize<Record<string, object>>(`${bySetup}`)[config.name ?? ""] : {},
     ...byAvow,
   };
-  registry.hooks = { runModule: (url) => runner.load(url) };
+  registry.hooks = {
+    runModule: (url) => runner.load(url),
+    // Node loads it past Vite, as a second instance.
+    onRequire: () => handOver(state, "require an ES module that Vite would compile"),
+  };
   const leaveProcess = enterProcess(api, options, !earlier);
 
   const updates: SnapshotUpdates = job.snapshots.update

@@ -111,8 +111,8 @@ export const denoWorker: WorkerRuntime & { kill(): void } = {
   actAsMainProgram,
   children,
 
-  enter({ path, url }) {
-    realProcess.argv[1] = path;
+  enter({ path, program, url }) {
+    realProcess.argv[1] = program ?? path;
     Object.defineProperty(Deno, "mainModule", {
       value: url,
       writable: true,

@@ -133,8 +133,8 @@ export const nodeWorker: WorkerRuntime = {
   actAsMainProgram,
   children,
 
-  enter({ path }) {
-    process.argv[1] = path;
+  enter({ path, program }) {
+    process.argv[1] = program ?? path;
   },
 
   prepareToUnwind(error) {

@@ -28,6 +28,8 @@ e2e("an unknown setting or member hands over just the files that it concerns", a
       "answers",
       "const rate = vi.fn(); vi.when(rate).calledWith(1).thenReturn(2); expect(rate(1)).toBe(2);",
     ),
+    "own/require.test.js": testOf("RED by what it requires", 'require("./rate.ts");'),
+    "own/rate.ts": "export const rate: number = missing;",
     "own/runner.test.js": `import { TestRunner } from "vitest";
       TestRunner.createTaskCollector(function (name, fn) { TestRunner.getCurrentSuite().task(name, { handler: fn }); })(
         "RED of its own kind", () => { throw new Error("no"); });`,
@@ -40,6 +42,7 @@ e2e("an unknown setting or member hands over just the files that it concerns", a
   assert.deepEqual([result.code, reasonsOf(result)], [1, {
     "own/plain.test.js": undefined,
     "own/when.test.js": "they use vi.when",
+    "own/require.test.js": "they require an ES module that Vite would compile",
     "own/runner.test.js": "they use createTaskCollector",
     "strict/a.test.js": 'the project "strict" sets "injectCjsGlobals"',
   }]);
