@@ -45,11 +45,12 @@ export interface RequireSurroundings
 
 const Module = builtin("node:module") as unknown as CommonJsLoader;
 const { runInThisContext } = builtin("node:vm");
-const { dirname, isAbsolute } = builtin("node:path");
+const { dirname, extname, isAbsolute } = builtin("node:path");
 const { isBuiltin } = Module;
 const VARIABLES = ["exports", "require", "module", "__filename", "__dirname"];
 const SCRIPT_EXTENSIONS = [".js", ".cjs", ".mjs", ".ts", ".cts", ".mts", ".tsx", ".jsx"];
 const SCRIPT = /\.([cm]?[jt]s|[jt]sx)$/;
+const KNOWN_TO_IMPORT = /^\.([cm]?[jt]s|[jt]sx|json|node)$/;
 const INSTALLED = /[\\/]node_modules[\\/]/;
 
 /** `require`, for a worker's life. */
@@ -82,9 +83,14 @@ export class CommonJs {
     return Module._load(path, parent, this.#urlOf(path) === this.#around.registry().hooks.mainUrl);
   }
 
-  /** Whether a hook such as @babel/register is there to compile a `.js` file, whatever its syntax. */
+  /**
+   * Whether a hook is there to compile a file: one such as CoffeeScript's for an extension of its
+   * own, or one such as @babel/register for a `.js` file, whatever its syntax.
+   */
   isForHook(path: string): boolean {
-    if (Module._extensions[".js"] === this.#ownExtension || !path.endsWith(".js")) return false;
+    const extension = extname(path);
+    if (!KNOWN_TO_IMPORT.test(extension)) return extension in Module._extensions;
+    if (Module._extensions[".js"] === this.#ownExtension || extension !== ".js") return false;
     if (this.#around.hasUserHooks()) return false;
     const code = this.#packageFiles.read(path)?.code;
     return code !== undefined && !/\bimport\.meta\b|^(\S.*)?\bawait\b/m.test(code);
@@ -177,8 +183,9 @@ export class CommonJs {
     for (const extension of SCRIPT_EXTENSIONS.filter((extension) => extension in extensions)) {
       const byRuntime = extensions[extension];
       extensions[extension] = (module, path): void => {
-        const served = this.#read(path);
-        if (isForTsNode(path)) {
+        // Under module hooks the runtime may have resolved it unseen.
+        const served = this.#read(this.#around.hasUserHooks() ? this.#noted(path) : path);
+        if (isForTsNode(module, path)) {
           return void module._compile(this.#packageFiles.readAnew(path).code, path);
         }
         if (!served.isCompiled && served.format === "commonjs" && this.#around.hasUserHooks()) {
@@ -277,8 +284,8 @@ export class CommonJs {
 }
 
 /** A ts-node that the project's code has registered checks types and maps stacks, so it needs the source. */
-function isForTsNode(path: string): boolean {
-  if (!/\.[cm]?tsx?$/.test(path)) return false;
+function isForTsNode(module: CommonJsModule, path: string): boolean {
+  if (!Object.hasOwn(module, "_compile") || !/\.[cm]?tsx?$/.test(path)) return false;
   return Reflect.get(realProcess, Symbol.for("ts-node.register.instance"))?.ignored?.(path) ===
     false;
 }

@@ -293,7 +293,7 @@ export class Registry implements Supplier {
     if (source.isMissing) {
       throw codedError("ERR_MODULE_NOT_FOUND", `Cannot find module '${pathOf(url)}'`);
     }
-    const isForHook = !DETECTS_MODULES && url.startsWith("file:") &&
+    const isForHook = !DETECTS_MODULES && /^file:[^?#]*\.js([?#]|$)/.test(url) &&
       this.#around.isForHook(pathOf(url));
     if (format === "module" && !isForHook) return this.#compile(source);
     if (format === "dialect" && this.hooks.runModule) {

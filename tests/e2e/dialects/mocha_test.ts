@@ -1,6 +1,7 @@
 // Mocha's config, what its files share, and what avow adds to it.
 import assert from "node:assert/strict";
 import { e2e } from "../harness.ts";
+import { install } from "../typescript/support.ts";
 import {
   installMocha,
   noticesOf,
@@ -372,3 +373,26 @@ e2e(
   },
   TWO,
 );
+
+e2e("a file in another language goes to the hook for its extension", async (project) => {
+  writeProject(project, "mocha -r ./steps.js test/a.steps", {});
+  project.write({
+    "steps.js": `require.extensions[".steps"] = (module, path) =>
+      module._compile("it(" + JSON.stringify(require("fs").readFileSync(path, "utf8")) + ", () => {});", path);`,
+    "test/a.steps": "opens the door",
+  });
+  installMocha(project);
+  assert.deepEqual((await project.run()).outcomes, { "opens the door": "passed" });
+}, TWO);
+
+e2e("a file that is handed over is reported though it mocks the file system", async (project) => {
+  writeProject(project, "mocha", {
+    "test/a.js":
+      `const mock = require("mock-fs"); before(() => mock({})); after(() => mock.restore());
+it("a", () => {}); it("b", () => assert.fail());`,
+  });
+  project.write({ "avow.config.json": '{ "handOver": ["test/a.js"] }' });
+  installMocha(project);
+  install(project, "mock-fs@5.5.0");
+  assert.deepEqual((await project.run()).outcomes, { a: "passed", b: "failed" });
+}, ["node24"]);

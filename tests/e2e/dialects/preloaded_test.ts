@@ -119,13 +119,16 @@ test("stubs", (t: any) => t.is(require("proxyquire")("./src/price", { "./rate": 
 test("fails", (t: any) => t.assert(price() === 11));`,
   });
   const run = async (hook: string, environmentVariables = {}) => {
-    const ava = { extensions: ["ts"], require: [hook], environmentVariables };
+    const key = hook.startsWith("-") ? "nodeArguments" : "require";
+    const ava = { extensions: ["ts"], [key]: [hook], environmentVariables };
     project.write({ "package.json": JSON.stringify({ scripts: { test: "ava" }, ava }) });
     return failuresOf(await project.run()).sort();
   };
   assert.deepEqual(await run("ts-node/register"), ["a.test.ts:5 drawn"]);
   project.write({ "src/rate.ts": "export const rate: string = 1;" });
-  assert.deepEqual(await run("ts-node/register"), ["TS2322", "TS2362", "a.test.ts:5 drawn"]);
+  for (const hook of ["ts-node/register", "--require=ts-node/register"]) {
+    assert.deepEqual(await run(hook), ["TS2322", "TS2362", "a.test.ts:5 drawn"], hook);
+  }
   const unchecked = await run("ts-node/register", { TS_NODE_TRANSPILE_ONLY: "true" });
   assert.deepEqual([unchecked, await run("tsx/cjs")], Array(2).fill(["a.test.ts:5 drawn"]));
 }, ["node24"]);

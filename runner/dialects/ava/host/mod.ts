@@ -5,6 +5,7 @@ import type { CommandOptions } from "../../../host/config/options.ts";
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
 import { listOf } from "../../../host/project/json_file.ts";
 import { installedPackage } from "../../shared/host/installed.ts";
+import { modulesNamedIn } from "../../shared/host/preloads.ts";
 import { tsNodeCheck } from "../../shared/host/ts_node.ts";
 import { isSuperseded, loaderRulesOf, requireHookOf } from "../../shared/host/typescript_loader.ts";
 import type { AvaOptions } from "../options.ts";
@@ -14,20 +15,20 @@ export const read: ReadSuite = ({ root, cwd, command, chosen, cache }) => {
   const args = command?.args ?? [];
   const options = optionsIn(args);
   const { paths, argv, config: _, ...config } = options ?? {};
-  const names = listOf(chosen.require).map((entry) => `${listOf<unknown>(entry)[0]}`);
-  const loader = { names, cwd: root, env: { ...process.env, ...chosen.environmentVariables } };
-  const requireHook = requireHookOf(loader);
+  const env = { ...process.env, ...chosen.environmentVariables };
+  const required = listOf(chosen.require).map((entry) => `${listOf<unknown>(entry)[0]}`);
+  const flags = [...env.NODE_OPTIONS?.match(/\S+/g) ?? [], ...listOf(chosen.nodeArguments)];
+  const loader = { names: [...required, ...modulesNamedIn(flags)], cwd: root, env };
+  const requireHook = requireHookOf({ ...loader, names: required });
   const ava: AvaOptions = {
     preloaded: { execArgv: [], requireHook },
     mustEnd: parseInt(`${installedPackage("ava", cwd)?.json.version}`) >= 6,
   };
   return {
     config,
-    ...requireHook && {
-      loaderRules: loaderRulesOf(loader),
-      supersededPreloads: names.filter(isSuperseded),
-      typeCheck: tsNodeCheck(loader, cache),
-    },
+    loaderRules: loaderRulesOf(loader),
+    supersededPreloads: requireHook && required.filter(isSuperseded),
+    typeCheck: tsNodeCheck(loader, cache),
     shardsInCi: true,
     argv,
     paths: paths?.map((path) =>

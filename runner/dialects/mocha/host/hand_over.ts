@@ -63,7 +63,14 @@ Mocha.prototype.run = function (...args) {
   const runner = run.apply(this, args);
   narrow(this.suite);
   if (this.isWorker) return runner;
-  const write = (line) => appendFileSync(report, stringify(line) + "\\n");
+  let unwritten = "";
+  function write(line) {
+    unwritten += stringify(line) + "\\n";
+    try {
+      appendFileSync(report, unwritten);
+      unwritten = "";
+    } catch { /* A test has mocked the file system. It goes out with a later line. */ }
+  }
   const ids = new Map();
   for (const event of this.options.parallel ? ["pass", "fail", "pending"] : ["test", "pass", "fail", "pending"]) {
     runner.on(event, (node, error) => {

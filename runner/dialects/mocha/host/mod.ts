@@ -17,6 +17,7 @@ import { projectFilesAmong } from "../../shared/host/inputs.ts";
 import { binOf, installedPackage } from "../../shared/host/installed.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
 import { tsNodeCheck } from "../../shared/host/ts_node.ts";
+import { typeStrippingRules } from "../../shared/host/type_stripping.ts";
 import { loaderRulesOf } from "../../shared/host/typescript_loader.ts";
 import type { MochaOptions } from "../options.ts";
 import { parseMochaTime } from "../time.ts";
@@ -128,6 +129,9 @@ function suiteOf(
   const located = (files: readonly string[]): string[] =>
     files.map((path) => statOf(path) ? path : projectFile(cwd, path) ?? path);
   let spec = located(answer.files);
+  // A config that is a script, or a `--file`, may register a loader too.
+  const isBare = mocha && command && node.isBare && !answer.script && forFiles.file.length === 0;
+  const moduleRules = isBare ? typeStrippingRules(nodeFlagsOf(answer), cwd) : undefined;
   let isFirstListing = true;
   return {
     async listFiles() {
@@ -154,6 +158,7 @@ function suiteOf(
     planOf: () => ({
       dialects: { mocha: sharesRealm ? { ...forFiles, spec } : forFiles },
       sharesRealmWith: sharesRealm ? spec : undefined,
+      modules: moduleRules,
       program: mocha && binOf(mocha, "mocha"),
       hasNoLoadTimeout: true,
     }),

@@ -6,6 +6,7 @@ import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.t
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
 import { tsNodeCheck } from "../../shared/host/ts_node.ts";
+import { typeStrippingRules } from "../../shared/host/type_stripping.ts";
 import { loaderRulesOf } from "../../shared/host/typescript_loader.ts";
 import type { NodeTestOptions } from "../options.ts";
 import { currentTraits, NEWEST_MAJOR } from "../versions.ts";
@@ -53,6 +54,7 @@ export const read: ReadSuite = async (request) => {
     coverage !== undefined &&
     (program !== "node" || node.hasLoader || /\.[cm]?ts$/.test(path) ||
       line.flags.includes("--enable-source-maps"));
+  const modules = command && node.isBare ? typeStrippingRules(args, cwd) : undefined;
   let listed: readonly string[] = [];
   return {
     listFiles: async () => (listed = await listFiles(cwd, globs)).map((path) => ({ path })),
@@ -80,6 +82,7 @@ export const read: ReadSuite = async (request) => {
         ),
     planOf: ({ path }) => ({
       dialects: { nodeTest: options },
+      modules,
       sharesRealmWith: options.sharesRealm ? listed : undefined,
       hasNoLoadTimeout: true,
       handOver: isCountedByNode(path)

@@ -9,6 +9,7 @@ import { isSuperseded, type LoaderRequest, requireHookOf } from "./typescript_lo
 
 const ON_DENO = "Deno" in globalThis;
 const LOADER = /^--(experimental-)?loader=/;
+const COMPILES_NOTHING = /^(dotenv|chai|should|reflect-metadata)(\/|$)/;
 const PRELOAD = /^--(require|import|(experimental-)?loader)=/;
 
 /** What the flags that another runner hands to Node amount to. */
@@ -20,6 +21,8 @@ export interface NodeFlags {
   readonly loaderRequest: LoaderRequest;
   readonly config: Config;
   readonly preloaded: Preloaded;
+  /** Whether nothing is loaded first that could compile TypeScript. */
+  readonly isBare: boolean;
   readonly notices: readonly string[];
 }
 
@@ -61,6 +64,8 @@ export function readNodeFlags(
   const loaderRequest = { names: [program, ...named], tsconfig, cwd, env: variables };
   return {
     loaderRequest,
+    isBare: /^(node|_?mocha)$/.test(program) &&
+      [...named, ...modulesNamedIn(options)].every((name) => COMPILES_NOTHING.test(name)),
     hasLoader: named.length > preloads.length,
     preloaded: {
       execArgv: ON_DENO ? [] : [
@@ -81,6 +86,13 @@ export function readNodeFlags(
       ? [`These flags are Node's, and have no effect on Deno: ${lost.join(" ")}`]
       : [],
   };
+}
+
+/** The modules that some of Node's flags have it load first. */
+export function modulesNamedIn(words: readonly string[]): string[] {
+  return flagsIn(words).filter((flag) => PRELOAD.test(flag)).map((flag) =>
+    flag.replace(PRELOAD, "")
+  );
 }
 
 /** The value of a flag stands after a `=`, or is the next word. */
