@@ -13,8 +13,8 @@ export interface CommonJsOutput {
   readonly requiresDynamicImports: boolean;
   /** Whether a file without imports and exports is strict too. */
   readonly alwaysStrict: boolean;
-  /** Whether other modules find the exports as getters that cannot be stubbed, as esbuild has it. */
-  readonly readOnlyExports?: boolean;
+  /** Whether imports run before all other code, and exports are getters that cannot be stubbed. */
+  readonly likeEsbuild?: boolean;
 }
 
 /** Rewrites some JavaScript, and keeps its mappings in step. `isMarked` adds `__esModule`. */
@@ -25,9 +25,10 @@ export function toCommonJs(
 ): { code: string; mappings: string } {
   const parsed = parseCompiled(code);
   const edits = new Edits(code, parsed.lines);
-  const module = new Module(edits, output.esModuleInterop, output.readOnlyExports);
+  const module = new Module(edits, output.esModuleInterop, output.likeEsbuild);
   const statements: Node[] = parsed.program.body;
-  for (const statement of statements) module.declare(statement);
+  const leading = statements.findIndex(({ source }) => !source);
+  statements.forEach((statement, at) => module.declare(statement, at < leading));
   for (const statement of statements) module.exportByName(statement);
   const wrap = (): string => output.esModuleInterop ? module.use("__importStar") : "(m)=>m";
   redirect(parsed, edits, {

@@ -24,16 +24,19 @@ export class Module {
   /** The last top-level declaration of each name. */
   readonly #declarations = new Map<string, Node>();
   readonly #interop: boolean;
-  readonly #isReadOnly: boolean;
+  readonly #likeEsbuild: boolean;
   readonly #names: string[] = [];
   readonly #hoisted: string[] = [];
   readonly #used = new Set<Helper>();
   #count = 0;
+  #lastAtTop: Node | undefined;
+  /** Later imports, where there is none at the top for them to follow. */
+  #firstImports = "";
 
-  constructor(edits: Edits, interop: boolean, isReadOnly = false) {
+  constructor(edits: Edits, interop: boolean, likeEsbuild = false) {
     this.#edits = edits;
     this.#interop = interop;
-    this.#isReadOnly = isReadOnly;
+    this.#likeEsbuild = likeEsbuild;
   }
 
   use(helper: Helper): string {
@@ -46,10 +49,14 @@ export class Module {
   prelude(): string {
     const names = this.#names.map((name) => `${member("exports", name)}=`).reverse().join("");
     const prelude = (names && `${names}void 0;`) + this.#hoisted.join("");
-    if (!this.#isReadOnly || !(prelude || this.#used.has("__exportStar"))) return prelude;
+    if (!this.#likeEsbuild || !(prelude || this.#used.has("__exportStar"))) {
+      return prelude + this.#firstImports;
+    }
     // `exports` stays the module's own, and others get an object that reads from it.
     const shown = 'Object.defineProperty({},"__esModule",{value:true})';
-    return `${prelude}module.exports=${this.use("__publish")}(exports,${shown});`;
+    return `${prelude}module.exports=${
+      this.use("__publish")
+    }(exports,${shown});${this.#firstImports}`;
   }
 
   helpers(): string {
@@ -57,13 +64,14 @@ export class Module {
   }
 
   /** Rewrites any import or export but a list of the module's own names. */
-  declare(statement: Node): void {
+  declare(statement: Node, isAtTop: boolean): void {
     const node: Node = statement.declaration ?? statement;
     for (const { id } of node.declarations ?? [node]) {
       for (const { name } of id ? namesIn(id) : []) this.#declarations.set(name, node);
     }
     const { type, source, declaration } = statement;
-    if (source) this.#rewire(statement, this.#request(statement));
+    if (source && this.#likeEsbuild && !isAtTop) this.#hoist(statement);
+    else if (source) this.#rewire(this.#lastAtTop = statement, this.#request(statement));
     else if (type === "ExportDefaultDeclaration") this.#exportDefault(statement);
     else if (type === "ExportNamedDeclaration" && declaration) {
       this.#edits.replace({ start: statement.start, end: declaration.start }, "");
@@ -103,20 +111,27 @@ export class Module {
     this.#edits.insert(statement.end, markGenerated(code));
   }
 
+  #hoist(statement: Node): void {
+    const code = this.#request(statement);
+    this.#edits.replace(statement, "");
+    if (this.#lastAtTop) this.#edits.insert(this.#lastAtTop.end, markGenerated(code));
+    else this.#firstImports += code;
+  }
+
   #export(local: string, name: string, declaration: Node): void {
     const assignment = `${member("exports", name)}=${local}`;
     this.updates.set(local, [this.updates.get(local) ?? [], assignment].flat().join());
     if (declaration.type === "FunctionDeclaration") {
       return void this.#hoisted.push(`${assignment};`);
     }
-    if (name !== "default" || this.#isReadOnly) this.#names.push(name);
+    if (name !== "default" || this.#likeEsbuild) this.#names.push(name);
     this.#edits.insert(declaration.end, markGenerated(`;${assignment};`));
   }
 
   #exportDefault({ start, declaration }: Node): void {
     const head = { start, end: declaration.start };
     if (!declaration.type.endsWith("Declaration")) {
-      if (this.#isReadOnly) this.#names.push("default");
+      if (this.#likeEsbuild) this.#names.push("default");
       return this.#edits.replace(head, "exports.default=");
     }
     this.#edits.replace(head, "");
@@ -137,7 +152,7 @@ export class Module {
       this.#interop ? `${this.use("__importStar")}(${value})` : value;
     if (type === "ExportAllDeclaration") {
       if (!exported) {
-        const publish = this.#isReadOnly ? "__publish(exports,module.exports);" : "";
+        const publish = this.#likeEsbuild ? "__publish(exports,module.exports);" : "";
         return `${this.use("__exportStar")}(${required},exports);${publish}`;
       }
       this.#names.push(nameOf(exported));

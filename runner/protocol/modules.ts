@@ -20,6 +20,8 @@ export interface ModuleSource {
   /** With its source map inline, if it is not as it was written. */
   readonly code: string;
   readonly isCompiled?: boolean;
+  /** Whether it is JSON that an import must say is JSON, as Node has it. */
+  readonly needsAttribute?: boolean;
   /** It was written as an ES module, and is CommonJS because its project's compiler makes it so. */
   readonly wasModule?: boolean;
   /** It has a top-level await, so one that `wasModule` can only require it once it has run. */

@@ -19,7 +19,7 @@ export function compileOptionsOf(
 
 /** In a package of modules this goes unused, since Node would refuse what tsc wrote. */
 function commonJsOutputOf(
-  options: CompilerOptions & Pick<CommonJsOutput, "readOnlyExports">,
+  options: CompilerOptions & Pick<CommonJsOutput, "likeEsbuild">,
   path: string,
 ): TestCompileOptions["commonjsOutput"] {
   const { compiler, module = "", esModuleInterop = true, alwaysStrict = true } = options;
@@ -27,8 +27,8 @@ function commonJsOutputOf(
   const isCommonJs = path.endsWith(".cts") ||
     (followsOptions && /^(commonjs|umd|node.+)$/.test(module));
   const requiresDynamicImports = /^(commonjs|umd)$/.test(module);
-  const { readOnlyExports } = options;
+  const { likeEsbuild } = options;
   return isCommonJs
-    ? { esModuleInterop, alwaysStrict, requiresDynamicImports, readOnlyExports }
+    ? { esModuleInterop, alwaysStrict, requiresDynamicImports, likeEsbuild }
     : undefined;
 }

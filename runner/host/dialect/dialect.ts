@@ -143,6 +143,6 @@ export interface FileFilter {
 export interface LoaderRules {
   /** The path of the one tsconfig that it has for all files. */
   readonly tsconfig?: string;
-  /** What it puts in place of the tsconfig's. With `readOnlyExports` they are getters, as in esbuild. */
-  readonly options?: TsconfigOptions & { readonly readOnlyExports?: boolean };
+  /** What it puts in place of the tsconfig's. `likeEsbuild` adds the ways of tsx's compiler. */
+  readonly options?: TsconfigOptions & { readonly likeEsbuild?: boolean };
 }

@@ -73,3 +73,9 @@ export function placedAmong(error: unknown, suspects: readonly ModuleSource[]): 
   }
   return error;
 }
+
+/** Node's error for an import of JSON that does not say so. */
+export function missingAttribute(url: string): Error {
+  const message = `Module "${url}" needs an import attribute. Add: with { type: "json" }`;
+  return codedError("ERR_IMPORT_ATTRIBUTE_MISSING", message, TypeError);
+}

@@ -16,7 +16,7 @@ import {
 import { importGraph, type Instance, requireGraph, type Supplier } from "./es_modules.ts";
 import { facadeOfNamespace, facadeOfValue, fill, requiredForm } from "./facades.ts";
 import type { ImportClock } from "./import_clock.ts";
-import { codedError, syntaxError, unresolvedError } from "./load_errors.ts";
+import { codedError, missingAttribute, syntaxError, unresolvedError } from "./load_errors.ts";
 import { awaitedBy, facadeOfLowered } from "./lowered_modules.ts";
 import type { Sources } from "./sources.ts";
 import { noteCode } from "./stacks.ts";
@@ -259,6 +259,7 @@ export class Registry implements Supplier {
       return this.#instances[`${type} ${url}`] ??= this.#fromRuntime(url, attributes);
     }
     if (type === undefined && this.#around.sources.held(url)?.format === "json") {
+      if (this.#around.sources.held(url)!.needsAttribute) throw missingAttribute(url);
       return this.#instances[`bundled ${url}`] ??= this.#fromSource(
         withKeysAsNames(this.#around.sources.current(url)),
       );

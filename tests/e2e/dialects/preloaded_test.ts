@@ -17,6 +17,7 @@ const FILES = {
   }),
   "src/rate.ts": "export const rate: number = 1;",
   "src/price.ts": 'import { rate } from "./rate"; export const price = (): number => rate * 10;',
+  "late.ts": "export const late = process.env.LATE;",
   "child.ts": "enum Code { Seven = 7 } process.exitCode = Code.Seven;",
   "barrel/index.ts": `export * from "./first"; export * from "./second"; export default 3;
 export { count as alias } from "./first"; export * as all from "./first";`,
@@ -26,7 +27,10 @@ export { count as alias } from "./first"; export * as all from "./first";`,
 
 const TESTS = `import { deepEqual, notEqual, ok } from "assert";
 import { fork } from "child_process";
+process.env.LATE = "set";
 import * as barrel from "./barrel";
+import { late } from "./late";
+it("imports in order", () => deepEqual(late, "set"));
 it("stubs", () => {
   deepEqual(require("proxyquire")("./src/price", { "./rate": { rate: 2 } }).price(), 20);
 });
@@ -54,6 +58,7 @@ it("sees ts-node", () => notEqual(process[Symbol.for("ts-node.register.instance"
 function outcomesUnder(hook: string) {
   const ofTsNode = hook.startsWith("ts-node") ? "passed" : "failed";
   return {
+    "imports in order": ofTsNode,
     "stubs": "passed",
     "forgets": "passed",
     "lists": "passed",
@@ -96,6 +101,15 @@ e2e("so does tsx in each file of `node --test`, however it is started", async (p
       start,
     );
   }
+}, ["node24"]);
+
+e2e("under tsx even JavaScript may leave out an extension", async (project) => {
+  project.write({
+    "rate.js": "",
+    "a.test.js": 'import { it } from "node:test"; import "./rate"; it("loads", () => {});',
+    "package.json": JSON.stringify({ type: "module", scripts: { test: "tsx --test" } }),
+  });
+  assert.deepEqual((await project.run()).outcomes, { loads: "passed" });
 }, ["node24"]);
 
 const STRICT = { module: "commonjs", strict: true, types: [], lib: ["es5"] };

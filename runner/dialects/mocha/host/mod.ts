@@ -14,10 +14,10 @@ import { EXTENSION, PACKAGE_URL } from "../../../protocol/own_modules.ts";
 import type { Grep } from "../../../protocol/titles.ts";
 import { askOnce, type Recorded } from "../../shared/host/ask.ts";
 import { projectFilesAmong } from "../../shared/host/inputs.ts";
+import { bareNodeRules } from "../../shared/host/bare_node.ts";
 import { binOf, installedPackage } from "../../shared/host/installed.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
 import { tsNodeCheck } from "../../shared/host/ts_node.ts";
-import { typeStrippingRules } from "../../shared/host/type_stripping.ts";
 import { loaderRulesOf } from "../../shared/host/typescript_loader.ts";
 import type { MochaOptions } from "../options.ts";
 import { parseMochaTime } from "../time.ts";
@@ -131,7 +131,7 @@ function suiteOf(
   let spec = located(answer.files);
   // A config that is a script, or a `--file`, may register a loader too.
   const isBare = mocha && command && node.isBare && !answer.script && forFiles.file.length === 0;
-  const moduleRules = isBare ? typeStrippingRules(nodeFlagsOf(answer), cwd) : undefined;
+  const moduleRules = isBare ? bareNodeRules(nodeFlagsOf(answer), cwd) : undefined;
   let isFirstListing = true;
   return {
     async listFiles() {

@@ -4,9 +4,9 @@ import { pathToFileURL } from "node:url";
 import { parseGrep } from "../../../host/config/grep.ts";
 import { projectFile, setupModuleOf } from "../../../host/config/setup_modules.ts";
 import type { ReadSuite } from "../../../host/dialect/dialect.ts";
+import { bareNodeRules } from "../../shared/host/bare_node.ts";
 import { readNodeFlags } from "../../shared/host/preloads.ts";
 import { tsNodeCheck } from "../../shared/host/ts_node.ts";
-import { typeStrippingRules } from "../../shared/host/type_stripping.ts";
 import { loaderRulesOf } from "../../shared/host/typescript_loader.ts";
 import type { NodeTestOptions } from "../options.ts";
 import { currentTraits, NEWEST_MAJOR } from "../versions.ts";
@@ -54,7 +54,7 @@ export const read: ReadSuite = async (request) => {
     coverage !== undefined &&
     (program !== "node" || node.hasLoader || /\.[cm]?ts$/.test(path) ||
       line.flags.includes("--enable-source-maps"));
-  const modules = command && node.isBare ? typeStrippingRules(args, cwd) : undefined;
+  const modules = command && node.isBare ? bareNodeRules(args, cwd) : undefined;
   let listed: readonly string[] = [];
   return {
     listFiles: async () => (listed = await listFiles(cwd, globs)).map((path) => ({ path })),

@@ -15,7 +15,7 @@ const HOOKS_REQUIRE =
   /^(tsx(\/cjs)?$|esbuild-register|@swc-node\/register|@swc\/register|sucrase\/register|espower-typescript)/;
 
 const FOR_NODE = { module: "nodenext", esModuleInterop: true };
-const OF_ESBUILD = { readOnlyExports: true, emitDecoratorMetadata: false };
+const OF_ESBUILD = { likeEsbuild: true, emitDecoratorMetadata: false };
 /** The options that a loader puts in place of the tsconfig's. */
 const OVERRIDES: readonly [RegExp, LoaderRules["options"]][] = [
   [/^(ts-mocha|ts-node(\/register.*)?)$/, { module: "commonjs" }],

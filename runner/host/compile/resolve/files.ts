@@ -42,6 +42,8 @@ export class FileFinder {
   readonly #isDeno: boolean;
   /** In a Deno project an import names its file in full. */
   readonly #isStrict: boolean;
+  /** Under tsx even JavaScript may leave out an extension. */
+  readonly #isAllBundled: boolean;
   /** The requests that are known to name no package of the project's. */
   readonly #foreign = new Set<string>();
 
@@ -50,6 +52,7 @@ export class FileFinder {
     this.#root = settings.root;
     this.#rootUrl = folderUrl(settings.root);
     this.#isDeno = runtime === "deno";
+    this.#isAllBundled = settings.suites.main?.loaderRules?.options?.likeEsbuild === true;
     this.#isStrict = this.#isDeno && settings.conventions === "deno" &&
       !/sloppy-imports/.test(`${flags} ${denoManifest(settings.root)?.json.unstable}`);
   }
@@ -127,7 +130,8 @@ export class FileFinder {
     const { options, isCompiled } = importer;
     const isLenient = kind === "require" || (!this.#isStrict && !parent.includes("/node_modules/"));
     if (!isLenient) return [path];
-    const isBundled = options?.module !== undefined && !options.module.startsWith("node");
+    const isBundled = this.#isAllBundled ||
+      (options?.module !== undefined && !options.module.startsWith("node"));
     const mayOmitExtension = kind === "require" || this.#isDeno || isCompiled || isBundled ||
       parent.endsWith("/package.json");
     const extensions = kind === "require" && !isCompiled ? REQUIRE_EXTENSIONS : IMPORT_EXTENSIONS;

@@ -1,6 +1,5 @@
-// TypeScript as Node runs it without a loader. Node only strips the types, so it refuses much that
-// a compiler takes, and a test that passed on such code would hide a program that cannot start.
-import { isBuiltin } from "node:module";
+// Modules as Node loads them without a loader. It refuses much that avow takes by itself, and a test
+// that passed on such code would hide a program that cannot start.
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { readSource } from "../../../../compiler/read_text.ts";
@@ -12,6 +11,7 @@ import { bareUrl } from "../../../protocol/urls.ts";
 import { installedPackage } from "./installed.ts";
 
 const TYPESCRIPT = /^file:[^?#]*\.[cm]?ts([?#]|$)/;
+const JSX = /\.[jt]sx([?#]|$)/;
 const LOADERS =
   /^(ts-node|tsx|tsimp|jiti|sucrase|amaro|pirates|esbuild-(register|runner)|@(babel|swc|swc-node)\/register)$/;
 
@@ -23,26 +23,28 @@ const STRIPPED: OutputForm = {
 };
 
 /**
- * The rules for a runner that is started with these flags and no loader, if Node strips types. There
- * are none for a project that depends on a loader, since any test or helper may register that.
+ * The rules for a runner that is started with these flags and no loader. There are none for a
+ * project that depends on a loader, since any test or helper may register that.
  */
-export function typeStrippingRules(flags: readonly string[], cwd: string): ModuleRules | undefined {
+export function bareNodeRules(flags: readonly string[], cwd: string): ModuleRules | undefined {
+  if ("Deno" in globalThis || dependsOnLoader(cwd)) return undefined;
   const transforms = flags.includes("--experimental-transform-types");
-  const isOn = transforms || flags.includes("--experimental-strip-types") ||
+  const strips = transforms || flags.includes("--experimental-strip-types") ||
     Boolean(process.features.typescript);
-  if (!isOn || "Deno" in globalThis || dependsOnLoader(cwd)) return undefined;
   return {
-    key: `stripped types ${transforms}`,
-    open: (context) => {
-      const isStripped = (url: string): boolean =>
-        TYPESCRIPT.test(url) && context.isProjectUrl(url);
+    key: `bare node ${strips} ${transforms}`,
+    open(context) {
+      // What Node cannot load at all has no rules to follow.
+      const isRuled = (url: string): boolean =>
+        context.isProjectUrl(url) && (TYPESCRIPT.test(url) ? strips : !JSX.test(url));
       return {
         resolve: (request) =>
-          request.kind === "import" && isStripped(request.parent)
-            ? resolveStrictly(request, context)
-            : context.resolve(request),
+          isRuled(request.parent) ? resolveStrictly(request, context) : context.resolve(request),
         async load(url) {
-          if (!isStripped(url)) return await context.load(url);
+          if (!TYPESCRIPT.test(url) || !isRuled(url)) {
+            const compiled = await context.load(url, { assets: false });
+            return compiled.format === "json" ? { ...compiled, needsAttribute: true } : compiled;
+          }
           const compiled = await context.load(url, { form: STRIPPED });
           const fault = transforms ? undefined : refusalOf(bareUrl(url), context);
           return fault ? { ...compiled, fault } : compiled;
@@ -66,24 +68,30 @@ async function resolveStrictly(
   context: ModuleContext,
 ): Promise<string | Unresolved> {
   const { specifier, parent } = request;
-  const lenient = await context.resolve(request);
-  if (typeof lenient !== "string" || /^(#|\w+:)/.test(specifier) || isBuiltin(specifier)) {
-    return lenient;
+  const found = await context.resolve(request);
+  const isProjects = typeof found === "string" && context.isProjectUrl(found);
+  if (!isProjects || /^(#|\w+:)/.test(specifier)) return found;
+  if (!isKnownToNode(request, found)) {
+    return {
+      message: `Cannot find module '${specifier}' imported from ${fileURLToPath(parent)}`,
+      code: "ERR_MODULE_NOT_FOUND",
+      tried: [found],
+      remedy: `Node has no loader here, so the path must name the file: ${fileURLToPath(found)}`,
+    };
   }
-  const url = /^\.{0,2}(\/|$)/.test(specifier) ? new URL(specifier, parent) : undefined;
-  const importer = fileURLToPath(parent);
-  if (url ? statOf(fileURLToPath(url))?.isFile() : namesPackage(specifier, dirname(importer))) {
-    // For JavaScript avow prefers no source to the file that is named.
-    return await context.resolve({ ...request, parent: `${bareUrl(parent)}.mjs` });
+  // Only for TypeScript does avow prefer a source to the file that is named.
+  return TYPESCRIPT.test(parent)
+    ? await context.resolve({ ...request, parent: `${bareUrl(parent)}.mjs` })
+    : found;
+}
+
+function isKnownToNode({ kind, specifier, parent }: ModuleRequest, found: string): boolean {
+  if (!/^\.{0,2}([\\/]|$)/.test(specifier)) {
+    return namesPackage(specifier, dirname(fileURLToPath(parent)));
   }
-  return {
-    message: `Cannot find module '${specifier}' imported from ${importer}`,
-    code: "ERR_MODULE_NOT_FOUND",
-    tried: url ? [url.href] : [],
-    remedy: `Node only strips the types, so the import must name the file: ${
-      fileURLToPath(lenient)
-    }`,
-  };
+  if (kind === "require" && !TYPESCRIPT.test(found) && !JSX.test(found)) return true;
+  const { href } = new URL(specifier, parent);
+  return href === found || statOf(fileURLToPath(href))?.isFile() === true;
 }
 
 function namesPackage(specifier: string, folder: string): boolean {

@@ -1,4 +1,4 @@
-// Without a loader Node only strips the types, and refuses much that a compiler takes.
+// Without a loader Node only strips types, and refuses much that a compiler or a bundler takes.
 import assert from "node:assert/strict";
 import { e2e } from "../harness.ts";
 import { installMocha, runNode } from "./support.ts";
@@ -59,7 +59,7 @@ e2e("`node --test` takes the TypeScript that Node takes, and names the remedy", 
   for (const _ of ["cold", "cached"]) {
     const result = await project.run();
     assert.deepEqual([result.code, passedIn(result)], [1, GREEN]);
-    assert.match(result.stdout, /the import must name the file:\s+\S+lib\.ts/);
+    assert.match(result.stdout, /the path must name the file:\s+\S+lib\.ts/);
     assert.match(result.stdout, /enum is not supported in strip-only mode\. Write it without/);
   }
   const transformed = await project.run(["node", "--experimental-transform-types", "--test"]);
@@ -75,3 +75,40 @@ e2e("so does Mocha, unless it has a loader", async (project) => {
   project.write({ "package.json": JSON.stringify(manifest) });
   assert.equal((await project.run(["mocha", "red-no-extension.test.ts"])).code, 0);
 }, ["node24"]);
+
+e2e("JavaScript gets none of what a bundler would add", async (project) => {
+  const cases = {
+    "json.mjs": 'import data from "./data.json" with { type: "json" };',
+    "folder.cjs": 'require("./lib"); require("./data");',
+    "red-extension.mjs": 'import "./lib/index";',
+    "red-alias.mjs": 'import "@/lib/index.js";',
+    "red-json.mjs": 'import data from "./data.json";',
+    "red-style.mjs": 'import "./style.css";',
+    "red-alias.cjs": 'require("@/lib");',
+    "red-style.cjs": 'require("./style.css");',
+    "red-typescript.cjs": 'require("./typed");',
+  };
+  const compilerOptions = { module: "esnext", allowJs: true, paths: { "@/*": ["./*"] } };
+  project.write({
+    "package.json": JSON.stringify({ scripts: { test: "node --test test/*" } }),
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+    "data.json": "{}",
+    "lib/index.js": "",
+    "style.css": ".price {}",
+    "typed.ts": "",
+  });
+  for (const [name, code] of Object.entries(cases)) {
+    const head = name.endsWith(".mjs")
+      ? 'import { it } from "node:test";'
+      : 'const { it } = require("node:test");';
+    project.write({
+      [`test/${name}`]: `${head} ${code.replaceAll('"./', '"../')} it("${name}", () => {});`,
+    });
+    assert.equal(
+      (await runNode(project, [`test/${name}`])).code !== 0,
+      name.startsWith("red"),
+      name,
+    );
+  }
+  assert.deepEqual(passedIn(await project.run()), ["folder.cjs", "json.mjs"]);
+}, ["node20", "node24"]);
