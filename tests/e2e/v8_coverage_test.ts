@@ -85,3 +85,15 @@ e2e("c8 gets the source map of a project's own loader", (project) => {
   assert.deepEqual(missed, { "typed.ts": [6, 7, 10, 11, 12] }, stdout);
   return Promise.resolve();
 }, ["node24"]);
+
+e2e("c8 gets the counts of TypeScript whose types Node would strip", (project) => {
+  project.write({
+    "package.json": '{ "type": "module" }',
+    "tsconfig.json": '{ "compilerOptions": { "useDefineForClassFields": false } }',
+    "typed.ts": `${source("export", ": number")}export class Box { size?: number }\n`,
+    "a.test.js":
+      'import { it } from "node:test"; import { sign } from "./typed.ts"; it("a", () => void [1, 0].map(sign));',
+  });
+  const { missed } = c8(project, [...commandFor(project.runtime), "node", "--test"]);
+  assert.deepEqual(missed, { "typed.ts": [6, 7, 10, 11, 12] });
+}, ["node24"]);

@@ -299,10 +299,11 @@ export class ModuleGraph {
     if (stamp === "") return { format: "module", code: "", isMissing: true, stamp };
     const mayChange = !isOwnUrl(url) || !isSettled(stamp);
     const trusted = isSettled(stamp) ? stamp : "";
-    return { ...await this.#load(url), stamp: mayChange ? trusted : undefined };
+    return { ...await this.load(url), stamp: mayChange ? trusted : undefined };
   }
 
-  async #load(url: string): Promise<Compiled> {
+  /** The file at a URL under this graph's rules, compiled anew and not kept. */
+  async load(url: string): Promise<Compiled> {
     try {
       const hooks = isOwnUrl(url) ? {} : this.#hooks;
       return await (hooks.load?.(url) ?? this.compiler.file(url));

@@ -23,15 +23,20 @@ export async function openCoverage(
 ): Promise<RunCoverage> {
   const provider = settings.suites.main?.coverage;
   const gatherers: Gatherer[] = [];
+  // V8's offsets point into the code as it ran. A runner with its own form of modules counts by itself.
+  const plans = await Promise.all(
+    files.map((file) => settings.suites.planOf(file).catch(() => undefined)),
+  );
+  const asRun = graph.under(plans.find((plan) => plan?.modules && !plan.isSelfContained)?.modules);
   if (provider && !isHandedOver) {
     gatherers.push(
-      await (await import("./provided.ts")).gatherForRunner(provider, settings, graph),
+      await (await import("./provided.ts")).gatherForRunner(provider, settings, asRun),
     );
   } else if (!provider && settings.coverage !== undefined) {
     gatherers.push(await (await import("./gather.ts")).gatherCoverage(settings, graph, files));
   }
   if (settings.v8Coverage !== undefined) {
-    gatherers.push((await import("./v8_files.ts")).writeV8Files(settings.v8Coverage, graph));
+    gatherers.push((await import("./v8_files.ts")).writeV8Files(settings.v8Coverage, asRun));
   }
   return {
     job: {

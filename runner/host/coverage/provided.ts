@@ -27,7 +27,7 @@ export async function gatherForRunner(
     );
   }
   const collector = await provider.start({
-    codeOf: async (url) => (await graph.compiler.file(url)).code,
+    codeOf: async (url) => (await graph.load(url)).code,
   });
   let failure: Error | undefined;
   let adding = Promise.resolve();

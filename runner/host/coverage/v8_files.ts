@@ -17,7 +17,7 @@ export function writeV8Files(folder: string, graph: ModuleGraph): Gatherer {
   const events: RawEvent[] = [];
   // `null` for a module whose offsets lead nowhere known.
   const maps = new Map<string, MappedCode | undefined | null>();
-  const codeOf = async (url: string): Promise<string> => (await graph.compiler.file(url)).code;
+  const codeOf = async (url: string): Promise<string> => (await graph.load(url)).code;
   let count = 0;
   let writing = Promise.resolve();
 
@@ -25,7 +25,7 @@ export function writeV8Files(folder: string, graph: ModuleGraph): Gatherer {
     { url, functions, mapped }: CountedScript,
   ): Promise<MappedCode | undefined | null> {
     if (mapped) return mapped;
-    const { code, isCompiled } = await graph.compiler.file(url);
+    const { code, isCompiled } = await graph.load(url);
     if (code.length !== functions[0]?.ranges[0].endOffset) {
       const message = `The coverage of ${url} is left out: it changed during the run, ` +
         "or a loader compiled it and gave no source map.";
