@@ -67,14 +67,16 @@ export function installGuards(runtime: WorkerRuntime, setup: LaneSetup): void {
       tick();
     },
   }, () => owner.getStore());
+  // A loop that has been noted goes on for a moment, without its context.
+  const ownerNow = (): Task | undefined => owner.getStore() ?? loop?.task;
   runtime.captureOutput((stream, text) => {
-    const scope = owner.getStore()?.scope;
+    const scope = ownerNow()?.scope;
     const file = runningFile.current;
     file?.write(stream, text, scope?.file === file ? scope.id : undefined);
   });
   runtime.trapExits((call, code) => {
     const file = runningFile.current;
-    const task = owner.getStore();
+    const task = ownerNow();
     const isOver = file?.mayExit || (file?.haveTestsEnded && file.policy.mayExitAfterTests);
     if (file && isOver) {
       file.hasExited = true;

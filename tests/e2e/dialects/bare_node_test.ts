@@ -71,6 +71,14 @@ e2e("so does Mocha, unless it has a loader", async (project) => {
   installMocha(project);
   assert.equal((await project.run()).code, 1);
   assert.equal((await project.run(["mocha", "--import=tsx", "red-no-extension.test.ts"])).code, 0);
+  project.write({ "hooks.js": "" });
+  const hooked = [
+    "node",
+    "--import=./hooks.js",
+    "node_modules/mocha/bin/mocha.js",
+    "red-enum.test.ts",
+  ];
+  assert.equal((await project.run(hooked)).code, 0);
   const manifest = { type: "module", devDependencies: { tsx: "4" } };
   project.write({ "package.json": JSON.stringify(manifest) });
   assert.equal((await project.run(["mocha", "red-no-extension.test.ts"])).code, 0);

@@ -8,9 +8,12 @@ const pause = (milliseconds: number) => new Promise((resolve) => setTimeout(reso
 
 e2e("a suspended run goes on where it stood", async (project) => {
   // They end only some turns after the run has been resumed, when any overdue timer has fired.
+  // On Deno a body before its first `await`, and a timer's callback, are under a limit that cannot
+  // be paused. So the wait is in neither.
   const go = `await new Promise(async (resolve) => {
+  const { setTimeout: wait } = await import("node:timers/promises");
   note(process.pid);
-  while (!process.getBuiltinModule("node:fs").existsSync("go")) await sleep(20);
+  while (!process.getBuiltinModule("node:fs").existsSync("go")) await wait(20);
   resolve(sleep(100));
 });`;
   const bodies = {

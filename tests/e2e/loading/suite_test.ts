@@ -40,7 +40,10 @@ const LOADERS = [["--import=tsx"], ["--loader=ts-node/esm", "--no-warnings"]];
 e2e("a project keeps its diagrams when it names a loader of TypeScript", async (project) => {
   const peers = installPeers("tsx@4.20.6", "ts-node@10.9.2", "typescript@5.9.3");
   link(project, "node_modules", join(peers, "node_modules"));
-  project.write({ "src/word.ts": 'export const word: string = "ok";', "tsconfig.json": "{}" });
+  project.write({
+    "src/word.ts": 'export const word: string = "ok";',
+    "tsconfig.json": '{ "ts-node": { "transpileOnly": true } }',
+  });
   const check = writeProbes(project, {
     "a.test.ts": [`${ESM} import { word } from "./src/word.js";`, "word"],
     "b.test.cts": [CJS, '"ok"'],

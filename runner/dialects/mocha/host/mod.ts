@@ -131,7 +131,7 @@ function suiteOf(
   let spec = located(answer.files);
   // A config that is a script, or a `--file`, may register a loader too.
   const isBare = mocha && command && node.isBare && !answer.script && forFiles.file.length === 0;
-  const moduleRules = isBare ? bareNodeRules(nodeFlagsOf(answer), cwd) : undefined;
+  const moduleRules = isBare ? bareNodeRules(nodeFlagsOf(answer), request) : undefined;
   let isFirstListing = true;
   return {
     async listFiles() {

@@ -54,7 +54,7 @@ export const read: ReadSuite = async (request) => {
     coverage !== undefined &&
     (program !== "node" || node.hasLoader || /\.[cm]?ts$/.test(path) ||
       line.flags.includes("--enable-source-maps"));
-  const modules = command && node.isBare ? bareNodeRules(args, cwd) : undefined;
+  const modules = command && node.isBare ? bareNodeRules(args, request) : undefined;
   let listed: readonly string[] = [];
   return {
     listFiles: async () => (listed = await listFiles(cwd, globs)).map((path) => ({ path })),
