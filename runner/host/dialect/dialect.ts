@@ -143,6 +143,8 @@ export interface FileFilter {
 export interface LoaderRules {
   /** The path of the one tsconfig that it has for all files. */
   readonly tsconfig?: string;
+  /** Why avow cannot take its place after all, so that the runner must run every file. */
+  readonly handOver?: string;
   /** What it puts in place of the tsconfig's. `likeEsbuild` adds the ways of tsx's compiler. */
   readonly options?: TsconfigOptions & { readonly likeEsbuild?: boolean };
 }

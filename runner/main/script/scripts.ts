@@ -9,6 +9,7 @@ import { ancestorsOf, denoManifest, packageManifest } from "../../host/project/m
 import { packageFoldersAt } from "../../host/project/members.ts";
 import { nameOf } from "../../host/project/name_of.ts";
 import { HOST_DIALECTS } from "../host_dialects.ts";
+import { npmSetting } from "./npm_settings.ts";
 import { programOf } from "./programs.ts";
 import { quoted } from "./shell_syntax.ts";
 
@@ -111,11 +112,13 @@ function packageScripts(root: string, implied = {}): Scripts {
     variablesOf: ({ name, text }) => ({ npm_lifecycle_event: name, npm_lifecycle_script: text }),
     environment(cwd, inherited): Record<string, string> {
       const pathName = Object.keys(inherited).find((key) => /^path$/i.test(key)) ?? "PATH";
+      const nodeOptions = npmSetting("node-options", root, inherited);
       const bins = ancestorsOf(root).map((folder) => join(folder, "node_modules", ".bin"));
       return {
         ...flattened("npm_package", { name, version, config }),
         npm_package_json: manifest,
         INIT_CWD: cwd,
+        ...nodeOptions && { NODE_OPTIONS: nodeOptions },
         ...!("Deno" in globalThis) &&
           { NODE: process.execPath, npm_node_execpath: process.execPath },
         [pathName]: [...bins, inherited[pathName] ?? ""].join(delimiter),

@@ -3,10 +3,10 @@ import { type ChildProcess, spawn, type StdioOptions } from "node:child_process"
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
-import { textIfAny } from "../../host/project/files.ts";
 import { statOf } from "../../host/project/json_file.ts";
 import { ancestorsOf } from "../../host/project/manifests.ts";
 import { intercept, onPath } from "./intercept.ts";
+import { npmSetting } from "./npm_settings.ts";
 import type { Script } from "./scripts.ts";
 import type { ShellPlan } from "./shell_plan.ts";
 import { quoted } from "./shell_syntax.ts";
@@ -34,7 +34,7 @@ export function startScript(
   const deno = "Deno" in globalThis ? Deno.execPath() : "deno";
   const shell = scripts.kind === "task"
     ? [deno, "task", "--quiet", "--eval"]
-    : [shellOf(root), "-c"];
+    : [npmSetting("script-shell", root, process.env) ?? "sh", "-c"];
   let count = 0;
   // As a file, a script needs no quotes, which wrappers such as cross-env would spoil.
   const call = (script: Script, text: string): string => {
@@ -47,13 +47,6 @@ export function startScript(
   };
   const text = plan.render(`sh ${quoted(avow)}`, call);
   return spawn("/bin/sh", ["-c", text], { ...options, detached: !sharesTerminal });
-}
-
-/** npm's `script-shell`, or else its default. */
-function shellOf(root: string): string {
-  const settings = ancestorsOf(root).map((folder) => textIfAny(join(folder, ".npmrc")) ?? "");
-  return process.env.npm_config_script_shell ||
-    (/^\s*script-shell\s*=\s*"?([^"\r\n]*[^"\s])/m.exec(settings.join("\n"))?.[1] ?? "sh");
 }
 
 /** The path of the package manager whose lock file the project has. Tools such as run-s start it. */

@@ -205,3 +205,34 @@ require("node:test").test("defines", () => require("assert").ok("size" in new Bo
     /there is no .*gone\.json/,
   );
 }, ["node24"]);
+
+e2e("a ts-node that does more than compile is left to the runner", async (project) => {
+  const test = "node -r ts-node/register/transpile-only --test a.ts";
+  writeProject(project, {
+    "package.json": JSON.stringify({ scripts: { test } }),
+    "tsconfig.json": '{ "extends": "./base.json", "ts-node": { "pretty": true } }',
+    "base.json": '{ "ts-node": { "require": ["./env.js"] } }',
+    "env.js": 'process.env.DATABASE = "test";',
+    "a.ts": 'require("node:test").test("a", () => require("assert").ok(process.env.DATABASE));',
+  });
+  const result = await project.run();
+  assert.deepEqual(result.outcomes, { a: "passed" });
+  assert.match(result.stdout, /because ts-node is set to load \.\/env\.js/);
+}, ["node24"]);
+
+e2e("ts-node checks the types though it is Node that is told to load it", async (project) => {
+  writeProject(project, {
+    "package.json": "{}",
+    "tsconfig.json": JSON.stringify({ compilerOptions: STRICT }),
+    "a.ts": 'declare const it: any; export const size: string = 1; it("a", () => {});',
+  });
+  installMocha(project);
+  const result = await project.run([
+    "node",
+    "-r",
+    "ts-node/register",
+    "node_modules/mocha/bin/mocha.js",
+    "a.ts",
+  ]);
+  assert.deepEqual(failuresOf(result), ["TS2322"]);
+}, ["node24"]);

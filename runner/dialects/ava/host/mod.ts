@@ -20,13 +20,14 @@ export const read: ReadSuite = ({ root, cwd, command, chosen, cache }) => {
   const flags = [...env.NODE_OPTIONS?.match(/\S+/g) ?? [], ...listOf(chosen.nodeArguments)];
   const loader = { names: [...required, ...modulesNamedIn(flags)], cwd: root, env };
   const requireHook = requireHookOf({ ...loader, names: required });
+  const loaderRules = loaderRulesOf(loader);
   const ava: AvaOptions = {
     preloaded: { execArgv: [], requireHook },
     mustEnd: parseInt(`${installedPackage("ava", cwd)?.json.version}`) >= 6,
   };
   return {
     config,
-    loaderRules: loaderRulesOf(loader),
+    loaderRules,
     supersededPreloads: requireHook && required.filter(isSuperseded),
     typeCheck: tsNodeCheck(loader, cache),
     shardsInCi: true,
@@ -34,7 +35,7 @@ export const read: ReadSuite = ({ root, cwd, command, chosen, cache }) => {
     paths: paths?.map((path) =>
       path.replace(/^(!?)(.*)$/s, (_, not, rest) => not + resolve(cwd, rest))
     ),
-    handOverAll: options ? undefined : `only it can read "ava ${args.join(" ")}"`,
+    handOverAll: options ? loaderRules?.handOver : `only it can read "ava ${args.join(" ")}"`,
     planOf: () => ({ dialects: { ava } }),
     handOver: async (request) =>
       (await import("./hand_over.ts")).avaCommands(request, root, args, paths),

@@ -88,7 +88,10 @@ function suiteOf(
   const { root, cwd, chosen, command } = request;
   const { options } = answer;
   const all = (name: string): string[] => listOf(options[name]).map(String);
-  const node = readNodeFlags(nodeFlagsOf(answer), { program: command?.program ?? "mocha", cwd }, [
+  const node = readNodeFlags(nodeFlagsOf(answer), {
+    ...request,
+    program: command?.program ?? "mocha",
+  }, [
     ...splitArguments(request).node,
     ...all("require").map((name) => `--require=${name}`),
   ]);
@@ -131,7 +134,8 @@ function suiteOf(
   let spec = located(answer.files);
   // A config that is a script, or a `--file`, may register a loader too.
   const isBare = mocha && command && node.isBare && !answer.script && forFiles.file.length === 0;
-  const moduleRules = isBare ? bareNodeRules(nodeFlagsOf(answer), request) : undefined;
+  const moduleRules = isBare ? bareNodeRules(nodeFlagsOf(answer), cwd) : undefined;
+  const loaderRules = loaderRulesOf(node.loaderRequest);
   let isFirstListing = true;
   return {
     async listFiles() {
@@ -150,10 +154,10 @@ function suiteOf(
     },
     argv: splitArguments(request).mocha,
     leavesNodeEnv: true,
-    loaderRules: loaderRulesOf(node.loaderRequest),
+    loaderRules,
     typeCheck: tsNodeCheck(node.loaderRequest, request.cache),
     notices: node.notices,
-    handOverAll: reasonToHandOver(answer),
+    handOverAll: reasonToHandOver(answer) ?? loaderRules?.handOver,
     globalSetup: () => hasGlobalSetup ? modules : [],
     planOf: () => ({
       dialects: { mocha: sharesRealm ? { ...forFiles, spec } : forFiles },

@@ -23,7 +23,7 @@ export const read: ReadSuite = async (request) => {
   const all = (name: string): readonly string[] => line.values.get(name) ?? [];
   const one = (name: string): string | undefined => all(name).at(-1);
   const patterns = (name: string) => all(name).map((text) => parseGrep(text.replace(/^!/, "\\!")));
-  const node = readNodeFlags(line.nodeFlags, { program, cwd });
+  const node = readNodeFlags(line.nodeFlags, { ...request, program });
   const onDeno = "Deno" in globalThis;
   const hasModuleMocks = onDeno ||
     [...args, process.env.NODE_OPTIONS].join().includes("--experimental-test-module-mocks");
@@ -54,7 +54,8 @@ export const read: ReadSuite = async (request) => {
     coverage !== undefined &&
     (program !== "node" || node.hasLoader || /\.[cm]?ts$/.test(path) ||
       line.flags.includes("--enable-source-maps"));
-  const modules = command && node.isBare ? bareNodeRules(args, request) : undefined;
+  const modules = command && node.isBare ? bareNodeRules(args, cwd) : undefined;
+  const loaderRules = loaderRulesOf(node.loaderRequest);
   let listed: readonly string[] = [];
   return {
     listFiles: async () => (listed = await listFiles(cwd, globs)).map((path) => ({ path })),
@@ -69,12 +70,12 @@ export const read: ReadSuite = async (request) => {
     },
     coverage,
     leavesNodeEnv: true,
-    loaderRules: loaderRulesOf(node.loaderRequest),
+    loaderRules,
     typeCheck: tsNodeCheck(node.loaderRequest, request.cache),
     notices: node.notices,
     handOverAll: isTooNew
       ? `avow has not been tested against Node ${process.version}`
-      : line.handOver,
+      : line.handOver ?? loaderRules?.handOver,
     globalSetup: () =>
       all("global-setup").slice(-1)
         .map((name) =>

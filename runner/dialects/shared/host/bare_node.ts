@@ -3,14 +3,12 @@
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { readSource } from "../../../../compiler/read_text.ts";
-import type { SuiteRequest } from "../../../host/dialect/dialect.ts";
 import type { ModuleContext, ModuleRules, OutputForm } from "../../../host/dialect/modules.ts";
-import { listOf, statOf } from "../../../host/project/json_file.ts";
+import { statOf } from "../../../host/project/json_file.ts";
 import { ancestorsOf, packageManifest } from "../../../host/project/manifests.ts";
 import type { ModuleRequest, SourceFault, Unresolved } from "../../../protocol/modules.ts";
 import { bareUrl } from "../../../protocol/urls.ts";
 import { installedPackage } from "./installed.ts";
-import { modulesNamedIn } from "./preloads.ts";
 
 const TYPESCRIPT = /^file:[^?#]*\.[cm]?ts([?#]|$)/;
 const JSX = /\.[jt]sx([?#]|$)/;
@@ -28,12 +26,8 @@ const STRIPPED: OutputForm = {
  * The rules for a runner that is started with these flags and no loader. There are none for a
  * project that depends on a loader, since any test or helper may register that.
  */
-export function bareNodeRules(
-  flags: readonly string[],
-  { cwd, chosen }: SuiteRequest,
-): ModuleRules | undefined {
-  const preloads = [...listOf(chosen.require), ...modulesNamedIn(listOf(chosen.nodeArguments))];
-  if ("Deno" in globalThis || preloads.length > 0 || dependsOnLoader(cwd)) return undefined;
+export function bareNodeRules(flags: readonly string[], cwd: string): ModuleRules | undefined {
+  if ("Deno" in globalThis || dependsOnLoader(cwd)) return undefined;
   const transforms = flags.includes("--experimental-transform-types");
   const strips = transforms || flags.includes("--experimental-strip-types") ||
     Boolean(process.features.typescript);

@@ -3,6 +3,8 @@ import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 import { UsageError } from "../../../host/usage_error.ts";
 import type { Config } from "../../../host/config/options.ts";
+import type { SuiteRequest } from "../../../host/dialect/dialect.ts";
+import { listOf } from "../../../host/project/json_file.ts";
 import type { Preloaded } from "../preloaded.ts";
 import { installedPackage } from "./installed.ts";
 import { isSuperseded, type LoaderRequest, requireHookOf } from "./typescript_loader.ts";
@@ -32,7 +34,7 @@ export interface NodeFlags {
  */
 export function readNodeFlags(
   words: readonly string[],
-  { program, cwd }: { readonly program: string; readonly cwd: string },
+  { program, cwd, chosen }: SuiteRequest & { readonly program: string },
   runnersOwn: readonly string[] = [],
 ): NodeFlags {
   const variables = process.env;
@@ -61,11 +63,13 @@ export function readNodeFlags(
     .filter((name) => !isSuperseded(name));
   const conditions = valuesOf(/^--conditions=/);
   const tsconfig = valuesOf(/^--tsconfig=/).at(-1);
-  const loaderRequest = { names: [program, ...named], tsconfig, cwd, env: variables };
+  // Node really loads those of a command such as `node -r ts-node/register mocha.js`.
+  const all = [...named, ...modulesNamedIn([...options, ...listOf(chosen.nodeArguments)])];
+  const loaderRequest = { names: [program, ...all], tsconfig, cwd, env: variables };
   return {
     loaderRequest,
-    isBare: /^(node|_?mocha)$/.test(program) &&
-      [...named, ...modulesNamedIn(options)].every((name) => COMPILES_NOTHING.test(name)),
+    isBare: /^(node|_?mocha)$/.test(program) && listOf(chosen.require).length === 0 &&
+      all.every((name) => COMPILES_NOTHING.test(name)),
     hasLoader: named.length > preloads.length,
     preloaded: {
       execArgv: ON_DENO ? [] : [

@@ -1,8 +1,9 @@
 // The loaders of TypeScript that avow compiles in place of, and what each would make of a file.
 import { join, resolve } from "node:path";
 import { parseCompilerOptions, type TsconfigOptions } from "../../../../compiler/config/options.ts";
+import { readTsconfig, type Tsconfig } from "../../../../compiler/config/tsconfig.ts";
 import type { LoaderRules } from "../../../host/dialect/dialect.ts";
-import { isRecord, readJsonObject, statOf } from "../../../host/project/json_file.ts";
+import { readJsonObject, statOf, stringsIn } from "../../../host/project/json_file.ts";
 import { ancestorsOf } from "../../../host/project/manifests.ts";
 import { UsageError } from "../../../host/usage_error.ts";
 import type { Preloaded } from "../preloaded.ts";
@@ -59,7 +60,17 @@ export function loaderRulesOf(request: LoaderRequest): LoaderRules | undefined {
   const tsconfig = named
     ? tsconfigAt(named, cwd)
     : ancestorsOf(cwd).map((folder) => join(folder, "tsconfig.json")).find(statOf);
-  return { tsconfig, options: { ...tsNodeOptions(tsconfig, request), ...options } };
+  const config = tsconfig ? readTsconfig(tsconfig) : undefined;
+  const section = sectionOf(config);
+  return {
+    tsconfig,
+    options: {
+      ...tsconfig && parseCompilerOptions(section.compilerOptions, tsconfig),
+      ...optionsOfVariable(request),
+      ...options,
+    },
+    handOver: reasonForTsNode(section, config, env),
+  };
 }
 
 function asPackage(specifier: string): string {
@@ -77,17 +88,32 @@ function tsconfigAt(named: string, cwd: string): string {
   throw new UsageError(`The tests are to be compiled by ${named}, but there is no ${path}.`);
 }
 
-function tsNodeOptions(tsconfig: string | undefined, { cwd, env }: LoaderRequest): TsconfigOptions {
-  const section = tsconfig && readJsonObject(tsconfig)?.["ts-node"];
+/** The `ts-node` section, which a tsconfig inherits key by key. */
+function sectionOf(config: Tsconfig | undefined): Record<string, unknown> {
+  const sections = config?.sources.map((path) => readJsonObject(path)?.["ts-node"]) ?? [];
+  return Object.assign({}, ...sections.reverse());
+}
+
+function optionsOfVariable({ cwd, env }: LoaderRequest): TsconfigOptions {
   const variable = "TS_NODE_COMPILER_OPTIONS";
-  let ofVariable: unknown;
+  let stated: unknown;
   try {
-    ofVariable = JSON.parse(env[variable] || "{}");
+    stated = JSON.parse(env[variable] || "{}");
   } catch (cause) {
     throw new UsageError(`${variable} must be JSON, but it is ${env[variable]}`, { cause });
   }
-  return {
-    ...isRecord(section) && parseCompilerOptions(section.compilerOptions, tsconfig!),
-    ...parseCompilerOptions(ofVariable, variable, cwd),
-  };
+  return parseCompilerOptions(stated, variable, cwd);
+}
+
+function reasonForTsNode(
+  section: Record<string, unknown>,
+  config: Tsconfig | undefined,
+  env: Variables,
+): string | undefined {
+  const preload = stringsIn(section.require).find((name) => !isSuperseded(name));
+  if (preload) return `ts-node is set to load ${preload}`;
+  const compiler = env.TS_NODE_COMPILER ?? section.compiler ?? "typescript";
+  if (compiler !== "typescript") return `ts-node is set to compile with ${compiler}`;
+  const transformer = config?.options.plugins?.find(({ transform }) => transform)?.transform;
+  return transformer && `the tsconfig has the transformer ${transformer}`;
 }

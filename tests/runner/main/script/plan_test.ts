@@ -59,6 +59,14 @@ Deno.test("a script that comes down to one runner's command runs in this process
   }
 });
 
+Deno.test("a script gets the node-options of .npmrc", async () => {
+  for (const line of ["node-options=--a --b", 'node-options = "--a --b${UNSET_HERE}"\r']) {
+    const cwd = withScripts("jest");
+    Deno.writeTextFileSync(`${cwd}/.npmrc`, `; node-options=--old\n${line}\nsave-exact=true`);
+    assert.equal((await plan(cwd)).variables.NODE_OPTIONS, "--a --b");
+  }
+});
+
 Deno.test("any other is the shell's, with avow before each runner and no linter", async () => {
   for (
     const [scripts, text] of [
