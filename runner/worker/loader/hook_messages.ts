@@ -7,6 +7,8 @@ export interface HooksSetup {
   readonly rootUrl: string;
   /** The specifiers of the dialects' modules, besides avow's own. */
   readonly provided: readonly string[];
+  /** It is 1 while the worker is blocked in the user's call of `register`, and can give no answer. */
+  readonly isRegistering: Int32Array;
 }
 
 /** A module's code, as a hook returns it. */

@@ -172,12 +172,12 @@ export class Loader {
     return builtin(name);
   }
 
-  #giveWayToUserHooks(): void {
+  #giveWayToUserHooks(): RuntimeHooks {
     this.#listener.replaceWorker("the project has module hooks or preloads of its own");
     inputs.listener?.noteDoubt("has module hooks or preloads that the runtime runs");
     this.#hasUserHooks = true;
     const providedSpecifiers = (): readonly string[] => this.#provider!.specifiers;
-    this.#runtimeHooks ??= new RuntimeHooks({ ...this.#around, providedSpecifiers });
+    return this.#runtimeHooks ??= new RuntimeHooks({ ...this.#around, providedSpecifiers });
   }
 
   #watchOtherWaysIn(): void {
@@ -187,15 +187,16 @@ export class Loader {
       string,
       (...args: unknown[]) => unknown
     >;
-    const before = (name: string, act: () => void): void => {
+    const around = (name: string, act: (call: () => unknown) => unknown): void => {
       const real = Module[name];
       if (!real) return;
       Module[name] = new Proxy(real, {
-        apply: (_, self, args) => (act(), original.apply(real, self, args)),
+        apply: (_, self, args) => act(() => original.apply(real, self, args)),
       });
     };
-    before("register", () => this.#giveWayToUserHooks());
-    before("registerHooks", () => this.#giveWayToUserHooks());
-    before("syncBuiltinESMExports", () => this.registry.updateBuiltins());
+    for (const name of ["register", "registerHooks"]) {
+      around(name, (call) => this.#giveWayToUserHooks().registering(call));
+    }
+    around("syncBuiltinESMExports", (call) => (this.registry.updateBuiltins(), call()));
   }
 }

@@ -21,6 +21,7 @@ const PROVIDED = "avow:";
 const HANDOVER = "avow.handOver";
 const { register, registerHooks } = builtin("node:module");
 const { stringify } = original;
+const { store } = Atomics;
 
 /** Imports as the runtime would in the module at `parent`. */
 export function importNatively(
@@ -40,12 +41,26 @@ export function importNatively(
 export class RuntimeHooks {
   readonly #around: RuntimeSurroundings;
   readonly #handedOver: (() => unknown)[] = [];
+  readonly #isRegistering = new Int32Array(new SharedArrayBuffer(4));
 
   constructor(around: RuntimeSurroundings) {
     this.#around = around;
     Reflect.defineProperty(globalThis, Symbol.for(HANDOVER), { value: this.#handedOver });
     if (typeof registerHooks === "function") this.#registerHere();
     else this.#registerOnThread();
+  }
+
+  /** Makes the user's call that adds hooks of their own. */
+  registering(call: () => unknown): unknown {
+    store(this.#isRegistering, 0, 1);
+    try {
+      const result = call();
+      // The last to register is called first. A compiler of theirs must not be given our output.
+      if (typeof registerHooks !== "function") register(ownUrl("hooksThread"));
+      return result;
+    } finally {
+      store(this.#isRegistering, 0, 0);
+    }
   }
 
   #registerHere(): void {
@@ -86,7 +101,12 @@ export class RuntimeHooks {
       }
     }).unref();
     const { rootUrl } = this.#around.registry().owner;
-    const data: HooksSetup = { port: port2, rootUrl, provided: this.#around.providedSpecifiers() };
+    const data: HooksSetup = {
+      port: port2,
+      rootUrl,
+      provided: this.#around.providedSpecifiers(),
+      isRegistering: this.#isRegistering,
+    };
     register(ownUrl("hooksThread"), { data, transferList: [port2] });
   }
 
