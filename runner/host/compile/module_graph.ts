@@ -299,14 +299,18 @@ export class ModuleGraph {
     if (stamp === "") return { format: "module", code: "", isMissing: true, stamp };
     const mayChange = !isOwnUrl(url) || !isSettled(stamp);
     const trusted = isSettled(stamp) ? stamp : "";
-    return { ...await this.load(url), stamp: mayChange ? trusted : undefined };
+    return { ...await this.#loadOrFault(url), stamp: mayChange ? trusted : undefined };
   }
 
-  /** The file at a URL under this graph's rules, compiled anew and not kept. */
+  /** The file at a URL under this graph's rules, which is not kept. Rejects if it does not compile. */
   async load(url: string): Promise<Compiled> {
+    const hooks = isOwnUrl(url) ? {} : this.#hooks;
+    return await (hooks.load?.(url) ?? this.compiler.file(url));
+  }
+
+  async #loadOrFault(url: string): Promise<Compiled> {
     try {
-      const hooks = isOwnUrl(url) ? {} : this.#hooks;
-      return await (hooks.load?.(url) ?? this.compiler.file(url));
+      return await this.load(url);
     } catch (error) {
       return { format: "module", code: "", fault: faultOf(error) };
     }
