@@ -2,6 +2,7 @@
 // that passed on such code would hide a program that cannot start.
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { splitPackageName } from "../../../../compiler/config/packages.ts";
 import { readSource } from "../../../../compiler/read_text.ts";
 import type { ModuleContext, ModuleRules, OutputForm } from "../../../host/dialect/modules.ts";
 import { statOf } from "../../../host/project/json_file.ts";
@@ -71,6 +72,7 @@ async function resolveStrictly(
   const found = await context.resolve(request);
   const isProjects = typeof found === "string" && context.isProjectUrl(found);
   if (!isProjects || /^(#|\w+:)/.test(specifier)) return found;
+  if (specifier.startsWith(".") && new URL(specifier, parent).href === found) return found;
   if (!isKnownToNode(request, found)) {
     return {
       message: `Cannot find module '${specifier}' imported from ${fileURLToPath(parent)}`,
@@ -90,12 +92,11 @@ function isKnownToNode({ kind, specifier, parent }: ModuleRequest, found: string
     return namesPackage(specifier, dirname(fileURLToPath(parent)));
   }
   if (kind === "require" && !TYPESCRIPT.test(found) && !JSX.test(found)) return true;
-  const { href } = new URL(specifier, parent);
-  return href === found || statOf(fileURLToPath(href))?.isFile() === true;
+  return statOf(fileURLToPath(new URL(specifier, parent)))?.isFile() === true;
 }
 
 function namesPackage(specifier: string, folder: string): boolean {
-  const [name] = /^(@[^/]*\/)?[^/]*/.exec(specifier)!;
+  const { name } = splitPackageName(specifier);
   return installedPackage(name, folder) !== undefined ||
     ancestorsOf(folder).some((above) => packageManifest(above)?.json.name === name);
 }
